@@ -7,9 +7,9 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { setFlagsFromString } from 'node:v8'
 import { causeOf } from './lib/cause'
-import { createHttpServer } from './lib/server/http'
-import { createLog } from './lib/server/log'
-import { listenAddressOf } from './lib/server/variables'
+import { createHttpServer } from './lib/server/gate/http'
+import { createLog } from './lib/server/process/log'
+import { listenAddressOf } from './lib/server/process/variables'
 
 /** Cloud Run kills the process 10 s after SIGTERM. */
 const DRAIN_LIMIT_MS = 8000

@@ -1,5 +1,5 @@
 import { slipIn } from '../lib/iap/audience-slips'
-import { isLoopback } from '../lib/server/variables'
+import { isLoopback } from '../lib/server/process/variables'
 import { CommandError } from './command-error'
 import { startEmulator } from './emulator/emulator'
 

@@ -3,7 +3,7 @@
 import type { ReactNode } from 'react'
 import useSWR from 'swr'
 import { request, type RequestError } from '@/lib/client/request'
-import type { Me } from '@/lib/server/me'
+import type { Me } from '@/lib/server/admin/me'
 import { Card, Facts } from '../_components/blocks'
 import { Failure } from '../_components/failure'
 import { Time } from '../_components/time'

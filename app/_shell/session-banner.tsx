@@ -7,7 +7,7 @@ import { useConnection } from '@/lib/client/connection'
 import { request } from '@/lib/client/request'
 import { renewSession } from '@/lib/client/session'
 import { REFRESH_URL } from '@/lib/iap/modes'
-import type { Me } from '@/lib/server/me'
+import type { Me } from '@/lib/server/admin/me'
 import { Notice } from '../_components/notice'
 import styles from './shell.module.css'
 

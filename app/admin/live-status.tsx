@@ -3,7 +3,7 @@
 import type { ReactNode } from 'react'
 import useSWR from 'swr'
 import { request, type RequestError } from '@/lib/client/request'
-import type { Status } from '@/lib/server/status'
+import type { Status } from '@/lib/server/admin/status'
 import { AudienceParts } from '../_components/audience-parts'
 import { Card, Columns } from '../_components/blocks'
 import { Failure } from '../_components/failure'

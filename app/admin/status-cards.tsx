@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import type { Status } from '@/lib/server/status'
+import type { Status } from '@/lib/server/admin/status'
 import { Card, Empty, Facts } from '../_components/blocks'
 import { Badge, Notice } from '../_components/notice'
 import { Table } from '../_components/table'

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import { html } from '../../lib/html'
 import { TEST_TOKEN_TYPES, TOKEN_HEADER } from '../../lib/iap/protocol'
-import { isLoopback } from '../../lib/server/variables'
+import { isLoopback } from '../../lib/server/process/variables'
 import { answerOwnRoute, toSignIn } from './own-routes'
 import type { SamplePerson } from './people'
 import { json, page, text, type Reply } from './reply'

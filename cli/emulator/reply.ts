@@ -1,6 +1,6 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { renderPage, type Html } from '../../lib/html'
-import { REFUSAL_STYLE } from '../../lib/server/refusal-page'
+import { REFUSAL_STYLE } from '../../lib/server/gate/refusal-page'
 
 const STYLE = `${REFUSAL_STYLE}
 body { padding-block: 5vh }

@@ -7,11 +7,11 @@ import type { Identity } from '../iap/identity'
 import { TOKEN_HEADER } from '../iap/protocol'
 import type { Verified } from '../iap/verifier'
 import { isRefusal } from '../refusal'
-import { pathOf } from './refusal-log'
-import { refuse } from './refuse'
-import { checkRequest } from './request-checks'
-import { demandRole, standingOf, type Standing } from './roles'
-import { getRuntime } from './runtime'
+import { pathOf } from './gate/refusal-log'
+import { refuse } from './gate/refuse'
+import { checkRequest } from './gate/request-checks'
+import { demandRole, standingOf, type Standing } from './gate/roles'
+import { getRuntime } from './process/runtime'
 
 // Nothing here trusts that the middleware ran. The identity always comes from the signed token: out of
 // the verifier's cache when the middleware has put it there, and by a full check when it has not.

@@ -3,7 +3,7 @@
 import { useState, type ReactNode } from 'react'
 import { useDebounced } from '@/lib/client/use-debounced'
 import { usePaged } from '@/lib/client/use-paged'
-import type { ListedPerson } from '@/lib/server/people'
+import type { ListedPerson } from '@/lib/server/admin/people'
 import { Card } from '../../_components/blocks'
 import { CopyButton } from '../../_components/copy'
 import { Field } from '../../_components/field'

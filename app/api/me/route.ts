@@ -1,5 +1,5 @@
 import { getAccess, route } from '@/lib/server/access'
-import { meOf } from '@/lib/server/me'
+import { meOf } from '@/lib/server/admin/me'
 
 export const GET = route(async () => {
   const access = await getAccess()

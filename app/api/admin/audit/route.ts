@@ -1,6 +1,6 @@
 import { requireRole, route } from '@/lib/server/access'
-import { readAuditQuery } from '@/lib/server/audit-input'
-import { getStore } from '@/lib/server/runtime'
+import { readAuditQuery } from '@/lib/server/admin/audit-input'
+import { getStore } from '@/lib/server/process/runtime'
 
 const CSV_HEADERS = {
   'content-type': 'text/csv; charset=utf-8',

@@ -1,8 +1,8 @@
 import { z } from 'zod'
 import { requireRole, route } from '@/lib/server/access'
-import { readGrantRequest } from '@/lib/server/grant-input'
-import { paging, readQuery } from '@/lib/server/input'
-import { getStore } from '@/lib/server/runtime'
+import { readGrantRequest } from '@/lib/server/admin/grant-input'
+import { paging, readQuery } from '@/lib/server/admin/input'
+import { getStore } from '@/lib/server/process/runtime'
 
 const query = z.object(paging)
 

@@ -1,5 +1,5 @@
 import { requireRole, route } from '@/lib/server/access'
-import { readStatus } from '@/lib/server/status'
+import { readStatus } from '@/lib/server/admin/status'
 
 export const GET = route(async () => {
   await requireRole('viewer')

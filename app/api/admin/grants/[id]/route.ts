@@ -1,5 +1,5 @@
 import { requireRole, route } from '@/lib/server/access'
-import { getStore } from '@/lib/server/runtime'
+import { getStore } from '@/lib/server/process/runtime'
 
 export const DELETE = route(async (_, { params }: { params: Promise<{ id: string }> }) => {
   const admin = await requireRole('admin')

@@ -1,6 +1,6 @@
-import type { Identity } from '../iap/identity'
-import type { Claims } from '../iap/token'
-import type { Access } from './access'
+import type { Identity } from '../../iap/identity'
+import type { Claims } from '../../iap/token'
+import type { Access } from '../access'
 
 /** The answer of `GET /api/me`. */
 export interface Me {

@@ -1,13 +1,13 @@
 import { z } from 'zod'
-import { ACCESS_LEVEL } from '../iap/access-level'
-import { domainOf } from '../iap/address'
-import { readIdentity, SOURCES, type Identity, type Reading } from '../iap/identity'
-import { decide, heldRolesOf } from '../policy/decide'
-import { explain, type Explanation } from '../policy/explain'
-import { invalidRequest } from '../refusal'
+import { ACCESS_LEVEL } from '../../iap/access-level'
+import { domainOf } from '../../iap/address'
+import { readIdentity, SOURCES, type Identity, type Reading } from '../../iap/identity'
+import { decide, heldRolesOf } from '../../policy/decide'
+import { explain, type Explanation } from '../../policy/explain'
+import { invalidRequest } from '../../refusal'
 import { readBody } from './input'
-import { opensFor, PAGES, type Page } from './pages'
-import { getRuntime } from './runtime'
+import { opensFor, PAGES, type Page } from '../pages'
+import { getRuntime } from '../process/runtime'
 
 export interface WhatIf extends Reading {
   roles: string[]

@@ -1,9 +1,9 @@
 import { z } from 'zod'
-import type { Identity } from '../iap/identity'
-import { decide, heldRolesOf } from '../policy/decide'
-import { explain, type Explanation } from '../policy/explain'
+import type { Identity } from '../../iap/identity'
+import { decide, heldRolesOf } from '../../policy/decide'
+import { explain, type Explanation } from '../../policy/explain'
 import { paging, readQuery } from './input'
-import { getRuntime, getStore } from './runtime'
+import { getRuntime, getStore } from '../process/runtime'
 
 export interface ListedPerson extends Pick<
   Identity,

@@ -1,21 +1,21 @@
-import { causeOf } from '../cause'
-import { createAccessToken } from '../google/access-token'
-import { createGroupSearch } from '../google/group-search'
-import { createGroups } from '../google/groups'
-import { createMetadataReader } from '../google/metadata'
-import { createOwnAudience } from '../google/own-audience'
-import { loadKeyFile } from '../iap/key-file'
-import { createKeys } from '../iap/keys'
-import { createVerifier } from '../iap/verifier'
-import { readPolicyText } from '../policy/file'
-import { EMPTY_POLICY_TEXT, parsePolicy, type Policy } from '../policy/policy'
-import { PolicyError } from '../policy/problems'
-import { openDriver } from '../store/driver'
-import type { AuditEvent } from '../store/events'
-import type { Store } from '../store/store'
-import { createActivity } from './activity'
+import { causeOf } from '../../cause'
+import { createAccessToken } from '../../google/access-token'
+import { createGroupSearch } from '../../google/group-search'
+import { createGroups } from '../../google/groups'
+import { createMetadataReader } from '../../google/metadata'
+import { createOwnAudience } from '../../google/own-audience'
+import { loadKeyFile } from '../../iap/key-file'
+import { createKeys } from '../../iap/keys'
+import { createVerifier } from '../../iap/verifier'
+import { readPolicyText } from '../../policy/file'
+import { EMPTY_POLICY_TEXT, parsePolicy, type Policy } from '../../policy/policy'
+import { PolicyError } from '../../policy/problems'
+import { openDriver } from '../../store/driver'
+import type { AuditEvent } from '../../store/events'
+import type { Store } from '../../store/store'
+import { createActivity } from '../gate/activity'
 import { createLog } from './log'
-import { createRefusalLog } from './refusal-log'
+import { createRefusalLog } from '../gate/refusal-log'
 import type { Runtime } from './runtime'
 import { readSettings, type Settings } from './settings'
 import { warningsAbout } from './warnings'
@@ -102,8 +102,8 @@ async function loadPolicy({ policyFile, admins }: Settings): Promise<Policy> {
 async function openStore({ database: location }: Settings): Promise<Store | null> {
   if (!location) return null
   const [{ createDatabase }, { createStore }] = await Promise.all([
-    import('../store/database'),
-    import('../store/store'),
+    import('../../store/database'),
+    import('../../store/store'),
   ])
   const database = createDatabase(await openDriver(location), (failure) => {
     if (failure === null) log.write('NOTICE', 'The database is available again.')

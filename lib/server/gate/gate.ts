@@ -1,12 +1,12 @@
 import { NextResponse, type NextRequest } from 'next/server'
-import { TOKEN_HEADER } from '../iap/protocol'
-import { isRefusal } from '../refusal'
-import { pageAt } from './pages'
+import { TOKEN_HEADER } from '../../iap/protocol'
+import { isRefusal } from '../../refusal'
+import { pageAt } from '../pages'
 import { pathOf } from './refusal-log'
 import { refuse } from './refuse'
 import { checkRequest, isPrefetch } from './request-checks'
 import { demandRole, standingOf } from './roles'
-import { getRuntime } from './runtime'
+import { getRuntime } from '../process/runtime'
 import { securityHeaders } from './security-headers'
 
 /** Every request passes here first. Pages and handlers check again for themselves: see access.ts. */

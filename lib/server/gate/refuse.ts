@@ -1,6 +1,6 @@
-import type { Refusal } from '../refusal'
+import type { Refusal } from '../../refusal'
 import { renderRefusalPage } from './refusal-page'
-import { getRuntime } from './runtime'
+import { getRuntime } from '../process/runtime'
 import { securityHeaders } from './security-headers'
 
 /** Logs a refusal, and answers with a page for a browser or problem JSON for anything else. */

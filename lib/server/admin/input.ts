@@ -1,7 +1,7 @@
 import { z } from 'zod'
-import { parseJson } from '../json'
-import { invalidRequest, Refusal } from '../refusal'
-import { MAX_BODY_BYTES } from './limits'
+import { parseJson } from '../../json'
+import { invalidRequest, Refusal } from '../../refusal'
+import { MAX_BODY_BYTES } from '../gate/limits'
 
 /** The JSON body as the schema reads it, or an `invalid_request` that names each faulty field. */
 export async function readBody<T>(request: Request, schema: z.ZodType<T>): Promise<T> {

@@ -1,7 +1,7 @@
-import { doubtAbout } from '../iap/audience-slips'
-import { GOOGLE_KEYS_URL, GOOGLE_PEM_KEYS_URL } from '../iap/protocol'
-import type { Policy } from '../policy/policy'
-import { pageAt, PAGES } from './pages'
+import { doubtAbout } from '../../iap/audience-slips'
+import { GOOGLE_KEYS_URL, GOOGLE_PEM_KEYS_URL } from '../../iap/protocol'
+import type { Policy } from '../../policy/policy'
+import { pageAt, PAGES } from '../pages'
 import type { Settings } from './settings'
 
 /** What is allowed but may be a mistake. Logged at start-up, and shown on the status page. */

@@ -1,9 +1,9 @@
-import type { GroupsMode } from '../google/group-search'
-import type { GroupsStatus } from '../google/groups'
-import type { KeysStatus } from '../iap/keys'
-import type { RefusalCount } from './refusal-log'
-import { getRuntime } from './runtime'
-import { areGoogleKeys, warningsAbout } from './warnings'
+import type { GroupsMode } from '../../google/group-search'
+import type { GroupsStatus } from '../../google/groups'
+import type { KeysStatus } from '../../iap/keys'
+import type { RefusalCount } from '../gate/refusal-log'
+import { getRuntime } from '../process/runtime'
+import { areGoogleKeys, warningsAbout } from '../process/warnings'
 
 /** The state of this instance's gate. */
 export interface Status {

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
-import type { Problem, Refusal, RefusalCode } from '../refusal'
-import type { Log } from './log'
+import type { Problem, Refusal, RefusalCode } from '../../refusal'
+import type { Log } from '../process/log'
 
 export interface RefusalCount {
   code: RefusalCode

@@ -1,12 +1,12 @@
-import type { GroupsFailure } from '../google/group-search'
-import { splitAccessLevel } from '../iap/access-level'
-import type { Identity } from '../iap/identity'
-import { decide, heldRolesOf, type Decision, type Person } from '../policy/decide'
-import { explain } from '../policy/explain'
-import { groupCouldGive, missingAccessLevels } from '../policy/shortfall'
-import { Refusal } from '../refusal'
+import type { GroupsFailure } from '../../google/group-search'
+import { splitAccessLevel } from '../../iap/access-level'
+import type { Identity } from '../../iap/identity'
+import { decide, heldRolesOf, type Decision, type Person } from '../../policy/decide'
+import { explain } from '../../policy/explain'
+import { groupCouldGive, missingAccessLevels } from '../../policy/shortfall'
+import { Refusal } from '../../refusal'
 
-import { getRuntime } from './runtime'
+import { getRuntime } from '../process/runtime'
 
 /** What somebody may do right now, and what could not be consulted in deciding it. */
 export interface Standing {

@@ -1,5 +1,5 @@
-import { html, renderPage } from '../html'
-import type { Problem } from '../refusal'
+import { html, renderPage } from '../../html'
+import type { Problem } from '../../refusal'
 
 export const REFUSAL_STYLE = `
 :root { color-scheme: light dark; font: 15px/1.55 system-ui, sans-serif;

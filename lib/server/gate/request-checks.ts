@@ -1,4 +1,4 @@
-import { invalidRequest, Refusal } from '../refusal'
+import { invalidRequest, Refusal } from '../../refusal'
 import { MAX_BODY_BYTES } from './limits'
 
 const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS']

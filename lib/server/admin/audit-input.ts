@@ -1,7 +1,7 @@
 import { z } from 'zod'
-import type { EventFilter } from '../store/audit'
-import { ACTIONS } from '../store/events'
-import type { Paging } from '../store/paging'
+import type { EventFilter } from '../../store/audit'
+import { ACTIONS } from '../../store/events'
+import type { Paging } from '../../store/paging'
 import { paging, readQuery } from './input'
 import { instant } from './instant'
 

@@ -1,10 +1,10 @@
-import { CLOUD_IDENTITY_ORIGIN, type GroupsMode } from '../google/group-search'
-import { DEFAULT_METADATA_HOST } from '../google/metadata'
-import type { Platform } from '../google/own-audience'
-import { isAddress } from '../iap/address'
-import { slipIn } from '../iap/audience-slips'
-import { GOOGLE_KEYS_URL } from '../iap/protocol'
-import type { DatabaseLocation } from '../store/driver'
+import { CLOUD_IDENTITY_ORIGIN, type GroupsMode } from '../../google/group-search'
+import { DEFAULT_METADATA_HOST } from '../../google/metadata'
+import type { Platform } from '../../google/own-audience'
+import { isAddress } from '../../iap/address'
+import { slipIn } from '../../iap/audience-slips'
+import { GOOGLE_KEYS_URL } from '../../iap/protocol'
+import type { DatabaseLocation } from '../../store/driver'
 import {
   isLoopback,
   isOnGoogleCloud,
