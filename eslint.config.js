@@ -46,7 +46,7 @@ export default defineConfig(
   },
   { files: ['lib/**'], rules: forbid('(^|/)(app|cli)/', 'lib/ never imports app/ or cli/.') },
   {
-    files: ['lib/*.ts', 'lib/{iap,policy,google,store}/**'],
+    files: ['lib/*.ts', 'lib/{iap,audience,policy,google,store}/**'],
     rules: {
       ...forbid(
         '(^|/)(app|cli|server|client)/|^(next|react|swr)($|/|-)',

@@ -1,4 +1,4 @@
-import { slipIn } from '../lib/iap/audience-slips'
+import { slipIn } from '../lib/audience/slips'
 import { isLoopback } from '../lib/server/process/variables'
 import { CommandError } from './command-error'
 import { startEmulator } from './emulator/emulator'

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import { FORMS, partNamesOf, PARTS, splitAudience } from '@/lib/iap/audience'
+import { FORMS, partNamesOf, PARTS, splitAudience } from '@/lib/audience/forms'
 import { Facts, Stack } from './blocks'
 import { CodeBlock } from './copy'
 

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import { signOutUrlFor } from '@/lib/iap/modes'
+import { signOutUrlFor } from '@/lib/client/modes'
 import type { Identity } from '@/lib/iap/identity'
 import { navigationFor } from '@/lib/server/pages'
 import { Navigation } from './navigation'

@@ -11,9 +11,9 @@ import {
   splitAudience,
   type Deployment,
   type Parts,
-} from '@/lib/iap/audience'
-import { settingLinesFor } from '@/lib/iap/audience-commands'
-import { readGcloudOutput } from '@/lib/iap/gcloud-output'
+} from '@/lib/audience/forms'
+import { settingLinesFor } from '@/lib/audience/commands'
+import { readGcloudOutput } from '@/lib/audience/gcloud-output'
 import { Card, Empty, Stack } from '../_components/blocks'
 import { CodeBlock } from '../_components/copy'
 import { Field, Fields } from '../_components/field'

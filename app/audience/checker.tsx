@@ -1,7 +1,7 @@
 'use client'
 
 import { useState, type ReactNode } from 'react'
-import { doubtAbout, slipIn } from '@/lib/iap/audience-slips'
+import { doubtAbout, slipIn } from '@/lib/audience/slips'
 import { Card } from '../_components/blocks'
 import { Field } from '../_components/field'
 import { Match } from './match'

@@ -1,4 +1,4 @@
-import { withTestToken } from '../iap/modes'
+import { withTestToken } from './modes'
 import { ISSUER, SKEW_SECONDS, TEST_TOKEN_TYPES, type TestTokenType } from '../iap/protocol'
 import type { Claims } from '../iap/token'
 import { request, RequestError } from './request'

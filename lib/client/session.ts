@@ -1,4 +1,4 @@
-import { REFRESH_URL } from '../iap/modes'
+import { REFRESH_URL } from './modes'
 import { getConnection } from './connection'
 import { request } from './request'
 

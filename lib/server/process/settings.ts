@@ -2,7 +2,7 @@ import { CLOUD_IDENTITY_ORIGIN, type GroupsMode } from '../../google/group-searc
 import { DEFAULT_METADATA_HOST } from '../../google/metadata'
 import type { Platform } from '../../google/own-audience'
 import { isAddress } from '../../iap/address'
-import { slipIn } from '../../iap/audience-slips'
+import { slipIn } from '../../audience/slips'
 import { GOOGLE_KEYS_URL } from '../../iap/protocol'
 import type { DatabaseLocation } from '../../store/driver'
 import {

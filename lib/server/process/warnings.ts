@@ -1,4 +1,4 @@
-import { doubtAbout } from '../../iap/audience-slips'
+import { doubtAbout } from '../../audience/slips'
 import { GOOGLE_KEYS_URL, GOOGLE_PEM_KEYS_URL } from '../../iap/protocol'
 import type { Policy } from '../../policy/policy'
 import { pageAt, PAGES } from '../pages'

@@ -1,4 +1,4 @@
-import { faultyPartsOf, PARTS, splitAudience } from './audience'
+import { faultyPartsOf, PARTS, splitAudience } from './forms'
 
 /** Why a typed audience can never match a token, or null if it could. */
 export function slipIn(audience: string): string | null {

@@ -1,5 +1,5 @@
 import type { Facts } from '../refusal'
-import { faultyPartsOf, FORMS, splitAudience, type SplitAudience } from './audience'
+import { faultyPartsOf, FORMS, splitAudience, type SplitAudience } from './forms'
 
 const SOMEBODY_ELSES =
   'A token for somebody else’s IAP app is validly signed too. Accepting its audience would let that app’s ' +

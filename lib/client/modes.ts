@@ -1,5 +1,5 @@
-import type { Source } from './identity'
-import type { TestTokenType } from './protocol'
+import type { Source } from '../iap/identity'
+import type { TestTokenType } from '../iap/protocol'
 
 // Addresses that IAP acts on itself, by their `gcp-iap-mode`.
 

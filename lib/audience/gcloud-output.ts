@@ -1,4 +1,4 @@
-import type { Deployment, Parts } from './audience'
+import type { Deployment, Parts } from './forms'
 
 export interface Pasted {
   deployment: Deployment | null
