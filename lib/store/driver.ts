@@ -8,12 +8,3 @@ export interface Driver {
   use: <T>(work: (db: Db) => Promise<T>, signal: AbortSignal) => Promise<T>
   close: () => Promise<void>
 }
-
-export type DatabaseLocation = { kind: 'postgres'; url: string } | { kind: 'pglite'; folder: string }
-
-/** Loads only the driver that is asked for: PGlite takes hundreds of megabytes. */
-export async function openDriver(location: DatabaseLocation): Promise<Driver> {
-  return location.kind === 'postgres'
-    ? (await import('./postgres')).openPostgres(location.url)
-    : (await import('./pglite')).openPglite(location.folder)
-}

@@ -4,7 +4,7 @@ import type { Platform } from '../../google/own-audience'
 import { isAddress } from '../../iap/address'
 import { slipIn } from '../../audience/slips'
 import { GOOGLE_KEYS_URL } from '../../iap/protocol'
-import type { DatabaseLocation } from '../../store/driver'
+import type { DatabaseLocation } from '../../store/open'
 import {
   isLoopback,
   isOnGoogleCloud,
