@@ -12,22 +12,23 @@ roles:
     allow:
       # A Google account that the company manages, or another verified address there.
       - domain: example.com
+      # A custom or session claim from Identity Platform.
+      - claim: { desk: support }
 
   auditor:
     includes: [viewer]
     allow:
       # Any one rule gives the role.
       - group: security@example.com
-      # A rule matches when all its conditions do.
-      - provider: locations/global/workforcePools/partners
-        attribute: { team: audit }
+      # Workforce tokens carry no attributes or groups. Name the person, or a whole pool as "provider".
+      - subject: principal://iam.googleapis.com/locations/global/workforcePools/partners/subject/ravi
 
   admin:
     includes: [auditor]
     allow:
       # Of a list of values, one must match.
       - email: [kim@example.com, sam@example.com]
-      # An attribute is the provider's word, so name the provider beside it.
+      # A rule matches when all its conditions do. An attribute is the provider's word, so name both.
       - provider: saml.corp
         attribute: { role: admin }
     # Needed as well, whether the role comes from a rule or from a grant.

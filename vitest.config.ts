@@ -4,7 +4,7 @@ export default defineConfig({
   resolve: { alias: { '@': import.meta.dirname } },
   test: {
     include: ['test/{unit,http,command}/**/*.test.ts'],
-    globalSetup: 'test/support/notice.ts',
+    globalSetup: 'test/support/global-setup.ts',
     maxWorkers: 2,
     // Long enough for a busy machine. No test passes or fails by how fast it is.
     testTimeout: 90_000,

@@ -3,6 +3,7 @@ import { headers } from 'next/headers'
 import type { ReactNode } from 'react'
 import { explain } from '@/lib/policy/explain'
 import { getAccess } from '@/lib/server/access'
+import { getRuntime } from '@/lib/server/process/runtime'
 import { Card, Columns, PageHeader } from './_components/blocks'
 import { Notice } from './_components/notice'
 import { Reasons } from './_components/reasons'
@@ -30,7 +31,7 @@ export default async function DashboardPage(): Promise<ReactNode> {
       <Columns>
         <IdentityCard identity={identity} />
         <Card title="Roles">
-          <Reasons reasons={explain(decisions, identity)} />
+          <Reasons reasons={explain(getRuntime().policy, access.person, decisions)} />
         </Card>
         <AccessLevelsCard identity={identity} />
         <TokenCard iat={claims.iat} exp={claims.exp} />

@@ -1,13 +1,18 @@
+import { doubtsAbout } from '../lib/policy/doubts'
 import { readPolicyText } from '../lib/policy/file'
 import { toNormalForm } from '../lib/policy/normal-form'
 import { parsePolicy } from '../lib/policy/policy'
-import { PolicyError } from '../lib/policy/problems'
+import { linesFor, PolicyError } from '../lib/policy/problems'
 import { CommandError } from './command-error'
 
-export async function checkPolicy(file: string): Promise<void> {
-  try {
-    process.stdout.write(toNormalForm(parsePolicy(await readPolicyText(file))))
-  } catch (error) {
-    throw error instanceof PolicyError ? new CommandError(error.linesFor(file).join('\n')) : error
-  }
+export async function checkPolicy(file: string, isStrict: boolean): Promise<void> {
+  const policy = await readPolicyText(file)
+    .then(parsePolicy)
+    .catch((error: unknown) => {
+      throw error instanceof PolicyError ? new CommandError(error.linesFor(file).join('\n')) : error
+    })
+  const warnings = doubtsAbout(policy).map(({ line, message }) => ({ line, message: `Warning: ${message}` }))
+  process.stdout.write(toNormalForm(policy))
+  for (const line of linesFor(file, warnings)) console.error(line)
+  if (isStrict && warnings.length > 0) process.exitCode = 1
 }

@@ -12,6 +12,7 @@ const HELP = `Usage: iap-admin COMMAND
     --port NUMBER             where to listen (default: PORT, or 8080)
   start                     Serve the app, with settings from the environment
   check-policy FILE         Validate a policy and print it in normal form
+    --strict                  fail on a warning too
   emulator --upstream URL   Run the local IAP in front of any app on this machine
     --audience AUDIENCE       what to put in the tokens
     --port NUMBER             where to listen (default: PORT, or 8080)
@@ -25,6 +26,7 @@ type Values = Partial<Record<string, string>>
 
 interface Command {
   options: string[]
+  switches?: string[]
   takesFile?: boolean
   run: (values: Values, file: string) => Promise<void>
 }
@@ -43,8 +45,9 @@ const COMMANDS: Record<string, Command> = {
   start: { options: [], run: startServer },
   'check-policy': {
     options: [],
+    switches: ['strict'],
     takesFile: true,
-    run: async (_, file) => (await import('./check-policy')).checkPolicy(file),
+    run: async (values, file) => (await import('./check-policy')).checkPolicy(file, 'strict' in values),
   },
   emulator: {
     options: ['port', 'upstream', 'audience'],
@@ -64,11 +67,20 @@ function portOf({ port = listenAddressOf(process.env).port }: Values): number {
 
 function parse(
   args: string[],
-  { options, takesFile = false }: Command,
+  { options, switches = [], takesFile = false }: Command,
 ): { values: Values; positionals: string[] } {
   try {
-    const types = Object.fromEntries(options.map((name) => [name, { type: 'string' } as const]))
-    return parseArgs({ args, options: types, allowPositionals: takesFile })
+    const types = Object.fromEntries(
+      [...options, ...switches].map((name) => [
+        name,
+        { type: switches.includes(name) ? 'boolean' : 'string' } as const,
+      ]),
+    )
+    const { values, positionals } = parseArgs({ args, options: types, allowPositionals: takesFile })
+    return {
+      values: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, String(value)])),
+      positionals,
+    }
   } catch (error) {
     throw misuse(causeOf(error))
   }

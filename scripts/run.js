@@ -1,14 +1,20 @@
 // Behind the npm scripts. Plain JavaScript without dependencies, since it runs before any are installed.
-import { existsSync } from 'node:fs'
 import { build, buildIfStale } from './build.js'
 import { ensureBrowser } from './browser.js'
 import { ensureInstalled } from './install.js'
+import { ensurePostgres } from './postgres.js'
 import { runStep, runTool } from './step.js'
 
 const REPORTS = /** @type {const} */ ({ stdio: 'inherit' })
 
 const [task = '', ...args] = process.argv.slice(2)
 process.env.NEXT_TELEMETRY_DISABLED = '1'
+
+// App Engine lets package.json name only a major version.
+if (process.versions.node.localeCompare('20.19', 'en', { numeric: true }) < 0) {
+  console.error(`iap-admin needs Node 20.19 or later, and this is ${process.version}.`)
+  process.exit(1)
+}
 
 // npm passes SIGTERM to its shell, and Debian's shell ends without passing it on.
 const { ppid } = process
@@ -45,10 +51,13 @@ switch (task) {
     break
   case 'bench': {
     await buildIfStale()
-    const bench = ['--import', 'tsx', 'bench/main.ts', ...args]
-    await (existsSync('/usr/lib/postgresql') && !process.env.TEST_POSTGRES_URL
-      ? runStep('Running the benchmark', 'bash', ['.ci/with-postgres', process.execPath, ...bench], REPORTS)
-      : runStep('Running the benchmark', process.execPath, bench, REPORTS))
+    await ensurePostgres()
+    await runStep(
+      'Running the benchmark',
+      process.execPath,
+      ['--import', 'tsx', 'bench/main.ts', ...args],
+      REPORTS,
+    )
     break
   }
   default:

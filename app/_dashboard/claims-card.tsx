@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import { parsedIfText } from '@/lib/iap/identity'
+import { parsedIfText, STANDARD_CLAIMS } from '@/lib/iap/identity'
 import type { Claims } from '@/lib/iap/token'
 import { isObject } from '@/lib/json'
 import { Card } from '../_components/blocks'
@@ -18,7 +18,7 @@ const MEANINGS = new Map([
   ['identity_source', 'The kind of identity, as IAP names it.'],
   ['google.access_levels', 'The access levels that this request met.'],
   ['google.device_id', 'Your device, under a device policy.'],
-  ['workforce_identity.iam_principal', 'How IAM policies name you.'],
+  ['workforce_identity.iam_principal', 'How IAM names you. Rules and grants can use it as your subject.'],
   ['workforce_identity.workforce_pool_name', 'The workforce pool that you signed in through.'],
   ['additional_claims', 'SAML attributes that IAP passes on.'],
   ['gcip.sub', 'Your user id in Identity Platform.'],
@@ -33,6 +33,15 @@ const MEANINGS = new Map([
   ['gcip.firebase.sign_in_attributes', 'What the provider said about you. Roles can rest on it.'],
 ])
 const NESTED = ['google', 'workforce_identity', 'gcip', 'gcip.firebase']
+
+function meaningOf(name: string): string {
+  const member = /^gcip\.([^.]+)/.exec(name)?.[1]
+  const isCustom = member !== undefined && !STANDARD_CLAIMS.has(member)
+  return (
+    MEANINGS.get(name) ??
+    (isCustom ? 'A custom claim. Roles can rest on it.' : 'This app gives it no meaning.')
+  )
+}
 
 function flatten(name: string, claim: unknown): [string, unknown][] {
   const value = name === 'gcip' ? parsedIfText(claim) : claim
@@ -51,7 +60,7 @@ export function ClaimsCard({ claims }: { claims: Claims }): ReactNode {
       cells: [
         <code key="name">{name}</code>,
         <code key="value">{typeof value === 'string' ? value : JSON.stringify(value, null, 1)}</code>,
-        <small key="meaning">{MEANINGS.get(name) ?? 'This app gives it no meaning.'}</small>,
+        <small key="meaning">{meaningOf(name)}</small>,
       ],
     }))
   return (

@@ -1,45 +1,44 @@
 import type { ReactNode } from 'react'
-import type { Identity } from '@/lib/iap/identity'
+import type { Identity, NamedValues } from '@/lib/iap/identity'
 import { Card, Facts } from '../_components/blocks'
 import { Value } from '../_components/copy'
 import { Badge } from '../_components/notice'
 import { sourceLabelOf } from '../_components/source-label'
+import { Literal } from '../_components/text'
 
 export function IdentityCard({ identity }: { identity: Identity }): ReactNode {
-  const { name, email, emailVerified, domain, provider, tenant, subject } = identity
-  const attributes = Object.entries(identity.attributes).map(([key, values]) => (
-    <li key={key}>
-      <code>{key}</code>: {values.join(', ')}
-    </li>
-  ))
-  const verified = emailVerified ? (
-    <Badge tone="good">Verified</Badge>
-  ) : (
-    <Badge tone="warn">Not verified</Badge>
+  const { name, email, emailVerified, domain, provider, tenant, subject, principal } = identity
+  const address = (
+    <>
+      <Literal>{email}</Literal>{' '}
+      <Badge tone={emailVerified ? 'good' : 'warn'}>{emailVerified ? 'Verified' : 'Not verified'}</Badge>
+    </>
   )
   return (
     <Card title="Identity">
       <Facts
         items={[
-          ['Name', name],
-          [
-            'Address',
-            email ? (
-              <>
-                {email} {verified}
-              </>
-            ) : (
-              'None'
-            ),
-          ],
+          ['Name', name && <Literal>{name}</Literal>],
+          ['Address', email ? address : 'None'],
           ['Signed in with', sourceLabelOf(identity)],
           ['Domain', domain ?? 'None'],
-          ['Provider', provider],
-          ['Tenant', tenant],
-          ['Attributes', attributes.length > 0 && <ul>{attributes}</ul>],
+          ['Provider', provider && <Literal>{provider}</Literal>],
+          ['Tenant', tenant && <Literal>{tenant}</Literal>],
+          ['Attributes', listOf(identity.attributes)],
+          ['Custom claims', listOf(identity.customClaims)],
+          ['Principal', principal && <Value text={principal} what="the principal" />],
           ['Subject', <Value key="subject" text={subject} what="the subject" />],
         ]}
       />
     </Card>
   )
+}
+
+function listOf(named: NamedValues): ReactNode {
+  const items = Object.entries(named).map(([name, values]) => (
+    <li key={name}>
+      <code>{name}</code>: {values.join(', ')}
+    </li>
+  ))
+  return items.length > 0 && <ul translate="no">{items}</ul>
 }

@@ -1,6 +1,6 @@
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
-import { requireRole } from '@/lib/server/access'
+import { getAccess, requireRole } from '@/lib/server/access'
 import { readStatus } from '@/lib/server/admin/status'
 import { PageHeader } from '../_components/blocks'
 import { LiveStatus } from './live-status'
@@ -14,7 +14,7 @@ export default async function StatusPage(): Promise<ReactNode> {
       <PageHeader title="Status">
         The gate, as the instance that answers sees it. Each instance keeps its own counts.
       </PageHeader>
-      <LiveStatus initial={await readStatus()} />
+      <LiveStatus initial={await readStatus((await getAccess()).roles)} />
     </>
   )
 }

@@ -5,7 +5,7 @@ import { json, text, type Reply } from './reply'
 const METADATA_PATH = '/computeMetadata/v1/'
 const SEARCH_PATH = /^\/v1\/groups\/-\/memberships:search(Direct|Transitive)Groups$/
 const QUERY =
-  /^member_key_id == '((?:[^'\\]|\\['\\])*)'( && 'cloudidentity\.googleapis\.com\/groups\.discussion_forum' in labels)?$/
+  /^member_key_id == '((?:[^'\\]|\\['\\])*)'( && 'cloudidentity\.googleapis\.com\/groups\.discussion_forum' in labels)?( && parent == 'customers\/\w+')?$/
 /** The API may give fewer than asked for. Giving so few makes every client page. */
 const PAGE_SIZE = 2
 
@@ -47,7 +47,7 @@ function search(memberships: Memberships, isTransitive: boolean, params: URLSear
   const [, member, label] = QUERY.exec(params.get('query') ?? '') ?? []
   const size = Number(params.get('pageSize') ?? 200)
   const start = Number(params.get('pageToken') ?? 0)
-  if (member === undefined || (isTransitive && !label) || !(size >= 0 && size <= 1000 && start >= 0)) {
+  if (member === undefined || isTransitive === !label || !(size >= 0 && size <= 1000 && start >= 0)) {
     return failure(400, 'INVALID_ARGUMENT', 'The query, page size or page token is not valid.')
   }
 

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import type { JsonObject } from '../../lib/json'
 
 export interface SamplePerson {
@@ -27,7 +28,7 @@ function workforce(id: string, more: JsonObject): SamplePerson['claims'] {
   }
   return {
     identity_source: 'WORKFORCE_IDENTITY',
-    sub: `sts.google.com:AAFTZt${id}`,
+    sub: `sts.google.com:AAFTZt${createHash('sha512').update(id).digest('base64url')}`,
     workforce_identity,
     ...more,
   }
@@ -100,16 +101,34 @@ export const PEOPLE: readonly SamplePerson[] = [
     },
   },
   {
+    id: 'ines',
+    name: 'Inês Costa',
+    about: 'Identity Platform with OIDC. A viewer by a custom claim.',
+    claims: {
+      identity_source: 'GCIP',
+      sub: 'securetoken.google.com/demo-project:Kd39PsW2nQ',
+      email: 'securetoken.google.com/demo-project:ines@desk.example.com',
+      gcip: {
+        sub: 'Kd39PsW2nQ',
+        name: 'Inês Costa',
+        email: 'ines@desk.example.com',
+        email_verified: true,
+        desk: 'support',
+        firebase: { sign_in_provider: 'oidc.desk' },
+      },
+    },
+  },
+  {
     id: 'ravi',
     name: 'Ravi Shah',
-    about: 'Workforce federation. An auditor by a SAML attribute.',
-    claims: workforce('r4v1', { email: 'ravi@partner.example.com', additional_claims: { team: ['audit'] } }),
+    about: 'Workforce federation. An auditor by his principal.',
+    claims: workforce('ravi', { email: 'ravi@partner.example.com' }),
   },
   {
     id: 'noor',
     name: 'Noor Haddad',
     about: 'Workforce federation, from a pool that maps no address.',
-    claims: workforce('n00r', {}),
+    claims: workforce('noor', {}),
   },
   {
     id: 'robot',

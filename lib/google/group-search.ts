@@ -11,6 +11,7 @@ const REMEDIES = {
   enableApi: 'Enable the API: gcloud services enable cloudidentity.googleapis.com',
   groupsReader: 'Assign the Groups Reader role to the app’s service account in the Admin console.',
   useDirect: 'Set IAP_GROUPS=direct: nested groups need an Enterprise or Premium edition.',
+  customer: 'If only some people fail, they are in another organisation’s group: set IAP_GROUPS_CUSTOMER.',
   serviceAccount: 'Run the app as a service account with the cloud-platform scope, on Google Cloud.',
   quota: 'The API’s quota is used up. Wait, or raise it.',
   wait: 'This usually passes. If not, check that the app can reach the Cloud Identity API.',
@@ -32,12 +33,14 @@ export interface GroupsResult {
 interface Options {
   origin: string
   mode: GroupsMode
+  /** Confines a nested search to one Workspace customer's groups. */
+  customer?: string | null
   token: AccessToken
   fetch: typeof globalThis.fetch
 }
 
 export function createGroupSearch(options: Options): (address: string) => Promise<GroupsResult> {
-  const { origin, mode, token, fetch } = options
+  const { token, fetch } = options
   const failed = (cause: string, remedy: string): GroupsResult => ({ groups: [], failure: { cause, remedy } })
 
   return async (address) => {
@@ -49,7 +52,7 @@ export function createGroupSearch(options: Options): (address: string) => Promis
       return failed(`No access token: ${causeOf(error)}`, REMEDIES.serviceAccount)
     }
 
-    const url = searchUrl(origin, mode, address)
+    const url = searchUrl(options, address)
     const headers = { authorization: `Bearer ${bearer}` }
     const groups: string[] = []
     try {
@@ -58,7 +61,7 @@ export function createGroupSearch(options: Options): (address: string) => Promis
         const text = await response.text()
         if (response.status === 401) token.discard()
         if (!response.ok) {
-          return failed(describe(response.status, text), remedyFor(response.status, text, mode))
+          return failed(describe(response.status, text), remedyFor(response.status, text, options))
         }
         const page = readPage(parseJson(text))
         groups.push(...page.groups)
@@ -74,7 +77,7 @@ export function createGroupSearch(options: Options): (address: string) => Promis
   }
 }
 
-function searchUrl(origin: string, mode: GroupsMode, address: string): URL {
+function searchUrl({ origin, mode, customer }: Options, address: string): URL {
   // The query is a CEL expression. Escaped, the address cannot end its string literal.
   const member = `member_key_id == '${address.replace(/['\\]/g, '\\$&')}'`
   const [method, query] =
@@ -82,7 +85,7 @@ function searchUrl(origin: string, mode: GroupsMode, address: string): URL {
       ? ['searchDirectGroups', member]
       : [
           'searchTransitiveGroups',
-          `${member} && 'cloudidentity.googleapis.com/groups.discussion_forum' in labels`,
+          `${member} && 'cloudidentity.googleapis.com/groups.discussion_forum' in labels${customer ? ` && parent == 'customers/${customer}'` : ''}`,
         ]
   const url = new URL(`/v1/groups/-/memberships:${method}`, origin)
   url.search = new URLSearchParams({ query, pageSize: '1000' }).toString()
@@ -109,13 +112,13 @@ function describe(status: number, body: string): string {
   return `The Cloud Identity API answered ${status}${typeof message === 'string' ? `: ${message.slice(0, 300)}` : '.'}`
 }
 
-function remedyFor(status: number, body: string, mode: GroupsMode): string {
+function remedyFor(status: number, body: string, { mode, customer }: Options): string {
   if (status === 401 || body.includes('SCOPE_INSUFFICIENT')) return REMEDIES.serviceAccount
   if (status === 429) return REMEDIES.quota
   if (status !== 403) return REMEDIES.wait
   if (/SERVICE_DISABLED|accessNotConfigured|has not been used/.test(body)) return REMEDIES.enableApi
   if (mode === 'direct') return REMEDIES.groupsReader
-  // Google does not document a way to tell the two apart, so name both unless the message does.
+  // Google does not document a way to tell the causes apart, so name all unless the message does.
   if (/edition|premium|enterprise/i.test(body)) return REMEDIES.useDirect
-  return `${REMEDIES.useDirect} On such an edition: ${REMEDIES.groupsReader}`
+  return `${REMEDIES.useDirect} On such an edition: ${REMEDIES.groupsReader}${customer ? '' : ` ${REMEDIES.customer}`}`
 }

@@ -7,6 +7,8 @@ export type Source = (typeof SOURCES)[number]
 export interface Identity {
   readonly source: Source
   readonly subject: string
+  /** How IAM names a workforce identity, whose subject is opaque. */
+  readonly principal: string | null
   readonly email: string | null
   readonly emailVerified: boolean
   readonly name: string | null
@@ -15,8 +17,27 @@ export interface Identity {
   readonly deviceId: string | null
   readonly provider: string | null
   readonly tenant: string | null
-  readonly attributes: Readonly<Record<string, readonly string[]>>
+  readonly attributes: NamedValues
+  readonly customClaims: NamedValues
 }
+
+export type NamedValues = Readonly<Record<string, readonly string[]>>
+
+/** The members of `gcip` that are not custom claims. People set their own `name` and `picture`. */
+export const STANDARD_CLAIMS: ReadonlySet<string> = new Set([
+  ...['iss', 'sub', 'aud', 'exp', 'nbf', 'iat', 'jti'],
+  ...[
+    'auth_time',
+    'email',
+    'email_verified',
+    'firebase',
+    'name',
+    'phone_number',
+    'picture',
+    'provider_id',
+    'user_id',
+  ],
+])
 
 export interface Reading {
   identity: Identity
@@ -27,6 +48,11 @@ export interface Reading {
 /** The address that roles may rest on, in the form in which addresses are compared. */
 export function verifiedAddressOf({ email, emailVerified }: Identity): string | null {
   return emailVerified && email !== null ? lowerAscii(email) : null
+}
+
+/** The values of `subject`, in a rule or a grant, that name this person. */
+export function subjectsOf({ subject, principal }: Identity): string[] {
+  return principal === null ? [subject] : [subject, principal]
 }
 
 export function readIdentity(subject: string, claims: JsonObject): Reading {
@@ -53,20 +79,27 @@ export function readIdentity(subject: string, claims: JsonObject): Reading {
   // A consumer Google account can have a company's address. Only `hd` says that the company manages it.
   const domain = source === 'google' ? hd && lowerAscii(hd) : emailVerified && email ? domainOf(email) : null
 
-  const attributes = new Map<string, string[]>()
-  for (const [claim, bag] of [
-    ['gcip.firebase.sign_in_attributes', firebase?.sign_in_attributes],
-    ['additional_claims', claims.additional_claims],
-  ] as const) {
+  function collect(
+    into: Map<string, string[]>,
+    claim: string,
+    bag: unknown,
+    except?: ReadonlySet<string>,
+  ): void {
     for (const [name, value] of Object.entries(read(claim, bag, isObject) ?? {})) {
+      if (except?.has(name)) continue
       const values = read(`${claim}.${name}`, isList(value) ? value : [value], isScalarList)?.map(String)
-      if (values) attributes.set(name, [...new Set([...(attributes.get(name) ?? []), ...values])])
+      if (values) into.set(name, [...new Set([...(into.get(name) ?? []), ...values])])
     }
   }
+  const [attributes, customClaims] = [new Map<string, string[]>(), new Map<string, string[]>()]
+  collect(attributes, 'gcip.firebase.sign_in_attributes', firebase?.sign_in_attributes)
+  collect(attributes, 'additional_claims', claims.additional_claims)
+  collect(customClaims, 'gcip', gcip, STANDARD_CLAIMS)
 
   const identity: Identity = {
     source,
     subject,
+    principal: read('workforce_identity.iam_principal', pool?.iam_principal, isText),
     email,
     emailVerified,
     name: read('gcip.name', gcip?.name, isText),
@@ -80,11 +113,12 @@ export function readIdentity(subject: string, claims: JsonObject): Reading {
       read('gcip.firebase.tenant', firebase?.tenant, isText) ??
       (source === 'identity_platform' ? (namespaceOf(subject).slice(0, -1).split('/')[2] ?? null) : null),
     attributes: Object.fromEntries(attributes),
+    customClaims: Object.fromEntries(customClaims),
   }
   return { identity, unreadable }
 }
 
-function sourceOf(subject: string): Source {
+export function sourceOf(subject: string): Source {
   if (subject.startsWith('accounts.google.com:')) return 'google'
   if (subject.startsWith('sts.google.com:')) return 'workforce'
   return subject.startsWith('securetoken.google.com/') ? 'identity_platform' : 'unknown'

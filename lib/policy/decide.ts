@@ -14,6 +14,8 @@ export interface Person {
   identity: Identity
   groups: readonly string[]
   grants: readonly HeldGrant[]
+  /** Grants to an address that this person gives, but has not verified. They count for nothing. */
+  unverifiedGrants?: readonly HeldGrant[]
 }
 
 export type Giver =

@@ -1,4 +1,4 @@
-import { Composer, Lexer, Parser, type CST, type LineCounter, type ParsedNode } from 'yaml'
+import { Composer, CST, Lexer, Parser, type LineCounter, type ParsedNode } from 'yaml'
 import { failAt, PolicyError, type PolicyProblem } from './problems'
 
 export const MAX_DEPTH = 20
@@ -23,8 +23,23 @@ function slipsIn(text: string): PolicyProblem[] {
   )
 }
 
+/** A legacy code page is never guessed. It does no harm while all but the comments are ASCII. */
+function checkEncoding(text: string): void {
+  if (!/[\0\uFFFD]/.test(text)) return
+  let line = 1
+  let isScalar = false
+  for (const lexeme of new Lexer().lex(text)) {
+    const at = lexeme.search(!isScalar && lexeme.startsWith('#') ? /\0/ : /[\0\P{ASCII}]/u)
+    line += lexeme.slice(0, at < 0 ? undefined : at).split('\n').length - 1
+    if (at >= 0) failAt(line, 'This is not UTF-8 or UTF-16 text. Save the file as UTF-8.')
+    isScalar = lexeme === CST.SCALAR
+  }
+}
+
 /** The file's one document as a tree, or a `PolicyError` for its syntax. */
-export function compose(text: string, counter: LineCounter): ParsedNode | null {
+export function compose(saved: string, counter: LineCounter): ParsedNode | null {
+  const text = saved.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n')
+  checkEncoding(text)
   const slips = slipsIn(text)
   if (slips.length > 0) throw new PolicyError(slips)
 

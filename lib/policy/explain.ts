@@ -1,14 +1,16 @@
 import { splitAccessLevel } from '../iap/access-level'
-import type { Identity } from '../iap/identity'
-import type { Decision, Giver, Why } from './decide'
+import { decide, heldRolesOf, type Decision, type Giver, type Person, type Why } from './decide'
 import type { Attempt } from './match'
-import type { Condition, Field, Kind } from './rules'
+import type { Policy } from './policy'
+import { isNamed, type Condition, type Field, type Kind } from './rules'
+import { asIfVerified } from './shortfall'
 
 const LABELS: Record<Kind, string> = {
   email: 'address',
   subject: 'subject',
   group: 'group',
   attribute: 'attribute',
+  claim: 'claim',
   domain: 'domain',
   provider: 'provider',
   tenant: 'tenant',
@@ -23,7 +25,7 @@ export interface Explanation {
 }
 
 export function labelOf({ kind, attribute }: Field): string {
-  return kind === 'attribute' ? `attribute “${attribute}”` : LABELS[kind]
+  return isNamed(kind) ? `${LABELS[kind]} “${attribute}”` : LABELS[kind]
 }
 
 /** A condition's value as people read it: an access level goes by its short name. */
@@ -32,13 +34,21 @@ export function shownValueOf({ kind }: Field, value: string): string {
 }
 
 /** Decisions in words that are safe to show the person: their own values and access levels, no others. */
-export function explain(decisions: readonly Decision[], identity: Identity): Explanation[] {
+export function explain(policy: Policy, person: Person, decisions: readonly Decision[]): Explanation[] {
+  const verified = asIfVerified(person)
+  const onceVerified = verified ? heldRolesOf(decide(policy, verified)) : []
   return decisions
-    .map(({ role, held, why }) => ({ role, held, reason: reasonFor(why, identity) }))
+    .map(({ role, held, why }) => ({
+      role,
+      held,
+      reason: !held && onceVerified.includes(role) ? ONLY_UNVERIFIED : reasonFor(why, person),
+    }))
     .sort((a, b) => Number(b.held) - Number(a.held) || (a.role < b.role ? -1 : 1))
 }
 
-function reasonFor(why: Why, identity: Identity): string {
+export const ONLY_UNVERIFIED = 'All that is missing is that the address is not verified.'
+
+function reasonFor(why: Why, { identity }: Person): string {
   switch (why.outcome) {
     case 'held':
       return `${given(why.giver)}.`
@@ -67,7 +77,7 @@ function given(giver: Giver): string {
 function ruleOf({ rule, met }: Attempt): string {
   const values = met.map((field) => {
     const value = shownValueOf(field, field.value)
-    return `${labelOf(field)}${field.kind === 'attribute' ? ' =' : ''} ${value}`
+    return `${labelOf(field)}${isNamed(field.kind) ? ' =' : ''} ${value}`
   })
   return `the rule for ${values.join(' and ')} (${rule.origin})`
 }

@@ -1,6 +1,15 @@
 import { lowerAscii } from '../iap/address'
-import { verifiedAddressOf, type Identity } from '../iap/identity'
-import type { Condition, Field, Kind, Rule, RuleSet } from './rules'
+import { subjectsOf, verifiedAddressOf, type Identity } from '../iap/identity'
+import { poolIdOf } from '../iap/workforce'
+import {
+  isNamed,
+  type Condition,
+  type Field,
+  type Kind,
+  type NamedKind,
+  type Rule,
+  type RuleSet,
+} from './rules'
 
 /** A person's own values, for each thing that a condition can look at. */
 export type ValuesOf = (field: Field) => readonly string[]
@@ -16,13 +25,15 @@ export interface Attempt {
 export function valuesFor(identity: Identity, groups: readonly string[]): Record<'allow' | 'deny', ValuesOf> {
   const address = verifiedAddressOf(identity)
   const listed = (value: string | null): string[] => (value === null ? [] : [value])
-  const allow: Record<Exclude<Kind, 'attribute'>, readonly string[]> = {
+  const { source, provider } = identity
+  const poolId = source === 'workforce' && provider !== null ? poolIdOf(provider) : null
+  const allow: Record<Exclude<Kind, NamedKind>, readonly string[]> = {
     email: listed(address),
     domain: listed(address && identity.domain),
-    group: address && identity.source === 'google' ? groups.map(lowerAscii) : [],
-    subject: [identity.subject],
-    source: [identity.source],
-    provider: listed(identity.provider),
+    group: address && source === 'google' ? groups.map(lowerAscii) : [],
+    subject: subjectsOf(identity),
+    source: [source],
+    provider: [...listed(provider), ...listed(poolId)],
     tenant: listed(identity.tenant),
     accessLevel: identity.accessLevels,
   }
@@ -30,8 +41,9 @@ export function valuesFor(identity: Identity, groups: readonly string[]): Record
 
   function lookUpIn(values: typeof allow): ValuesOf {
     return ({ kind, attribute }) => {
-      if (kind !== 'attribute') return values[kind]
-      return (Object.hasOwn(identity.attributes, attribute) ? identity.attributes[attribute] : null) ?? []
+      if (!isNamed(kind)) return values[kind]
+      const named = kind === 'claim' ? identity.customClaims : identity.attributes
+      return (Object.hasOwn(named, attribute) ? named[attribute] : null) ?? []
     }
   }
   return { allow: lookUpIn(allow), deny: lookUpIn(deny) }

@@ -1,6 +1,6 @@
 import { stringify } from 'yaml'
 import type { Policy } from './policy'
-import type { Rule } from './rules'
+import { isNamed, type Rule } from './rules'
 import type { RuleEntry } from './schema'
 
 /** The policy as YAML with nothing implied: every role, every `includes`, every value in a list. */
@@ -29,7 +29,7 @@ export function toNormalForm({ contact, roles, deny }: Policy): string {
 function entryOf({ conditions }: Rule): RuleEntry {
   const entry: RuleEntry = {}
   for (const { kind, attribute, values } of conditions) {
-    if (kind === 'attribute') (entry.attribute ??= {})[attribute] = [...values].sort()
+    if (isNamed(kind)) (entry[kind] ??= {})[attribute] = [...values].sort()
     else entry[kind] = [...values].sort()
   }
   return entry

@@ -35,10 +35,10 @@ export function parsePolicy(text: string, admins: readonly string[] = []): Polic
   const problems = [...syntax.problems, ...schemaProblems, ...graph.problems]
   if (!file || problems.length > 0) throw new PolicyError(problems)
 
-  const ruleAt = (entry: RuleEntry, path: Path): Rule => compileRule(entry, `line ${syntax.lineOf(path)}`)
+  const ruleAt = (entry: RuleEntry, path: Path): Rule => compileRule(entry, syntax.lineOf(path))
   const rulesAt = (entries: RuleEntry[] | undefined, path: Path): Rule[] =>
     entries?.map((entry, index) => ruleAt(entry, [...path, index])) ?? []
-  const adminRules = admins.length > 0 ? [compileRule({ email: admins.map(lowerAscii) }, 'IAP_ADMINS')] : []
+  const adminRules = admins.length > 0 ? [compileRule({ email: admins.map(lowerAscii) }, null)] : []
 
   const roles = [...graph.includes].reverse().map(([name, includes]): Role => {
     const entry = file.roles?.[name]

@@ -13,12 +13,16 @@ export class PolicyError extends Error {
     super(problems.map(({ message }) => message).join('\n'))
   }
 
-  /** One line a problem, as compilers write them. */
   linesFor(file: string): string[] {
-    return this.problems
-      .toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0))
-      .map(({ line, message }) => `${file}${line === null ? '' : `:${line}`}: ${message}`)
+    return linesFor(file, this.problems)
   }
+}
+
+/** One line a problem, as compilers write them. */
+export function linesFor(file: string, problems: readonly PolicyProblem[]): string[] {
+  return problems
+    .toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0))
+    .map(({ line, message }) => `${file}${line === null ? '' : `:${line}`}: ${message}`)
 }
 
 export function failAt(line: number | null, message: string): never {

@@ -6,6 +6,7 @@ const KINDS = [
   'subject',
   'group',
   'attribute',
+  'claim',
   'domain',
   'provider',
   'tenant',
@@ -15,7 +16,14 @@ const KINDS = [
 
 export type Kind = (typeof KINDS)[number]
 
-/** What a condition looks at. `attribute` is the attribute's name, and empty for other kinds. */
+/** The kinds whose conditions give a name with their values. */
+export type NamedKind = 'attribute' | 'claim'
+
+export function isNamed(kind: Kind): kind is NamedKind {
+  return kind === 'attribute' || kind === 'claim'
+}
+
+/** What a condition looks at. `attribute` is the attribute's or claim's name, and empty for other kinds. */
 export interface Field {
   kind: Kind
   attribute: string
@@ -26,6 +34,8 @@ export interface Condition extends Field {
 }
 
 export interface Rule {
+  /** Null for the rule that IAP_ADMINS adds. */
+  line: number | null
   /** Where it was written: "line 12", or "IAP_ADMINS". */
   origin: string
   conditions: readonly Condition[]
@@ -37,14 +47,14 @@ export interface RuleSet {
   indexes: readonly (Field & { rulesByValue: ReadonlyMap<string, readonly Rule[]> })[]
 }
 
-export function compileRule(entry: RuleEntry, origin: string): Rule {
+export function compileRule(entry: RuleEntry, line: number | null): Rule {
   const conditions = KINDS.flatMap((kind): Condition[] => {
-    const lists = kind === 'attribute' ? Object.entries(entry.attribute ?? {}) : [['', entry[kind]] as const]
+    const lists = isNamed(kind) ? Object.entries(entry[kind] ?? {}) : [['', entry[kind]] as const]
     return lists.flatMap(([attribute, values]) =>
       values ? [{ kind, attribute, values: new Set(values) }] : [],
     )
   })
-  return { origin, conditions }
+  return { line, origin: line === null ? 'IAP_ADMINS' : `line ${line}`, conditions }
 }
 
 export function indexRules(rules: readonly Rule[]): RuleSet {

@@ -65,29 +65,40 @@ const accessLevel = text.regex(ACCESS_LEVEL, {
 
 const hasKeys = (value: object): boolean => Object.keys(value).length > 0
 const EMPTY_RULE = 'A rule needs at least one condition, such as "domain: example.com".'
-const EMPTY_ATTRIBUTE = 'Name an attribute and its value, as in "attribute: { role: admin }".'
+
+function namedValues(
+  whenEmpty: string,
+  description: string,
+): z.ZodOptional<z.ZodType<Record<string, string[]>>> {
+  return z
+    .record(text, oneOrMore(scalar).unwrap(), { error: whenEmpty })
+    .refine(hasKeys, whenEmpty)
+    .meta({ description, minProperties: 1 })
+    .optional()
+}
 
 const conditions = {
   email: oneOrMore(address).describe('A verified address. In deny, an unverified one too.'),
   domain: oneOrMore(domain).describe(
     'A Google account’s hosted domain, or that of another verified address.',
   ),
-  subject: oneOrMore(scalar).describe('The whole sub claim, with its prefix.'),
+  subject: oneOrMore(scalar).describe('The whole sub claim with its prefix, or a workforce principal.'),
   source: oneOrMore(source).describe('The kind of identity.'),
-  provider: oneOrMore(scalar).describe('The sign-in provider, or the workforce pool’s name.'),
+  provider: oneOrMore(scalar).describe('The sign-in provider, or the workforce pool’s id or full name.'),
   tenant: oneOrMore(scalar).describe('The Identity Platform tenant.'),
   accessLevel: oneOrMore(accessLevel).describe('The full name of an access level.'),
   group: oneOrMore(address).describe('The address of a Google Group. Not allowed in deny.'),
-  attribute: z
-    .record(text, oneOrMore(scalar).unwrap(), { error: EMPTY_ATTRIBUTE })
-    .refine(hasKeys, EMPTY_ATTRIBUTE)
-    .meta({ description: 'Sign-in attributes. Each one named must match.', minProperties: 1 })
-    .optional(),
+  attribute: namedValues(
+    'Name an attribute and its value, as in "attribute: { role: admin }".',
+    'Sign-in attributes. Each one named must match. Workforce identities have none.',
+  ),
+  claim: namedValues(
+    'Name a claim and its value, as in "claim: { admin: true }".',
+    'Identity Platform’s custom and session claims. Each one named must match.',
+  ),
 }
 
-export type RuleEntry = Partial<Record<Exclude<keyof typeof conditions, 'attribute'>, string[]>> & {
-  attribute?: Record<string, string[]>
-}
+export type RuleEntry = { [Kind in keyof typeof conditions]?: z.output<(typeof conditions)[Kind]> }
 
 export interface RoleEntry {
   includes?: string[]
@@ -122,7 +133,7 @@ const role = strict(
   'A role takes "allow", "includes" and "require". Put its rules under "allow".',
 )
 
-const version = z
+const versionNumber = z
   .literal(VERSION, {
     error: ({ input }) =>
       Number(input) > Number(VERSION)
@@ -130,6 +141,10 @@ const version = z
         : `The version is missing or unknown. Start the file with "version: ${VERSION}".`,
   })
   .meta({ const: undefined, type: undefined, enum: [Number(VERSION), VERSION] })
+const version = z.preprocess(
+  (value) => (typeof value === 'string' ? value.replace(/\.0+$/, '') : value),
+  versionNumber,
+)
 
 export const policySchema: z.ZodType<PolicyFile> = strict(
   {

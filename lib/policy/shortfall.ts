@@ -1,14 +1,31 @@
+import { domainOf } from '../iap/address'
 import { decide, type Person } from './decide'
 import type { Policy } from './policy'
 
 // What would give a person a role that they lack, found by deciding again as if they had it.
 
-function holds(policy: Policy, person: Person, role: string): boolean {
+export function holds(policy: Policy, person: Person, role: string): boolean {
   return decide(policy, person).some((decision) => decision.role === role && decision.held)
 }
 
 export function groupCouldGive(policy: Policy, person: Person, role: string): boolean {
   return holds(policy, { ...person, groups: [...policy.groups] }, role)
+}
+
+export function grantCouldGive(policy: Policy, person: Person, role: string): boolean {
+  const grants = policy.roles.map(({ name }) => ({ role: name, grantedBy: '', expiresAt: null }))
+  return holds(policy, { ...person, grants }, role)
+}
+
+/** The person once they have verified their address. Null if there is none to verify. */
+export function asIfVerified({ identity, groups, grants, unverifiedGrants = [] }: Person): Person | null {
+  if (identity.source !== 'identity_platform' || identity.emailVerified || identity.email === null)
+    return null
+  return {
+    identity: { ...identity, emailVerified: true, domain: domainOf(identity.email) },
+    groups,
+    grants: [...grants, ...unverifiedGrants],
+  }
 }
 
 export interface MissingLevels {

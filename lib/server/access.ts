@@ -10,7 +10,8 @@ import { isRefusal } from '../refusal'
 import { pathOf } from './gate/refusal-log'
 import { refuse } from './gate/refuse'
 import { checkRequest } from './gate/request-checks'
-import { demandRole, standingOf, type Standing } from './gate/roles'
+import { demandRole } from './gate/roles'
+import { standingOf, type Standing } from './gate/standing'
 import { getRuntime } from './process/runtime'
 
 // Nothing here trusts that the middleware ran. The identity always comes from the signed token: out of

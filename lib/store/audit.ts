@@ -1,7 +1,21 @@
 import { createHash } from 'node:crypto'
-import { and, between, count, desc, eq, gte, inArray, lte, or, sql, sum, type SQL } from 'drizzle-orm'
+import {
+  and,
+  between,
+  count,
+  desc,
+  eq,
+  gte,
+  inArray,
+  lte,
+  notInArray,
+  or,
+  sql,
+  sum,
+  type SQL,
+} from 'drizzle-orm'
 import type { Db } from './driver'
-import type { Action, AuditEvent } from './events'
+import { ACTIONS, type AuditEvent } from './events'
 import { afterCursor, pageOf, type Page, type Paging } from './paging'
 import { namesOf } from './people'
 import { auditDays, auditEvents } from './schema'
@@ -19,7 +33,10 @@ export interface NewEvent {
 export interface EventFilter {
   /** An address or subject, as actor or as target. */
   person?: string
-  action?: Action
+  action?: string
+  target?: string
+  /** Leaves out the built-in actions. */
+  isCompanysOnly?: boolean
   from?: Date
   to?: Date
 }
@@ -64,7 +81,11 @@ export async function listEvents(
 }
 
 /** Events on each of the 30 whole UTC days that end with that of `last`. */
-export async function countByDay(db: Db, { person, action }: EventFilter, last: Date): Promise<DayCount[]> {
+export async function countByDay(
+  db: Db,
+  { person, action, target }: EventFilter,
+  last: Date,
+): Promise<DayCount[]> {
   const dayOf = (ms: number): string => new Date(ms).toISOString().slice(0, 10)
   const days = Array.from({ length: CHART_DAYS }, (_, index) =>
     dayOf(+last - (CHART_DAYS - 1 - index) * DAY_MS),
@@ -72,28 +93,43 @@ export async function countByDay(db: Db, { person, action }: EventFilter, last: 
   const [firstDay, lastDay] = [dayOf(+last - (CHART_DAYS - 1) * DAY_MS), dayOf(+last)]
   const span = { from: new Date(firstDay), to: new Date(`${lastDay}T23:59:59.999Z`) }
 
-  const rows = person
-    ? await db
-        .select({
-          day: sql<string>`to_char(${auditEvents.at} at time zone 'UTC', 'YYYY-MM-DD')`,
-          total: count(),
-        })
-        .from(auditEvents)
-        .where(await matching(db, { person, action, ...span }))
-        .groupBy(({ day }) => day)
-    : await db
-        .select({ day: auditDays.day, total: sum(auditDays.count).mapWith(Number) })
-        .from(auditDays)
-        .where(and(between(auditDays.day, firstDay, lastDay), action && eq(auditDays.action, action)))
-        .groupBy(auditDays.day)
+  const rows =
+    (person ?? target)
+      ? await db
+          .select({
+            day: sql<string>`to_char(${auditEvents.at} at time zone 'UTC', 'YYYY-MM-DD')`,
+            total: count(),
+          })
+          .from(auditEvents)
+          .where(await matching(db, { person, action, target, ...span }))
+          .groupBy(({ day }) => day)
+      : await db
+          .select({ day: auditDays.day, total: sum(auditDays.count).mapWith(Number) })
+          .from(auditDays)
+          .where(
+            and(between(auditDays.day, firstDay, lastDay), action ? eq(auditDays.action, action) : undefined),
+          )
+          .groupBy(auditDays.day)
   return days.map((day) => ({ day, count: rows.find((row) => row.day === day)?.total ?? 0 }))
 }
 
-async function matching(db: Db, { person, action, from, to }: EventFilter): Promise<SQL | undefined> {
+/** Every action that has ever been recorded. */
+export async function listActions(db: Db): Promise<string[]> {
+  return (await db.selectDistinct({ action: auditDays.action }).from(auditDays))
+    .map(({ action }) => action)
+    .sort()
+}
+
+async function matching(
+  db: Db,
+  { person, action, target, isCompanysOnly, from, to }: EventFilter,
+): Promise<SQL | undefined> {
   const names = person ? await namesOf(db, person) : undefined
   return and(
     names && or(inArray(auditEvents.actor, names), inArray(auditEvents.target, names)),
-    action && eq(auditEvents.action, action),
+    action ? eq(auditEvents.action, action) : undefined,
+    target ? eq(auditEvents.target, storableKey(target)) : undefined,
+    isCompanysOnly ? notInArray(auditEvents.action, [...ACTIONS]) : undefined,
     from && gte(auditEvents.at, from),
     to && lte(auditEvents.at, to),
   )

@@ -1,59 +1,83 @@
 import { sql } from 'drizzle-orm'
+import { isRefusal } from '../refusal'
+import { atMost } from '../wait'
 import { appendEvents, type NewEvent } from './audit'
-import { QUICK_LIMIT_MS, type Database } from './database'
+import type { Database } from './database'
+import { BRIEF_WAIT_MS } from './grant-mirror'
 import { recordVisits, type Visit } from './people'
 
-const MAX_WAITING = 2000
-const BATCH_SIZE = 200
-const MAX_ATTEMPTS = 3
+const MAX_WAITING = 5000
+const BATCH_SIZE = 500
+const RETRY_AFTER_MS = 1000
+/** The database will never take this value: text outside its encoding, say. */
+const BAD_VALUE = /^(22|23|54)/
 
 export type Note = NewEvent | Visit
 
-/** Writes visits and refusals in batches, and holds a bounded number while the database is down. */
+/** Writes visits and refusals in batches, and holds a bounded number while the database cannot take them. */
 export interface Backlog {
   add: (note: Note) => void
-  /** Writes a batch, if the database is up. Never fails. */
+  /** Starts writing what waits, unless that has only just failed. */
+  nudge: () => void
+  /** The same, and waits briefly for it. Never fails. */
   flush: () => Promise<void>
 }
 
-export function createBacklog(database: Database): Backlog {
-  const waiting: { note: Note; attempts: number }[] = []
-  let current: Promise<void> = Promise.resolve()
+export function createBacklog(database: Database, now: () => number): Backlog {
+  const waiting: Note[] = []
+  let current: Promise<void> | null = null
   let next: Promise<void> | null = null
+  let failedAt = -Infinity
 
-  async function writeBatch(): Promise<void> {
-    next = null
-    if (database.failure() !== null) return
-    const batch = waiting.splice(0, BATCH_SIZE)
-    const notes = batch.map(({ note }) => note)
+  async function write(notes: Note[]): Promise<void> {
     try {
-      await database.run(
-        (db) =>
-          db.transaction(async (tx) => {
-            // Two instances that wrote the same people in different orders would deadlock.
-            await tx.execute(sql`select pg_advisory_xact_lock(hashtext('iap-admin backlog'))`)
-            await recordVisits(
-              tx,
-              notes.filter((note) => 'identity' in note),
-            )
-            await appendEvents(
-              tx,
-              notes.filter((note) => 'event' in note),
-            )
-          }),
-        QUICK_LIMIT_MS,
-      )
-    } catch {
-      waiting.unshift(...batch.filter((entry) => ++entry.attempts < MAX_ATTEMPTS))
+      await database.run('write', async (db) => {
+        // Two instances that wrote the same people in different orders would deadlock.
+        await db.execute(sql`select pg_advisory_xact_lock(hashtext('iap-admin backlog'))`)
+        await recordVisits(
+          db,
+          notes.filter((note) => 'identity' in note),
+        )
+        await appendEvents(
+          db,
+          notes.filter((note) => 'event' in note),
+        )
+      })
+    } catch (error) {
+      if (!(isRefusal(error) && BAD_VALUE.test(String(error.particulars.logged?.sqlState)))) {
+        waiting.unshift(...notes)
+        failedAt = now()
+      } else if (notes.length > 1) {
+        // Finds the one that cannot be stored, so that it takes no other with it.
+        await write(notes.slice(0, notes.length >> 1))
+        await write(notes.slice(notes.length >> 1))
+      }
     }
+  }
+
+  function nudge(): void {
+    if (current || waiting.length === 0 || Math.abs(now() - failedAt) < RETRY_AFTER_MS) return
+    next = null
+    const before = failedAt
+    current = write(waiting.splice(0, BATCH_SIZE)).then(() => {
+      current = null
+      if (failedAt === before) nudge()
+    })
   }
 
   return {
     add(note) {
-      if (waiting.length < MAX_WAITING) waiting.push({ note, attempts: 0 })
+      if (waiting.length < MAX_WAITING) waiting.push(note)
     },
+    nudge,
     async flush() {
-      if (waiting.length > 0) await (next ??= current = current.then(writeBatch))
+      nudge()
+      if (!current || database.failure() !== null) return
+      // What still waits goes with the batch after this one.
+      await atMost(
+        BRIEF_WAIT_MS,
+        waiting.length === 0 ? current : (next ??= current.then(() => current ?? undefined)),
+      )
     },
   }
 }

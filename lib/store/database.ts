@@ -1,84 +1,115 @@
 import { causeOf } from '../cause'
 import { isRefusal, Refusal } from '../refusal'
-import type { Db, Driver } from './driver'
-import { migrate } from './migrations'
+import { DriverError, sqlStateOf, type Driver, type Lane, type Work } from './driver'
+import { OWN_SCHEMA, type Schema } from './migrate'
 
-/** For what any request may wait on. With one `WORK_LIMIT_MS` after it, an answer takes under 3 s. */
-export const QUICK_LIMIT_MS = 1000
-const WORK_LIMIT_MS = 1700
-const PROBE_LIMIT_MS = 3000
-const PROBE_INTERVAL_MS = 1000
+const MIGRATION_LIMIT_MS = 600_000
+/** An undefined table or column, as after an older backup was restored. */
+const MISSING = /^42(P01|703)$/
+/** A statement that the server cut short: a time limit, a lock that was not given, or no room. */
+const CUT_SHORT = /^(57|55P03|53)/
 
 export interface Database {
-  /** Does the work within the limit, or throws `store_unavailable`. The work's own refusals pass. */
-  run: <T>(work: (db: Db) => Promise<T>, limitMs?: number) => Promise<T>
-  /** Why the last attempt failed, or null. Ordinary requests leave a failed database alone. */
+  /**
+   * Does the work in one transaction. Throws its refusals, and `store_unavailable` for anything else,
+   * except that the company's lane gets its own errors back. On the other lanes the work may run twice.
+   */
+  run: <T>(lane: Lane, work: Work<T>) => Promise<T>
+  /** Why the latest attempt to reach the database failed, or null. It keeps nobody from trying. */
   failure: () => string | null
-  /** Connects and migrates. After a failure this repeats by itself. */
-  probe: () => Promise<void>
+  /** Why the company's migrations could not be applied, or null. */
+  migrationFailure: () => string | null
   close: () => Promise<void>
 }
 
-export function createDatabase(driver: Driver, onChange: (failure: string | null) => void): Database {
-  let failure: string | null = null
-  let isMigrated = false
-  let migrating: Promise<void> | null = null
-  let nextProbe: NodeJS.Timeout | null = null
-  let isClosed = false
-
-  function report(outcome: string | null): void {
-    if (outcome !== failure) onChange(outcome)
-    failure = outcome
-    if (outcome === null || isClosed) return
-    // It may come back restored from a backup, or migrated by a newer release.
-    isMigrated = false
-    nextProbe ??= setTimeout(() => void probe(), PROBE_INTERVAL_MS).unref()
-  }
-
-  async function attempt<T>(work: (db: Db) => Promise<T>, signal: AbortSignal): Promise<T> {
-    if (!isMigrated) {
-      await (migrating ??= migrate(driver).finally(() => (migrating = null)))
-      isMigrated = true
-    }
-    signal.throwIfAborted()
-    return driver.use(work, signal)
-  }
-
-  async function run<T>(work: (db: Db) => Promise<T>, limitMs = WORK_LIMIT_MS): Promise<T> {
-    try {
-      const result = await within(limitMs, (signal) => attempt(work, signal))
-      report(null)
-      return result
-    } catch (error) {
-      if (isRefusal(error)) throw error
-      report(causeOf(error))
-      throw new Refusal('store_unavailable', { logged: { cause: failure } })
-    }
-  }
-
-  async function probe(): Promise<void> {
-    nextProbe = null
-    await run((db) => db.execute('select 1'), PROBE_LIMIT_MS).catch(() => undefined)
-  }
-
-  function close(): Promise<void> {
-    isClosed = true
-    clearTimeout(nextProbe ?? undefined)
-    return driver.close()
-  }
-
-  return { run, failure: () => failure, probe, close }
+interface Options {
+  driver: Driver
+  companySchema?: Schema
+  onOutage: (failure: string | null) => void
+  onMigrationFailure?: (failure: string) => void
 }
 
-function within<T>(limitMs: number, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const controller = new AbortController()
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => {
-      reject(new Error('The database did not answer in time.'))
-      controller.abort()
-    }, limitMs)
-    work(controller.signal)
-      .then(resolve, reject)
-      .finally(() => clearTimeout(timer))
+export function createDatabase({ driver, companySchema, onOutage, onMigrationFailure }: Options): Database {
+  let failure: string | null = null
+  let migrationFailure: string | null = null
+  const current = new Set<Schema>()
+  const migrating = new Map<Schema, Promise<unknown>>()
+
+  function report(outcome: string | null): void {
+    if (outcome !== failure) onOutage(outcome)
+    failure = outcome
+    // It may come back restored from a backup, or migrated by a newer release.
+    if (outcome !== null) current.clear()
+  }
+
+  function reportMigration(outcome: string | null): void {
+    if (outcome !== null && outcome !== migrationFailure) onMigrationFailure?.(outcome)
+    migrationFailure = outcome
+  }
+
+  /** Each caller looks for itself, so that none waits behind a look that hangs. */
+  async function prepare(lane: Lane, schema: Schema, note: (outcome: string | null) => void): Promise<void> {
+    if (current.has(schema)) return
+    try {
+      if (!(await driver.transact(lane, schema.isCurrent))) {
+        const migration =
+          migrating.get(schema) ??
+          driver.transact(lane, schema.migrate, MIGRATION_LIMIT_MS).finally(() => migrating.delete(schema))
+        migrating.set(schema, migration)
+        await migration
+      }
+    } catch (error) {
+      if (error instanceof DriverError) throw error
+      note(causeOf(error))
+      throw unavailable(error)
+    }
+    note(null)
+    current.add(schema)
+  }
+
+  async function attempt<T>(lane: Lane, work: Work<T>): Promise<T> {
+    await prepare(lane, OWN_SCHEMA, report)
+    if (lane === 'company' && companySchema) await prepare(lane, companySchema, reportMigration)
+    const result = await driver.transact(lane, work)
+    report(null)
+    return result
+  }
+
+  async function run<T>(lane: Lane, work: Work<T>): Promise<T> {
+    try {
+      return await attempt(lane, work).catch((error: unknown) => {
+        if (canRepeat(lane, error)) return attempt(lane, work)
+        throw error
+      })
+    } catch (error) {
+      if (error instanceof DriverError && error.mishap === 'unreachable') report(error.message)
+      const state = sqlStateOf(error) ?? ''
+      if (MISSING.test(state)) current.clear()
+      const isCallers = lane === 'company' && !(error instanceof DriverError) && !CUT_SHORT.test(state)
+      throw isRefusal(error) || isCallers ? error : unavailable(error)
+    }
+  }
+
+  return { run, failure: () => failure, migrationFailure: () => migrationFailure, close: driver.close }
+}
+
+/** The company's work may have done more than query, so it is never repeated. */
+function canRepeat(lane: Lane, error: unknown): boolean {
+  if (!(error instanceof DriverError) || lane === 'company') return false
+  return error.mishap === 'lost' || (error.mishap === 'lost_at_commit' && lane !== 'write')
+}
+
+function unavailable(error: unknown): Refusal {
+  const isUnsure = error instanceof DriverError && error.mishap === 'lost_at_commit'
+  return new Refusal('store_unavailable', {
+    detail: isUnsure
+      ? 'The connection broke at the last step, so the change may or may not have been made.'
+      : undefined,
+    nextStep: isUnsure ? 'Look before you try again.' : undefined,
+    logged: {
+      cause: causeOf(error),
+      sqlState: sqlStateOf(error) ?? undefined,
+      isCommitUnsure: isUnsure || undefined,
+    },
   })
 }

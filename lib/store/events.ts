@@ -9,12 +9,21 @@ export const ACTIONS = [
 ] as const
 export type Action = (typeof ACTIONS)[number]
 
+/** A company's own actions have this form too. */
+export const ACTION_NAME = /^(?=.{3,64}$)[A-Za-z][\w-]*(\.[\w-]+)+$/
+
+export function isBuiltIn(action: string): action is Action {
+  return ACTIONS.some((own) => own === action)
+}
+
+export type Detail = Record<string, string | number | boolean | null>
+
 export interface AuditEvent {
   at: string
   actor: string
-  action: Action
+  action: string
   target: string
-  detail: Record<string, string | null>
+  detail: Detail
 }
 
 /** How the trail names somebody. Never by an unverified address, which may be another person's. */

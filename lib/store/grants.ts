@@ -1,16 +1,13 @@
-import { and, desc, eq, gt, inArray, isNull, or, sql, type SQL } from 'drizzle-orm'
+import { and, desc, eq, gt, isNull, or, sql, type SQL } from 'drizzle-orm'
 import { lowerAscii } from '../iap/address'
-import { verifiedAddressOf, type Identity } from '../iap/identity'
 import { Refusal } from '../refusal'
-import { appendEvents } from './audit'
+import type { Change } from './change'
 import type { Db } from './driver'
-import { actorOf, eventBy, type Action, type AuditEvent } from './events'
-import { afterCursor, pageOf, type Page, type Paging } from './paging'
-import { namesOf } from './people'
+import { actorOf } from './events'
+import { afterCursor, pageOf, UUID, type Page, type Paging } from './paging'
+import { aliasesOf, namesOf } from './people'
 import { grants } from './schema'
 import { storable, storableKey } from './storable'
-
-const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/
 
 /** Given to an address or to a subject: the other is null. */
 export interface Grant {
@@ -31,46 +28,62 @@ export interface GrantRequest {
   expiresAt: Date | null
 }
 
-/** A change, and the event that was committed with it. */
-export interface Change {
-  grant: Grant
-  event: AuditEvent
-}
+type Row = typeof grants.$inferSelect
 
-export function createGrant(db: Db, request: GrantRequest, by: Identity, now: Date): Promise<Change> {
-  const { to, role, reason, expiresAt } = request
+export async function createGrant(
+  change: Change,
+  { to, role, reason, expiresAt }: GrantRequest,
+): Promise<Grant> {
+  const { db, by, now } = change
   const [column, target] = 'email' in to ? [grants.email, lowerAscii(to.email)] : [grants.subject, to.subject]
+  const names = await namesOf(db, target)
+  if (aliasesOf(by).some((alias) => names.includes(alias))) {
+    throw new Refusal('forbidden', {
+      detail: 'Nobody may grant a role to themselves.',
+      nextStep: 'Ask another admin.',
+      logged: { actor: actorOf(by), role },
+    })
+  }
 
-  return db.transaction(async (tx) => {
-    const names = await namesOf(tx, target)
-    if (names.includes(by.subject) || (by.email !== null && names.includes(lowerAscii(by.email)))) {
-      throw new Refusal('forbidden', {
-        detail: 'Nobody may grant a role to themselves.',
-        nextStep: 'Ask another admin.',
-        logged: { actor: actorOf(by), role },
-      })
-    }
-
-    // No unique index can say "not yet expired", so rivals take turns instead.
-    await tx.execute(sql`select pg_advisory_xact_lock(hashtext(${`grant ${role} ${target}`}))`)
-    if ((await tx.$count(grants, and(eq(column, target), eq(grants.role, role), inForce(now)))) > 0) {
-      const detail = `${target} has a grant of ${role} already.`
-      throw new Refusal('conflict', { detail, nextStep: 'To change it, revoke it first.' })
-    }
-
-    const holder = 'email' in to ? { email: target } : { subject: target }
-    const grantedBy = storableKey(actorOf(by))
-    const row = { ...holder, role, reason: storable(reason), grantedBy, createdAt: now, expiresAt }
-    return audited(tx, 'grant.created', await tx.insert(grants).values(row).returning(), by, now)
-  })
+  // No unique index can say "not yet expired", so rivals take turns instead.
+  await lockGrants(db)
+  if ((await db.$count(grants, and(eq(column, target), eq(grants.role, role), inForce(now)))) > 0) {
+    const detail = `${target} has a grant of ${role} already.`
+    throw new Refusal('conflict', { detail, nextStep: 'To change it, revoke it first.' })
+  }
+  const holder = 'email' in to ? { email: target } : { subject: target }
+  return insertGrant(change, { ...holder, role, reason, expiresAt, grantedBy: actorOf(by) })
 }
 
-export function revokeGrant(db: Db, id: string, by: Identity, now: Date): Promise<Change> {
-  return db.transaction(async (tx) => {
-    const isTheGrant = UUID.test(id) ? and(eq(grants.id, id), inForce(now)) : sql`false`
-    const rows = await tx.update(grants).set({ revokedAt: now }).where(isTheGrant).returning()
-    return audited(tx, 'grant.revoked', rows, by, now)
-  })
+export async function insertGrant(
+  change: Change,
+  values: Omit<typeof grants.$inferInsert, 'createdAt'>,
+): Promise<Grant> {
+  const row = {
+    ...values,
+    reason: storable(values.reason),
+    grantedBy: storableKey(values.grantedBy),
+    createdAt: change.now,
+  }
+  const [grant] = recorded(change, 'grant.created', await change.db.insert(grants).values(row).returning())
+  if (!grant) throw new Error('The grant was not stored.')
+  return grant
+}
+
+export async function revokeGrant(change: Change, id: string): Promise<Grant> {
+  const [grant] = UUID.test(id) ? await endGrants(change, eq(grants.id, id)) : []
+  if (grant) return grant
+  throw new Refusal('not_found', { detail: 'No such grant is in force.', nextStep: 'Reload the list.' })
+}
+
+export async function endGrants(change: Change, which: SQL | undefined): Promise<Grant[]> {
+  const { db, now } = change
+  const rows = await db
+    .update(grants)
+    .set({ revokedAt: now })
+    .where(and(which, inForce(now)))
+    .returning()
+  return recorded(change, 'grant.revoked', rows)
 }
 
 export async function listGrants(db: Db, { cursor, limit }: Paging, now: Date): Promise<Page<Grant>> {
@@ -84,38 +97,21 @@ export async function listGrants(db: Db, { cursor, limit }: Paging, now: Date): 
   return { items: items.map(toGrant), next }
 }
 
-/** The grants in force for each of some people, in the order of the people. */
-export async function grantsOf(db: Db, identities: readonly Identity[], now: Date): Promise<Grant[][]> {
-  const subjects = identities.map(({ subject }) => storable(subject))
-  const addresses = identities.flatMap((identity) => storable(verifiedAddressOf(identity)) ?? [])
-  const rows = await db
-    .select()
-    .from(grants)
-    .where(and(inForce(now), or(inArray(grants.subject, subjects), inArray(grants.email, addresses))))
-  const found = rows.map(toGrant)
-  return identities.map((identity) =>
-    found.filter(({ email, subject }) =>
-      email === null ? subject === identity.subject : email === verifiedAddressOf(identity),
-    ),
-  )
-}
-
-function inForce(now: Date): SQL | undefined {
+export function inForce(now: Date): SQL | undefined {
   return and(isNull(grants.revokedAt), or(isNull(grants.expiresAt), gt(grants.expiresAt, now)))
 }
 
-type Row = typeof grants.$inferSelect
+/** The lock that every write to the table takes anyway, taken early to cover what is read before it. */
+export async function lockGrants(db: Db): Promise<void> {
+  await db.execute(sql`select pg_advisory_xact_lock(hashtext('iap-admin grants'))`)
+}
 
-async function audited(tx: Db, action: Action, [row]: Row[], by: Identity, now: Date): Promise<Change> {
-  if (!row) {
-    throw new Refusal('not_found', { detail: 'No such grant is in force.', nextStep: 'Reload the list.' })
-  }
-  const grant = toGrant(row)
-  const { id, email, subject, role, reason, expiresAt } = grant
-  const detail = { grantId: id, role, reason, expiresAt }
-  const event = eventBy(by, now, { action, target: email ?? subject ?? '', detail })
-  await appendEvents(tx, [{ event }])
-  return { grant, event }
+function recorded({ record }: Change, action: 'grant.created' | 'grant.revoked', rows: Row[]): Grant[] {
+  return rows.map(toGrant).map((grant) => {
+    const { id, email, subject, role, reason, expiresAt } = grant
+    record(action, email ?? subject ?? '', { grantId: id, role, reason, expiresAt })
+    return grant
+  })
 }
 
 function toGrant({ id, email, subject, role, reason, grantedBy, createdAt, expiresAt }: Row): Grant {

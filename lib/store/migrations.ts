@@ -1,9 +1,8 @@
-import { sql } from 'drizzle-orm'
-import { integer, pgTable } from 'drizzle-orm/pg-core'
-import type { Db, Driver } from './driver'
-
-/** Version N is the Nth entry. A released entry never changes: add another. */
-const MIGRATIONS: readonly (readonly string[])[] = [
+/**
+ * Changes that an earlier release cannot work with. Version N is the Nth entry, and a release refuses a
+ * database whose version it does not know. A change that only adds belongs in additions.ts instead.
+ */
+export const MIGRATIONS: readonly (readonly string[])[] = [
   [
     `create table people (
       subject text primary key,
@@ -60,36 +59,3 @@ const MIGRATIONS: readonly (readonly string[])[] = [
       for each statement execute function count_audit_events()`,
   ],
 ]
-
-const versions = pgTable('iap_admin_versions', { version: integer('version').primaryKey() })
-
-/** Brings the database to this release's version. Safe when several instances do so at once. */
-export async function migrate(driver: Driver): Promise<void> {
-  if ((await driver.use(readVersion, AbortSignal.timeout(3000))) === MIGRATIONS.length) return
-  await driver.use((db) => db.transaction(applyMissing), AbortSignal.timeout(60_000))
-}
-
-async function applyMissing(db: Db): Promise<void> {
-  await db.execute(sql`set local statement_timeout = 0`)
-  await db.execute(sql`select pg_advisory_xact_lock(hashtext('iap-admin migrations'))`)
-  await db.execute(sql`create table if not exists ${versions} (version integer primary key)`)
-  for (let version = await readVersion(db); version < MIGRATIONS.length; version++) {
-    for (const statement of MIGRATIONS[version] ?? []) await db.execute(sql.raw(statement))
-    await db.insert(versions).values({ version: version + 1 })
-  }
-}
-
-async function readVersion(db: Db): Promise<number> {
-  const [table] = await db
-    .select({ name: sql<string | null>`name` })
-    .from(sql`to_regclass('iap_admin_versions') name`)
-  if (!table?.name) return 0
-  const version = Math.max(0, ...(await db.select().from(versions)).map((row) => row.version))
-  if (version > MIGRATIONS.length) {
-    throw new Error(
-      `The database has schema version ${version}, from a newer release; this one knows ${MIGRATIONS.length}. ` +
-        'It was left untouched. Deploy the newer release.',
-    )
-  }
-  return version
-}

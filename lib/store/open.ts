@@ -1,10 +1,12 @@
 import type { Driver } from './driver'
+import type { PostgresTarget } from './postgres/url'
 
-export type DatabaseLocation = { kind: 'postgres'; url: string } | { kind: 'pglite'; folder: string }
+export type DatabaseLocation =
+  { kind: 'postgres'; target: PostgresTarget } | { kind: 'pglite'; folder: string }
 
 /** Loads only the driver that is asked for: PGlite takes hundreds of megabytes. */
 export async function openDriver(location: DatabaseLocation): Promise<Driver> {
   return location.kind === 'postgres'
-    ? (await import('./postgres')).openPostgres(location.url)
+    ? (await import('./postgres/driver')).openPostgres(location.target)
     : (await import('./pglite')).openPglite(location.folder)
 }

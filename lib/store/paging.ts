@@ -5,6 +5,8 @@ import { invalidRequest } from '../refusal'
 /** The last instant that both JavaScript and PostgreSQL write with a four-digit year. */
 const LAST_INSTANT_MS = Date.UTC(10_000, 0) - 1
 
+export const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/
+
 export interface Paging {
   cursor?: string
   limit: number

@@ -1,6 +1,6 @@
 import { and, desc, eq, or, sql } from 'drizzle-orm'
 import { lowerAscii } from '../iap/address'
-import type { Identity } from '../iap/identity'
+import { subjectsOf, type Identity } from '../iap/identity'
 import type { Db } from './driver'
 import { actorOf } from './events'
 import { afterCursor, pageOf, type Page, type Paging } from './paging'
@@ -26,7 +26,7 @@ export async function recordVisits(db: Db, visits: readonly Visit[]): Promise<vo
     subject: storableKey(identity.subject),
     actor: storableKey(actorOf(identity)),
     searchText: searchable([identity.email, identity.name, identity.subject].join('\n')),
-    identity: storable(identity),
+    identity,
     groups,
     firstSeenAt: at,
     lastSeenAt: at,
@@ -70,14 +70,37 @@ export async function listPeople(
   return pageOf(rows, paging.limit, (row) => [row.lastSeenAt, row.subject])
 }
 
-/** An address or subject, with the subjects or verified address that it has been seen with. */
-export async function namesOf(db: Db, name: string): Promise<string[]> {
+/** Everybody who has been seen with an address, subject or principal. */
+export function findPeople(db: Db, name: string): Promise<KnownPerson[]> {
   const key = storableKey(name)
-  const rows = await db
-    .select({ subject: people.subject, actor: people.actor })
+  const { identity, groups, firstSeenAt, lastSeenAt } = people
+  return db
+    .select({ identity, groups, firstSeenAt, lastSeenAt })
     .from(people)
-    .where(or(eq(people.subject, key), eq(people.actor, lowerAscii(key))))
-  return [...new Set([key, lowerAscii(key), ...rows.flatMap(({ subject, actor }) => [subject, actor])])]
+    .where(
+      or(
+        eq(people.subject, key),
+        eq(people.actor, lowerAscii(key)),
+        sql`${identity} ->> 'principal' = ${key}`,
+      ),
+    )
+    .orderBy(desc(lastSeenAt))
+}
+
+/** An address, subject or principal, with the others of these that it has been seen with. */
+export async function namesOf(db: Db, name: string): Promise<string[]> {
+  const others = (await findPeople(db, name)).flatMap(({ identity }) => [
+    ...subjectsOf(identity),
+    actorOf(identity),
+  ])
+  return [...new Set([name, lowerAscii(name), ...others].map(storableKey))]
+}
+
+/** All that somebody goes by, to tell whether two are one person. An unverified address counts here. */
+export function aliasesOf(identity: Identity): string[] {
+  return [...subjectsOf(identity), ...(identity.email === null ? [] : [lowerAscii(identity.email)])].map(
+    storableKey,
+  )
 }
 
 /** Without case or accents, so that "zoe" finds "Zoë". */

@@ -1,7 +1,9 @@
 import { mkdir, readdir } from 'node:fs/promises'
 import { PGlite } from '@electric-sql/pglite'
-import { drizzle } from 'drizzle-orm/pglite'
-import type { Driver } from './driver'
+import { PgDialect } from 'drizzle-orm/pg-core'
+import { PgliteSession, PgliteTransaction } from 'drizzle-orm/pglite'
+import { within } from '../wait'
+import { SETTINGS, tooSlow, WORK_LIMIT_MS, type Db, type Driver } from './driver'
 import { lockFolder } from './folder-lock'
 
 export async function openPglite(folder: string): Promise<Driver> {
@@ -13,8 +15,24 @@ export async function openPglite(folder: string): Promise<Driver> {
       throw new Error(`${folder} holds other files. Give the embedded database a folder of its own.`)
     }
     const client = await PGlite.create(folder)
-    const db = drizzle(client)
-    return { use: (work) => work(db), close: () => client.close().finally(unlock) }
+    const dialect = new PgDialect()
+    return {
+      // There is one connection, so the lanes take turns.
+      transact: (lane, work, limitMs = WORK_LIMIT_MS[lane]) =>
+        client.transaction(async (tx) => {
+          await tx.exec(SETTINGS)
+          const db: Db = new PgliteTransaction(dialect, new PgliteSession(tx, dialect, undefined), undefined)
+          const result = await within(
+            limitMs,
+            work(db, (text) => tx.exec(text)),
+            tooSlow,
+          )
+          // Fails if the work caught a statement's error, after which a commit would quietly roll back.
+          await tx.exec('select')
+          return result
+        }),
+      close: () => client.close().finally(unlock),
+    }
   } catch (error) {
     unlock()
     throw error

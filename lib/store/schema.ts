@@ -1,16 +1,24 @@
-import { bigint, date, integer, jsonb, pgTable, text, timestamp, uuid } from 'drizzle-orm/pg-core'
+import { bigint, customType, date, integer, jsonb, pgTable, text, timestamp, uuid } from 'drizzle-orm/pg-core'
 import type { Identity } from '../iap/identity'
-import type { Action } from './events'
+import type { Detail } from './events'
+import { storable } from './storable'
 
-// The columns as queries see them. Tables, constraints and indexes are made in migrations.ts.
+// The columns as queries see them. Tables, constraints and indexes are made in migrations.ts and additions.ts.
 
 const instant = (name: string) => timestamp(name, { withTimezone: true, precision: 3 })
+
+/** An identity stored by an earlier release lacks the fields that were added since. */
+const identity = customType<{ data: Identity; driverData: string | Partial<Identity> }>({
+  dataType: () => 'jsonb',
+  toDriver: (value) => JSON.stringify(storable(value)),
+  fromDriver: (value) => ({ principal: null, customClaims: {}, ...(value as Partial<Identity>) }) as Identity,
+})
 
 export const people = pgTable('people', {
   subject: text('subject').primaryKey(),
   actor: text('actor').notNull(),
   searchText: text('search_text').notNull(),
-  identity: jsonb('identity').$type<Identity>().notNull(),
+  identity: identity('identity').notNull(),
   groups: jsonb('groups').$type<readonly string[]>().notNull(),
   firstSeenAt: instant('first_seen_at').notNull(),
   lastSeenAt: instant('last_seen_at').notNull(),
@@ -28,18 +36,25 @@ export const grants = pgTable('grants', {
   revokedAt: instant('revoked_at'),
 })
 
+export const grantChanges = pgTable('iap_admin_grant_changes', {
+  id: bigint('id', { mode: 'number' }).primaryKey().generatedAlwaysAsIdentity(),
+  stamp: uuid('stamp').notNull(),
+  /** Null when any grant may have changed. */
+  grantId: uuid('grant_id'),
+})
+
 export const auditEvents = pgTable('audit_events', {
   id: bigint('id', { mode: 'number' }).primaryKey().generatedAlwaysAsIdentity(),
   at: instant('at').notNull(),
   actor: text('actor').notNull(),
-  action: text('action').$type<Action>().notNull(),
+  action: text('action').notNull(),
   target: text('target').notNull(),
-  detail: jsonb('detail').$type<Record<string, string | null>>().notNull(),
+  detail: jsonb('detail').$type<Detail>().notNull(),
   onceKey: text('once_key'),
 })
 
 export const auditDays = pgTable('audit_days', {
   day: date('day').notNull(),
-  action: text('action').$type<Action>().notNull(),
+  action: text('action').notNull(),
   count: integer('count').notNull(),
 })

@@ -2,41 +2,37 @@ import type { Identity } from '../iap/identity'
 import {
   appendEvents,
   countByDay,
+  listActions,
   listEvents,
   type DayCount,
   type EventFilter,
   type StoredEvent,
 } from './audit'
 import { createBacklog, type Backlog } from './backlog'
+import type { Change } from './change'
 import { streamCsv } from './csv'
 import type { Database } from './database'
 import type { Db } from './driver'
-import { eventBy, type AuditEvent } from './events'
-import { createGrantCache, type GrantCache } from './grant-cache'
-import {
-  createGrant,
-  grantsOf,
-  listGrants,
-  revokeGrant,
-  type Change,
-  type Grant,
-  type GrantRequest,
-} from './grants'
+import { eventBy, type AuditEvent, type Detail } from './events'
+import { createGrantMirror, type GrantMirror } from './grant-mirror'
+import { createGrant, listGrants, revokeGrant, type Grant, type GrantRequest } from './grants'
 import type { Page, Paging } from './paging'
 import { listPeople, type KnownPerson } from './people'
 
 const EXPORT_PAGE_SIZE = 1000
 
 /** All that the app asks of the database. */
-export interface Store extends Pick<Database, 'failure' | 'close'> {
+export interface Store extends Pick<Database, 'failure' | 'migrationFailure' | 'close'> {
   backlog: Backlog
-  grantsOf: GrantCache['of']
+  grants: GrantMirror
   grant: (request: GrantRequest, by: Identity) => Promise<Grant>
   revoke: (id: string, by: Identity) => Promise<Grant>
   listGrants: (paging: Paging) => Promise<Page<Grant>>
-  listPeople: (search: string | undefined, paging: Paging) => Promise<Page<KnownPerson & { grants: Grant[] }>>
+  listPeople: (search: string | undefined, paging: Paging) => Promise<Page<KnownPerson>>
   listEvents: (filter: EventFilter, paging: Paging) => Promise<Page<StoredEvent>>
+  listActions: () => Promise<string[]>
   countByDay: (filter: EventFilter) => Promise<DayCount[]>
+  recordExport: (target: string, detail: Detail, by: Identity) => Promise<void>
   exportEvents: (filter: EventFilter, by: Identity) => Promise<ReadableStream<Uint8Array>>
 }
 
@@ -48,54 +44,63 @@ interface Options {
 }
 
 export function createStore({ database, now, onEvent }: Options): Store {
-  const { run } = database
   const date = (): Date => new Date(now())
-  const cache = createGrantCache(database, now)
-  const backlog = createBacklog(database)
+  const read = <T>(work: (db: Db) => Promise<T>): Promise<T> => database.run('read', work)
+  const grants = createGrantMirror(database, now)
+  const backlog = createBacklog(database, now)
 
-  function change(work: (db: Db) => Promise<Change>): Promise<Grant> {
-    return run(async (db) => {
-      const { grant, event } = await work(db)
-      cache.clear()
-      onEvent(event)
-      return grant
-    })
+  async function change<T>(by: Identity, work: (change: Change) => Promise<T>): Promise<T> {
+    let events: AuditEvent[] = []
+    try {
+      const result = await database.run('write', async (db) => {
+        const at = date()
+        events = []
+        const outcome = await work({
+          db,
+          by,
+          now: at,
+          record: (action, target, detail) => events.push(eventBy(by, at, { action, target, detail })),
+        })
+        await appendEvents(
+          db,
+          events.map((event) => ({ event })),
+        )
+        return outcome
+      })
+      for (const event of events) onEvent(event)
+      return result
+    } finally {
+      // After a failure too, as that may have come after the commit.
+      if (events.some(({ action }) => action.startsWith('grant.'))) grants.outdate()
+    }
   }
 
+  const recordExport: Store['recordExport'] = (target, detail, by) =>
+    change(by, ({ record }) => Promise.resolve(void record('audit.exported', target, detail)))
+
   async function exportEvents(filter: EventFilter, by: Identity): Promise<ReadableStream<Uint8Array>> {
-    const { person = null, action = null, from, to } = filter
-    const detail = { person, action, from: from?.toISOString() ?? null, to: to?.toISOString() ?? null }
-    const event = eventBy(by, date(), { action: 'audit.exported', target: 'audit trail', detail })
-    const pageAt = (db: Db, cursor?: string): Promise<Page<StoredEvent>> =>
-      listEvents(db, filter, { cursor, limit: EXPORT_PAGE_SIZE })
+    const { person = null, action = null, target = null, from, to } = filter
+    const span = { from: from?.toISOString() ?? null, to: to?.toISOString() ?? null }
+    const pageAt = (cursor?: string): Promise<Page<StoredEvent>> =>
+      read((db) => listEvents(db, filter, { cursor, limit: EXPORT_PAGE_SIZE }))
     // Nothing leaves before the export itself is on record.
-    const first = await run(async (db) => {
-      await appendEvents(db, [{ event }])
-      onEvent(event)
-      return pageAt(db)
-    })
-    return streamCsv(first, (cursor) => run((db) => pageAt(db, cursor)))
+    await recordExport('audit trail', { person, action, target, ...span }, by)
+    return streamCsv(await pageAt(), pageAt)
   }
 
   return {
     backlog,
+    grants,
     failure: database.failure,
-    grantsOf: cache.of,
-    grant: (request, by) => change((db) => createGrant(db, request, by, date())),
-    revoke: (id, by) => change((db) => revokeGrant(db, id, by, date())),
-    listGrants: (paging) => run((db) => listGrants(db, paging, date())),
-    listPeople: (search, paging) =>
-      run(async (db) => {
-        const { items, next } = await listPeople(db, search, paging)
-        const grants = await grantsOf(
-          db,
-          items.map(({ identity }) => identity),
-          date(),
-        )
-        return { items: items.map((person, index) => ({ ...person, grants: grants[index] ?? [] })), next }
-      }),
-    listEvents: (filter, paging) => run((db) => listEvents(db, filter, paging)),
-    countByDay: (filter) => run((db) => countByDay(db, filter, filter.to ?? date())),
+    migrationFailure: database.migrationFailure,
+    grant: (request, by) => change(by, (it) => createGrant(it, request)),
+    revoke: (id, by) => change(by, (it) => revokeGrant(it, id)),
+    listGrants: (paging) => read((db) => listGrants(db, paging, date())),
+    listPeople: (search, paging) => read((db) => listPeople(db, search, paging)),
+    listEvents: (filter, paging) => read((db) => listEvents(db, filter, paging)),
+    listActions: () => read(listActions),
+    countByDay: (filter) => read((db) => countByDay(db, filter, filter.to ?? date())),
+    recordExport,
     exportEvents,
     close: () => backlog.flush().then(database.close),
   }

@@ -33,6 +33,24 @@ it.each([
   expect(code === 0 ? run.stdout : run.stderr).toMatch(output)
 })
 
+it.each([
+  [[], 0],
+  [['--strict'], 1],
+])('check-policy %j prints a warning and exits with %i', async (flags, code) => {
+  const folder = scratchFolder()
+  onTestFinished(folder.remove)
+  const run = command([
+    'check-policy',
+    ...flags,
+    folder.write('p.yaml', 'version: 1\ndeny:\n  - subject: 123'),
+  ])
+  expect(await run.exited).toBe(code)
+  expect([run.stdout, run.stderr]).toEqual([
+    expect.stringMatching(/^version: 1/),
+    expect.stringMatching(/p.yaml:3: Warning: .*accounts.google.com:123/),
+  ])
+})
+
 it.each(['K_SERVICE', 'GAE_APPLICATION'])('the local IAP refuses to run under %s', async (name) => {
   for (const args of [['demo'], ['emulator', '--upstream', 'http://127.0.0.1:1']]) {
     const run = command(args, { [name]: 'x', PORT: '0' })

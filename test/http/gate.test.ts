@@ -157,6 +157,15 @@ describe('a refusal', () => {
     expect(app.stdout).not.toContain(token.split('.')[2])
   })
 
+  it('joins the trace that traceparent names', async () => {
+    const headers = {
+      traceparent: `00-${'b'.repeat(32)}-${'c'.repeat(16)}-01`,
+      'x-cloud-trace-context': 'a'.repeat(32),
+    }
+    const [line] = await lineFor(await app.request('/', { headers, as: { ...kim, aud: other } }))
+    expect(line['logging.googleapis.com/trace']).toBe(`projects/demo/traces/${'b'.repeat(32)}`)
+  })
+
   it('is a page that needs no asset, in which claims stay text', async () => {
     const { status, body } = await app.page('/', { ...kim, aud: '<script>x</script>' })
     expect(status).toBe(401)

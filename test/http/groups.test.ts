@@ -10,7 +10,11 @@ let api = () => [200, { memberships: [{ groupKey: { id: 'security@example.com' }
 const googleAnswer = (url) =>
   url.pathname.endsWith('/token') ? [200, { access_token: 'secret-token', expires_in: 3600 }] : api()
 const app = await startApp(
-  { IAP_POLICY_FILE: folder.write('policy.yaml', policy), IAP_GROUPS: 'nested' },
+  {
+    IAP_POLICY_FILE: folder.write('policy.yaml', policy),
+    IAP_GROUPS: 'nested',
+    IAP_GROUPS_CUSTOMER: 'C03abc123',
+  },
   { googleAnswer },
 )
 afterAll(() => app.stop().then(folder.remove))
@@ -25,6 +29,9 @@ it('a group gives a role, after one lookup, and the dashboard names it', async (
     'token',
     'searchTransitiveGroups',
   ])
+  expect(app.google.requests[1].url.searchParams.get('query')).toMatch(
+    /in labels && parent == 'customers\/C03abc123'$/,
+  )
 })
 
 it('the what-if tester takes groups, and looks none up', async () => {
@@ -51,5 +58,6 @@ it('a failure is 503 only where a group could help, and the remedy is shown and 
   ).toBe('forbidden')
   expect((await app.page('/admin', as)).body).toContain('gcloud services enable cloudidentity.googleapis.com')
   await app.printed(/groups_unavailable.*Enable the API/)
+  expect(app.logs().find(({ severity }) => severity === 'ERROR')['@type']).toMatch(/\.ReportedErrorEvent$/)
   expect(app.stdout).not.toContain('secret-token')
 })

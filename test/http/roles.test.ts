@@ -1,5 +1,5 @@
 import fc from 'fast-check'
-import { afterAll, describe, expect, it } from 'vitest'
+import { afterAll, describe, expect, it, onTestFinished } from 'vitest'
 import { POLICY, startApp } from '../support/app'
 import { scratchFolder } from '../support/servers'
 import { CORP_DEVICE, external, onCorpDevice, person } from '../support/tokens'
@@ -54,6 +54,15 @@ describe('a role refusal', () => {
       .toMatchObject({ email: 'sam@example.com', reason: expect.stringContaining('also requires') })
   })
 
+  it('says so when only an unverified address stands in the way', async () => {
+    const ask = async (path) => (await app.request(path, { as: external('ana@example.com') })).json
+    expect(await ask('/admin/policy')).toMatchObject({
+      detail: expect.stringContaining('address is not verified'),
+      nextStep: expect.stringContaining('Verify it'),
+    })
+    expect((await ask('/admin/people')).detail).not.toContain('verified')
+  })
+
   it.each(['/admin/people/', '/admin/people.rsc', '/admin/%70eople', '/admin/./people'])(
     'holds for the spelling %s',
     async (path) => {
@@ -82,6 +91,8 @@ describe('the what-if tester', () => {
     [{ identity: { email: 'Sam@example.com' } }, ['viewer']],
     [{ identity: { email: 'lee@example.com', domain: null } }, []],
     [{ identity: { email: 'lee@example.com', source: 'identity_platform', emailVerified: false } }, []],
+    [{ identity: { source: 'identity_platform', customClaims: { desk: ['support'] } } }, ['viewer']],
+    [{ identity: { source: 'workforce', provider: 'staff' } }, ['viewer']],
     [{ claims: kim }, ['admin', 'auditor', 'viewer']],
   ])('decides for %j', async (body, roles) => {
     const { json } = await ask(body)
@@ -109,6 +120,17 @@ it.each([
 ])('the dashboard warns: %s', async (title, as, remedy) => {
   expect((await app.page('/', as)).body).toMatch(new RegExp(`${title}.{0,400}${remedy}`))
   expect((await app.page('/', kim)).body).not.toContain(title)
+})
+
+it('a rule that does nothing is in the log and on the status page, whose viewers see only its line', async () => {
+  const other = await startApp({
+    IAP_POLICY_FILE: folder.write('dead.yaml', POLICY.replace('deny: [', 'deny: [{ subject: 4711 }, ')),
+  })
+  onTestFinished(() => other.stop())
+  expect(other.stdout).toMatch(/"WARNING".*dead.yaml:12: .*accounts.google.com:4711/)
+  expect((await other.page('/admin', person('ana'))).body).toMatch(/dead.yaml:12: .*accounts.google.com:4711/)
+  const { body } = await other.page('/admin', person('lee'))
+  expect([body.includes('dead.yaml:12'), body.includes('com:4711')]).toEqual([true, false])
 })
 
 it('without a database, the two pages and their API say how to turn it on', async () => {

@@ -1,7 +1,12 @@
 import { once } from 'node:events'
+import { createServer as createHttpsServer } from 'node:https'
 import { connect } from 'node:net'
+import { pipeline } from 'node:stream'
 import { describe, expect, it, onTestFinished } from 'vitest'
-import { launchApp, startApp } from '../support/app'
+import { findFreePort } from '../../cli/loopback'
+import { findProgram } from '../../scripts/postgres.js'
+import { APP_NODE_MAJOR, launchApp, startApp } from '../support/app'
+import { createCertificate } from '../support/certificates'
 import { scratchFolder, startFake } from '../support/servers'
 import { AUDIENCE, createKey, person } from '../support/tokens'
 
@@ -107,6 +112,33 @@ describe('keys', () => {
     app.keys.answer = () => [200, { [app.key.kid]: app.key.pem }]
     await expect.poll(async () => (await app.request('/', { as: person('kim') })).status).toBe(200)
   })
+
+  it.skipIf(!findProgram('openssl'))(
+    'come through HTTPS_PROXY on Node 24, and elsewhere the log names the switch',
+    async () => {
+      const [folder, key, proxy] = [scratchFolder(), createKey(), await startFake()]
+      const certificate = createCertificate(folder.path, 'keys', { host: 'IP:127.0.0.1' })
+      const keys = createHttpsServer(certificate, (_, response) =>
+        response.end(JSON.stringify({ keys: [key.jwk] })),
+      )
+      await once(keys.listen(0, '127.0.0.1'), 'listening')
+      onTestFinished(() => [folder.remove(), proxy.close(), keys.close().closeAllConnections()])
+      // Nothing listens on the port that the app is given, so only the tunnel leads to the keys.
+      proxy.server.on('connect', (_, socket) => {
+        socket.write('HTTP/1.1 200 OK\r\n\r\n')
+        pipeline(socket, connect(keys.address().port, '127.0.0.1'), socket, () => {})
+      })
+      const env = {
+        HTTPS_PROXY: proxy.url,
+        NODE_EXTRA_CA_CERTS: certificate.certPath,
+        IAP_KEYS_URL: `https://127.0.0.1:${await findFreePort()}/`,
+      }
+      await (await start(env, { key })).printed(/could not be loaded.*NODE_USE_ENV_PROXY=1/)
+      const app = await start({ ...env, NODE_USE_ENV_PROXY: '1' }, { key })
+      const { status } = await app.request('/api/me', { as: person('kim') })
+      expect(status).toBe(app.stdout.includes('NODE_USE_ENV_PROXY') && APP_NODE_MAJOR < 24 ? 503 : 200)
+    },
+  )
 
   it('rotate without a restart, and take cached verdicts with them', async () => {
     const app = await start()

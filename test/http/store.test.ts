@@ -77,6 +77,14 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
       [['expiresAt'], { expiresAt: '2999-01-01T00:00' }],
       [['expiresAt'], { expiresAt: '9999-12-31T23:59:59-12:00' }],
       [['expires'], { expires: '2999-01-01T00:00:00Z' }],
+      [['subject'], { email: undefined, subject: 'user:lee@example.com' }],
+      [
+        ['subject'],
+        {
+          email: undefined,
+          subject: 'principalSet://iam.googleapis.com/locations/global/workforcePools/staff/*',
+        },
+      ],
       [['email'], { subject: 'accounts.google.com:1' }],
       [['email', 'role', 'reason'], { email: 'nobody', role: undefined, reason: undefined }],
     ])('names the faulty fields %j', async (fields, body) => {

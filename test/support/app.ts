@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process'
 import { request as httpRequest } from 'node:http'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
@@ -8,12 +9,15 @@ import { AUDIENCE, createKey } from './tokens'
 // CI points these at the container image's files, Node 24 and an unprivileged user.
 const { TEST_APP_DIR, TEST_APP_NODE = process.execPath, TEST_APP_UID } = process.env
 export const APP_DIR = TEST_APP_DIR ?? join(ROOT, 'dist', 'app')
+export const APP_NODE_MAJOR = parseInt(
+  execFileSync(TEST_APP_NODE, ['-p', 'process.versions.node'], { encoding: 'utf8' }),
+)
 export const EXAMPLE_POLICY = join(ROOT, 'policy.example.yaml')
 
 export const POLICY = `version: 1
 contact: help@example.com
 roles:
-  viewer: { allow: [{ domain: example.com }] }
+  viewer: { allow: [{ domain: example.com }, { claim: { desk: support } }, { provider: locations/global/workforcePools/staff }] }
   auditor: { allow: [{ email: ana@example.com }] }
   admin:
     allow:

@@ -1,7 +1,12 @@
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { connect, createServer } from 'node:net'
+import { setTimeout as sleep } from 'node:timers/promises'
 import pg from 'pg'
+import { findFreePort } from '../../cli/loopback'
+import { findProgram, unprivileged } from '../../scripts/postgres.js'
+import { launch } from './process'
+import { scratchFolder } from './servers'
 
 export const POSTGRES_URL = process.env.TEST_POSTGRES_URL
 
@@ -11,38 +16,97 @@ export async function query(connectionString, sql) {
   return client.query(sql).finally(() => client.end())
 }
 
-export async function createPostgresDatabase() {
+export async function createPostgresDatabase(options = '') {
   const url = new URL(POSTGRES_URL)
   url.pathname = `test_${randomUUID().replaceAll('-', '')}`
-  await query(POSTGRES_URL, `create database ${url.pathname.slice(1)}`)
+  await query(POSTGRES_URL, `create database ${url.pathname.slice(1)} ${options}`)
   return url.href
 }
 
-/** Stands between the app and PostgreSQL, to be 'up', to be 'down' or to 'hang'. */
+/** Opens a transaction that holds a lock on a table, and returns the way to end it. */
+export async function lockTable(connectionString, table) {
+  const client = new pg.Client({ connectionString })
+  await client.connect()
+  await client.query(`begin; lock table ${table}`)
+  return () => client.end()
+}
+
+/**
+ * Stands between the app and PostgreSQL, to be 'up', to be 'down' or to 'hang'. Set `connectMs` to make
+ * new connections slow, and `roundTripMs` to move the server away. `sent` is all that the app has sent.
+ */
 export async function startRelay(databaseUrl, initial = 'up') {
   const target = new URL(databaseUrl)
-  const sockets = new Set()
+  const [sockets, mute] = [new Set(), new WeakSet()]
   let state = initial
   function pass(from, to) {
-    sockets.add(from)
-    from.on('data', (data) => state === 'up' && to?.write(data))
-    from.on('error', () => from.destroy()).on('close', () => to?.destroy())
+    sockets.add(from.setNoDelay())
+    const later = (act) => (relay.roundTripMs ? setTimeout(act, relay.roundTripMs / 2) : act())
+    from.on('data', (data) => state === 'up' && !mute.has(from) && later(() => to?.write(data)))
+    from.on('error', () => from.destroy()).on('close', () => later(() => to?.destroy()))
   }
-  const server = createServer((client) => {
+  const server = createServer(async (client) => {
     if (state === 'down') return client.destroy()
-    const upstream = state === 'up' ? connect(Number(target.port), target.hostname) : null
+    client.on('error', () => client.destroy())
+    if (relay.connectMs) await sleep(relay.connectMs)
+    const upstream =
+      state === 'up' && !client.destroyed ? connect(Number(target.port), target.hostname) : null
+    client.on('data', (data) => {
+      if (relay.isRecording) relay.sent += data
+      if (relay.cutAt?.test(String(data))) {
+        relay.cutAt = null
+        client.resetAndDestroy()
+      }
+    })
     pass(client, upstream)
     if (upstream) pass(upstream, client)
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
-  const url = Object.assign(new URL(target), { port: server.address().port }).href
-  function set(next) {
-    state = next
-    if (next === 'down') for (const socket of sockets) socket.destroy()
+  const relay = {
+    url: Object.assign(new URL(target), { port: server.address().port }).href,
+    connectMs: 0,
+    roundTripMs: 0,
+    isRecording: false,
+    sent: '',
+    /** Resets the next connection on which the app sends something that matches. */
+    cutAt: null,
+    set(next) {
+      state = next
+      if (next === 'down') for (const socket of sockets) socket.destroy()
+    },
+    /** As a firewall forgets connections: those that are open go quiet, and new ones work. */
+    forget: () => sockets.forEach((socket) => mute.add(socket)),
+    close() {
+      relay.set('down')
+      server.close()
+    },
   }
-  function close() {
-    set('down')
-    server.close()
+  return relay
+}
+
+export const PGBOUNCER = POSTGRES_URL && findProgram('pgbouncer')
+
+/** A real PgBouncer in transaction mode, and otherwise as it comes. */
+export async function startPgBouncer(databaseUrl) {
+  const { hostname, port, username, password } = new URL(databaseUrl)
+  const [folder, ownPort] = [scratchFolder(), await findFreePort()]
+  const settings = `[databases]
+* = host=${hostname} port=${port}
+[pgbouncer]
+listen_addr = 127.0.0.1
+listen_port = ${ownPort}
+unix_socket_dir =
+pool_mode = transaction
+auth_type = md5
+auth_file = ${folder.write('users.txt', `"${username}" "${password || 'secret'}"\n`)}
+`
+  const run = launch(PGBOUNCER, [folder.write('pgbouncer.ini', settings)], {
+    ...unprivileged(),
+    cwd: folder.path,
+  })
+  const url = Object.assign(new URL(databaseUrl), { port: ownPort, password: password || 'secret' }).href
+  while (!(await query(url, 'select').catch(() => null))) {
+    if (await Promise.race([run.exited.then(() => true), sleep(50)])) throw new Error(run.stderr)
   }
-  return { url, set, close }
+  return { url, stop: () => run.stop().then(folder.remove) }
 }

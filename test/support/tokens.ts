@@ -25,6 +25,15 @@ export const external = (email, gcip = {}, more = {}) => ({
   ...more,
 })
 
+export const workforce = (pool, name, more = {}) => ({
+  sub: `sts.google.com:opaque-${pool}-${name}`,
+  workforce_identity: {
+    iam_principal: `principal://iam.googleapis.com/locations/global/workforcePools/${pool}/subject/${name}`,
+    workforce_pool_name: `locations/global/workforcePools/${pool}`,
+  },
+  ...more,
+})
+
 export const identityOf = (claims) => readIdentity(claims.sub, claims).identity
 
 export function createKey(kid = 'key-1') {

@@ -1,12 +1,11 @@
 import type { ReactNode } from 'react'
 import { utcTime } from '@/lib/client/time'
 import type { StoredEvent } from '@/lib/store/audit'
-import type { Action } from '@/lib/store/events'
 import { Badge, type Tone } from '../../_components/notice'
 import { Table } from '../../_components/table'
 import { Time } from '../../_components/time'
 
-export const ACTION_LABELS: Record<Action, string> = {
+export const ACTION_LABELS: Record<string, string> = {
   'grant.created': 'Granted',
   'grant.revoked': 'Revoked',
   'access.denied': 'Refused',
@@ -14,7 +13,7 @@ export const ACTION_LABELS: Record<Action, string> = {
   'audit.exported': 'Exported',
 }
 
-const TONES: Partial<Record<Action, Tone>> = {
+const TONES: Record<string, Tone> = {
   'grant.created': 'good',
   'grant.revoked': 'warn',
   'access.denied': 'bad',
@@ -39,7 +38,7 @@ function inWords({ action, target, detail }: StoredEvent): string {
   const { role, reason, expiresAt, provider } = detail
   switch (action) {
     case 'grant.created':
-      return `${role} to ${target}, ${expiresAt ? `until ${utcTime(expiresAt)}` : 'without expiry'}: “${reason}”`
+      return `${role} to ${target}, ${expiresAt ? `until ${utcTime(String(expiresAt))}` : 'without expiry'}: “${reason}”`
     case 'grant.revoked':
       return `${role} from ${target}`
     case 'access.denied':
@@ -52,5 +51,7 @@ function inWords({ action, target, detail }: StoredEvent): string {
       )
       return filters.length > 0 ? `Events with ${filters.join(', ')}` : 'All events'
     }
+    default:
+      return target
   }
 }

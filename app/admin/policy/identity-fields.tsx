@@ -40,6 +40,7 @@ export function IdentityFields({ errorAt }: { errorAt: ErrorAt }): ReactNode {
         </Field>
         {input('email', 'Address')}
         {input('subject', 'Subject')}
+        {source === 'workforce' && input('principal', 'Principal', 'principal://iam.googleapis.com/…')}
         {source === 'google' && input('domain', 'Hosted domain', 'If not that of the address.')}
         {(source === 'workforce' || source === 'identity_platform') && input('provider', 'Provider')}
         {source === 'identity_platform' && input('tenant', 'Tenant')}
@@ -56,7 +57,9 @@ export function IdentityFields({ errorAt }: { errorAt: ErrorAt }): ReactNode {
       )}
       <Fields>
         {lines('accessLevels', 'Access levels', 'Full names, one on each line.')}
-        {lines('attributes', 'Attributes', 'name=value, one on each line.')}
+        {source !== 'workforce' && lines('attributes', 'Attributes', 'name=value, one on each line.')}
+        {source === 'identity_platform' &&
+          lines('customClaims', 'Custom claims', 'name=value, one on each line.')}
       </Fields>
     </Stack>
   )

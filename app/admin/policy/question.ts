@@ -19,15 +19,15 @@ export function questionFrom(field: (name: string) => string): object {
     return { claims: isObject(pasted.claims) && !pasted.sub ? pasted.claims : pasted, groups }
   }
 
-  const attributes = new Map<string, string[]>()
-  for (const line of field('attributes')
-    .split('\n')
-    .filter((each) => each.trim())) {
-    const [, name, value] = /^\s*(.+?)\s*=\s*(.*)$/.exec(line) ?? []
-    if (name === undefined || value === undefined) {
-      failAt('identity.attributes', 'Write name=value, one on each line.')
+  function namedValues(key: string): Record<string, string[]> {
+    const named = new Map<string, string[]>()
+    for (const line of field(key).match(/.*\S.*/g) ?? []) {
+      const [, name, value] = /^\s*(.+?)\s*=\s*(.*)$/.exec(line) ?? []
+      if (name === undefined || value === undefined)
+        failAt(`identity.${key}`, 'Write name=value, one on each line.')
+      named.set(name, [...(named.get(name) ?? []), value])
     }
-    attributes.set(name, [...(attributes.get(name) ?? []), value])
+    return Object.fromEntries(named)
   }
   const identity = {
     source: field('source'),
@@ -35,10 +35,12 @@ export function questionFrom(field: (name: string) => string): object {
     emailVerified: !field('unverified'),
     domain: field('consumer') ? null : field('domain') || undefined,
     subject: field('subject'),
+    principal: field('principal'),
     provider: field('provider'),
     tenant: field('tenant'),
     accessLevels: items(field('accessLevels')),
-    attributes: Object.fromEntries(attributes),
+    attributes: namedValues('attributes'),
+    customClaims: namedValues('customClaims'),
   }
   return { identity, groups }
 }

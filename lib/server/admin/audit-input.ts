@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import type { EventFilter } from '../../store/audit'
-import { ACTIONS } from '../../store/events'
+import { ACTION_NAME } from '../../store/events'
 import type { Paging } from '../../store/paging'
 import { paging, readQuery } from './input'
 import { instant } from './instant'
@@ -21,7 +21,12 @@ const schema = z
   .strictObject({
     ...paging,
     person: z.string().trim().optional(),
-    action: z.enum(ACTIONS, `Choose one of: ${ACTIONS.join(', ')}.`).optional(),
+    action: z
+      .string()
+      .trim()
+      .regex(ACTION_NAME, 'Give the name of an action, such as grant.created.')
+      .optional(),
+    target: z.string().trim().optional(),
     from: dayOrInstant('00:00:00').optional(),
     to: dayOrInstant('23:59:59.999').optional(),
     format: z.enum(['json', 'csv'], 'Choose json or csv.').default('json'),

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { isAddress } from '../../iap/address'
+import { slipInSubject } from '../../policy/reach'
 import { invalidRequest } from '../../refusal'
 import type { GrantRequest } from '../../store/grants'
 import { readBody } from './input'
@@ -7,7 +8,8 @@ import { instant } from './instant'
 import { getRuntime } from '../process/runtime'
 
 const ADDRESS = 'Give an address, such as kim@example.com.'
-const SUBJECT = 'Give the whole subject with its prefix, such as accounts.google.com:1234.'
+const SUBJECT =
+  'Give the whole subject with its prefix, such as accounts.google.com:1234, or a workforce principal.'
 const REASON = 'Say why, in at most 500 characters.'
 
 const schema = z.strictObject({
@@ -16,7 +18,10 @@ const schema = z.strictObject({
     .string(SUBJECT)
     .trim()
     .regex(/^[^\p{Cc}\p{Cs}]{1,500}$/u, SUBJECT)
-    .includes(':', SUBJECT)
+    .includes(':', { error: SUBJECT, abort: true })
+    .refine((subject) => !slipInSubject(subject), {
+      error: ({ input }) => slipInSubject(String(input)) ?? SUBJECT,
+    })
     .nullish(),
   role: z.string('Choose a role.').refine((role) => roleNames().includes(role), {
     error: () => `Choose one of: ${roleNames().join(', ')}.`,

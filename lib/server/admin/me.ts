@@ -8,8 +8,16 @@ export interface Me {
   roles: readonly string[]
   claims: Claims
   expiresAt: string
+  /** Present when the database did not answer, so that `roles` lacks any that were granted. */
+  areGrantsUnknown?: true
 }
 
-export function meOf({ identity, roles, claims }: Access): Me {
-  return { identity, roles, claims, expiresAt: new Date(claims.exp * 1000).toISOString() }
+export function meOf({ identity, roles, claims, areGrantsUnknown }: Access): Me {
+  return {
+    identity,
+    roles,
+    claims,
+    expiresAt: new Date(claims.exp * 1000).toISOString(),
+    areGrantsUnknown: areGrantsUnknown || undefined,
+  }
 }

@@ -2,6 +2,7 @@ import { z } from 'zod'
 import type { Identity } from '../../iap/identity'
 import { decide, heldRolesOf } from '../../policy/decide'
 import { explain, type Explanation } from '../../policy/explain'
+import { confirmedGrants } from '../gate/standing'
 import { paging, readQuery } from './input'
 import { getRuntime, getStore } from '../process/runtime'
 
@@ -21,7 +22,9 @@ const query = z.object({ ...paging, q: z.string().trim().optional() })
 export async function listPeople(request: Request): Promise<{ people: ListedPerson[]; next: string | null }> {
   const { q, ...page } = readQuery(request, query)
   const { items, next } = await getStore().listPeople(q, page)
-  const people = items.map((person) => {
+  const grants = await confirmedGrants()
+  const people = items.map((known) => {
+    const person = { ...known, ...grants.of(known.identity) }
     const { subject, email, emailVerified, name, source, provider } = person.identity
     const decisions = decide(getRuntime().policy, person)
     return {
@@ -31,8 +34,9 @@ export async function listPeople(request: Request): Promise<{ people: ListedPers
       roles: heldRolesOf(decisions),
       // Leaves out the roles that nothing points to, which are most.
       reasons: explain(
+        getRuntime().policy,
+        person,
         decisions.filter(({ why }) => why.outcome !== 'no_rule'),
-        person.identity,
       ),
     }
   })

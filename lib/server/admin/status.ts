@@ -3,7 +3,7 @@ import type { GroupsStatus } from '../../google/groups'
 import type { KeysStatus } from '../../iap/keys'
 import type { RefusalCount } from '../gate/refusal-log'
 import { getRuntime } from '../process/runtime'
-import { areGoogleKeys, warningsAbout } from '../process/warnings'
+import { areGoogleKeys } from '../process/warnings'
 
 /** The state of this instance's gate. */
 export interface Status {
@@ -24,11 +24,11 @@ export async function readAudiences(): Promise<Status['audiences']> {
   }
 }
 
-export async function readStatus(): Promise<Status> {
-  const { startedAt, settings, policy, keys, refusals, groups, store } = getRuntime()
+export async function readStatus(roles: readonly string[]): Promise<Status> {
+  const { startedAt, settings, policy, warnings, keys, refusals, groups, store } = getRuntime()
   return {
     startedAt,
-    warnings: warningsAbout(settings, policy),
+    warnings: warnings.map(({ text, guarded = text }) => (roles.includes('auditor') ? text : guarded)),
     audiences: await readAudiences(),
     // A mirror's URL may carry a signature in its query.
     keys: {
@@ -38,6 +38,9 @@ export async function readStatus(): Promise<Status> {
     },
     refusals: refusals.counts(),
     groups: { ...groups.status(), mode: settings.groupsMode, inUse: policy.groups.size > 0 },
-    database: { kind: settings.database?.kind ?? null, failure: store?.failure() ?? null },
+    database: {
+      kind: settings.database?.kind ?? null,
+      failure: store?.failure() ?? store?.grants.failure() ?? null,
+    },
   }
 }

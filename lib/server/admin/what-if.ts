@@ -1,7 +1,8 @@
 import { z } from 'zod'
 import { ACCESS_LEVEL } from '../../iap/access-level'
 import { domainOf } from '../../iap/address'
-import { readIdentity, SOURCES, type Identity, type Reading } from '../../iap/identity'
+import { readIdentity, SOURCES, STANDARD_CLAIMS, type Identity, type Reading } from '../../iap/identity'
+import { poolOfPrincipal } from '../../iap/workforce'
 import { decide, heldRolesOf } from '../../policy/decide'
 import { explain, type Explanation } from '../../policy/explain'
 import { invalidRequest } from '../../refusal'
@@ -17,11 +18,13 @@ export interface WhatIf extends Reading {
 
 const text = z.string().trim()
 const optionalText = text.nullish().transform((value) => value || null)
+const namedValues = z.record(z.string(), z.array(text)).default({})
 
 const typedIdentity = z
   .strictObject({
     source: z.enum(SOURCES).default('google'),
     subject: text.default(''),
+    principal: optionalText,
     email: optionalText,
     emailVerified: z.boolean().default(true),
     name: optionalText,
@@ -32,16 +35,23 @@ const typedIdentity = z
     deviceId: optionalText,
     provider: optionalText,
     tenant: optionalText,
-    attributes: z.record(z.string(), z.array(text)).default({}),
+    attributes: namedValues,
+    customClaims: namedValues,
   })
   .transform(({ domain, ...rest }): Identity => {
     // As in a real token, only Identity Platform has a say in whether an address is verified.
     const emailVerified = rest.source === 'identity_platform' ? rest.emailVerified : rest.source !== 'unknown'
     const ownDomain = emailVerified && rest.email ? domainOf(rest.email) : null
-    // Null says "no hosted domain". Left out, it is that of the address.
+    const pool = rest.source === 'workforce' ? (rest.provider ?? poolOfPrincipal(rest.principal ?? '')) : null
     return {
       ...rest,
+      // A token has the pool's full name, by which rules match as well as by its id.
+      provider: pool && !pool.includes('/') ? `locations/global/workforcePools/${pool}` : rest.provider,
+      customClaims: Object.fromEntries(
+        Object.entries(rest.customClaims).filter(([name]) => !STANDARD_CLAIMS.has(name)),
+      ),
       emailVerified,
+      // Null says "no hosted domain". Left out, it is that of the address.
       domain: domain === undefined ? ownDomain : domain && domainOf(`x@${domain}`),
     }
   })
@@ -58,14 +68,16 @@ export async function answerWhatIf(request: Request): Promise<WhatIf> {
   if (!typed === !claims) throw invalidRequest({ identity: 'Give either an identity or claims.' })
   const { identity, unreadable } = typed ? { identity: typed, unreadable: [] } : readClaims(claims ?? {})
 
-  const decisions = decide(getRuntime().policy, { identity, groups, grants: [] })
+  const { policy } = getRuntime()
+  const person = { identity, groups, grants: [] }
+  const decisions = decide(policy, person)
   const roles = heldRolesOf(decisions)
   const pages = PAGES.map((page) => ({ ...page, opens: opensFor(page, roles) }))
-  return { identity, unreadable, roles, reasons: explain(decisions, identity), pages }
+  return { identity, unreadable, roles, reasons: explain(policy, person, decisions), pages }
 }
 
 function readClaims(claims: Record<string, unknown>): Reading {
-  if (typeof claims.sub === 'string' && claims.sub !== '') return readIdentity(claims.sub, claims)
+  if (typeof claims.sub === 'string' && claims.sub.trim() !== '') return readIdentity(claims.sub, claims)
   throw invalidRequest({
     claims: 'The claims have no "sub", so the gate would refuse them with no_identity.',
   })

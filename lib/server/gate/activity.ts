@@ -18,7 +18,7 @@ interface Options {
   onEvent: (event: AuditEvent) => void
 }
 
-// Both wait for their write, since Cloud Run may take the CPU away as soon as the answer is sent.
+// Both wait briefly for their write, since Cloud Run may take the CPU away as soon as the answer is sent.
 export function createActivity({ backlog, now, onEvent }: Options): Activity {
   const lastVisits = new LRUCache<string, number>({ max: 10_000 })
   const lastDenials = new LRUCache<string, number>({ max: 10_000 })
@@ -35,10 +35,9 @@ export function createActivity({ backlog, now, onEvent }: Options): Activity {
       const last = lastVisits.get(subject) ?? -Infinity
       const day = Math.floor(ms / DAY_MS)
       const isFirstToday = day !== Math.floor(last / DAY_MS)
-      if (isFirstToday || ms - last >= MINUTE_MS) {
-        lastVisits.set(subject, ms)
-        backlog?.add({ identity, groups, at: new Date(ms) })
-      }
+      if (!isFirstToday && ms - last < MINUTE_MS) return backlog?.nudge()
+      lastVisits.set(subject, ms)
+      backlog?.add({ identity, groups, at: new Date(ms) })
       if (isFirstToday) {
         const seen = {
           action: 'person.seen',

@@ -5,7 +5,8 @@ import { pageAt } from '../pages'
 import { pathOf } from './refusal-log'
 import { refuse } from './refuse'
 import { checkRequest, isPrefetch } from './request-checks'
-import { demandRole, standingOf } from './roles'
+import { demandRole } from './roles'
+import { standingAtOnce } from './standing'
 import { getRuntime } from '../process/runtime'
 import { securityHeaders } from './security-headers'
 
@@ -27,7 +28,7 @@ export async function gate(request: NextRequest): Promise<Response> {
     const role = pageAt(pathname)?.role
     if (role) {
       const asked = { path: pathOf(request), isPrefetch: isPrefetch(request) }
-      await demandRole(await standingOf(identity), role, asked)
+      await demandRole(await standingAtOnce(identity), role, asked)
     }
   } catch (error) {
     if (isRefusal(error)) return refuse(request, error)

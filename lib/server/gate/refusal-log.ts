@@ -25,7 +25,7 @@ export function createRefusalLog(log: Log, projectId: string | null, now: () => 
     counts.set(code, { code, status, count, lastAt: new Date(now()).toISOString() })
 
     const path = request ? pathOf(request) : undefined
-    const traceId = /^[0-9a-f]{32}\b/i.exec(request?.headers.get('x-cloud-trace-context') ?? '')?.[0]
+    const traceId = request && traceIdOf(request.headers)
     log.writeLimited(status >= 500 ? 'ERROR' : 'WARNING', `Refused with ${code}. ${detail}`, {
       ...refusal.particulars.logged,
       code,
@@ -44,4 +44,11 @@ export function createRefusalLog(log: Log, projectId: string | null, now: () => 
 /** Without the query, which may hold secrets. */
 export function pathOf(request: Request): string {
   return new URL(request.url).pathname.slice(0, 300)
+}
+
+function traceIdOf(headers: Headers): string | undefined {
+  return (
+    /^[0-9a-f]{2}-(?!0{32})([0-9a-f]{32})-/i.exec(headers.get('traceparent') ?? '')?.[1] ??
+    /^[0-9a-f]{32}\b/i.exec(headers.get('x-cloud-trace-context') ?? '')?.[0]
+  )
 }

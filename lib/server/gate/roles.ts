@@ -1,39 +1,9 @@
-import type { GroupsFailure } from '../../google/group-search'
 import { splitAccessLevel } from '../../iap/access-level'
-import type { Identity } from '../../iap/identity'
-import { decide, heldRolesOf, type Decision, type Person } from '../../policy/decide'
-import { explain } from '../../policy/explain'
-import { groupCouldGive, missingAccessLevels } from '../../policy/shortfall'
+import { explain, ONLY_UNVERIFIED } from '../../policy/explain'
+import { grantCouldGive, groupCouldGive, missingAccessLevels } from '../../policy/shortfall'
 import { Refusal } from '../../refusal'
-
 import { getRuntime } from '../process/runtime'
-
-/** What somebody may do right now, and what could not be consulted in deciding it. */
-export interface Standing {
-  person: Person
-  decisions: readonly Decision[]
-  roles: readonly string[]
-  groupsFailure: GroupsFailure | null
-  areGrantsUnknown: boolean
-}
-
-export async function standingOf(identity: Identity): Promise<Standing> {
-  const { policy, groups: directory, store, activity } = getRuntime()
-  const { groups, failure: groupsFailure } = await directory.of(identity)
-  const [grants] = await Promise.all([
-    store ? store.grantsOf(identity) : [],
-    activity.visited(identity, groups),
-  ])
-  const person = { identity, groups, grants: grants ?? [] }
-  const decisions = decide(policy, person)
-  return {
-    person,
-    decisions,
-    roles: heldRolesOf(decisions),
-    groupsFailure,
-    areGrantsUnknown: grants === null,
-  }
-}
+import { confirmed, type Standing } from './standing'
 
 /** What was asked for, as far as it is known. */
 interface Asked {
@@ -42,33 +12,53 @@ interface Asked {
   isPrefetch?: boolean
 }
 
-/** Returns if the role is held, and otherwise throws the refusal that says why not. */
-export async function demandRole(standing: Standing, role: string, asked: Asked): Promise<void> {
-  if (standing.roles.includes(role)) return
-  const { policy, activity } = getRuntime()
-  const { person, groupsFailure } = standing
-  const { email, subject } = person.identity
+/** Returns if the role is held. Throws 403 if it is not, and 503 if that cannot be known. */
+export async function demandRole(first: Standing, role: string, asked: Asked): Promise<void> {
+  if (first.roles.includes(role)) return
+  const { policy, store, activity } = getRuntime()
+  const { groupsFailure } = first
+  const groups = groupsFailure ? [...policy.groups] : first.person.groups
 
+  const standing =
+    store && grantCouldGive(policy, { ...first.person, groups }, role) ? await confirmed(first, role) : first
+  if (standing.roles.includes(role)) return
+
+  const { person } = standing
   if (groupsFailure && groupCouldGive(policy, person, role)) {
-    throw new Refusal('groups_unavailable', { shown: { role }, logged: { email, role, ...groupsFailure } })
+    const logged = { email: person.identity.email, role, ...groupsFailure }
+    throw new Refusal('groups_unavailable', { shown: { role }, logged })
   }
 
-  if (!asked.isPrefetch) await activity.wasDenied(person.identity, role, asked.path)
+  await Promise.all([
+    activity.visited(person.identity, person.groups),
+    !asked.isPrefetch && activity.wasDenied(person.identity, role, asked.path),
+  ])
+  throw forbidden(standing, role)
+}
 
+function forbidden({ person, decisions }: Standing, role: string): Refusal {
+  const { policy } = getRuntime()
+  const { email, subject } = person.identity
   const missing = missingAccessLevels(policy, person, role)
   const levels = missing?.levels.map((level) => splitAccessLevel(level).name)
-  const decided = standing.decisions.filter((each) => each.role === role)
-  const reason = explain(decided, person.identity)[0]?.reason
-  const detail = [
-    `This needs the role ${role}, which ${email ?? subject} does not hold.`,
-    levels &&
-      `All that is missing is the access level ${levels.join(missing?.needs === 'all' ? ' and ' : ' or ')}.`,
-    standing.areGrantsUnknown && 'The database is down, so granted roles do not count right now.',
-  ]
+  const reason = explain(
+    policy,
+    person,
+    decisions.filter((each) => each.role === role),
+  )[0]?.reason
   const ask = `ask ${policy.contact ?? 'an admin of this app'}`
-  throw new Refusal('forbidden', {
-    detail: detail.filter(Boolean).join(' '),
-    nextStep: levels ? `Use a device or network that has it, or ${ask}.` : `If you need it, ${ask}.`,
+
+  const [cause, nextStep] = levels
+    ? [
+        ` All that is missing is the access level ${levels.join(missing?.needs === 'all' ? ' and ' : ' or ')}.`,
+        `Use a device or network that has it, or ${ask}.`,
+      ]
+    : reason === ONLY_UNVERIFIED
+      ? [` ${reason}`, `Verify it with your provider and sign in again, or ${ask}.`]
+      : ['', `If you need it, ${ask}.`]
+  return new Refusal('forbidden', {
+    detail: `This needs the role ${role}, which ${email ?? subject} does not hold.${cause}`,
+    nextStep,
     shown: { role, contact: policy.contact ?? undefined, accessLevels: missing?.levels },
     logged: { email, subject, role, reason: reason ?? 'The policy has no such role.' },
   })

@@ -1,6 +1,11 @@
 const WINDOW_MS = 10_000
 const LINES_PER_WINDOW = 40
 
+/** Error Reporting takes a line only with this, or with a stack trace. */
+const REPORTED = {
+  '@type': 'type.googleapis.com/google.devtools.clouderrorreporting.v1beta1.ReportedErrorEvent',
+}
+
 export type Severity = 'INFO' | 'NOTICE' | 'WARNING' | 'ERROR'
 type Fields = Readonly<Record<string, unknown>>
 
@@ -19,7 +24,15 @@ export function createLog(writeLine: (line: string) => void, now: () => number):
   let timer: NodeJS.Timeout | null = null
 
   function write(severity: Severity, message: string, fields: Fields = {}): void {
-    writeLine(toLine({ severity, message, time: new Date(now()).toISOString(), ...fields }))
+    writeLine(
+      toLine({
+        severity,
+        message,
+        time: new Date(now()).toISOString(),
+        ...(severity === 'ERROR' && REPORTED),
+        ...fields,
+      }),
+    )
   }
 
   function flush(): void {

@@ -7,13 +7,17 @@ import { Refusal } from '../../refusal'
 import type { Store } from '../../store/store'
 import type { Activity } from '../gate/activity'
 import type { RefusalLog } from '../gate/refusal-log'
+import type { Log } from './log'
 import type { Settings } from './settings'
+import type { Warning } from './warnings'
 
 /** The process's one set of instances, built at start-up by start.ts. */
 export interface Runtime {
   startedAt: string
   settings: Settings
   policy: Policy
+  warnings: Warning[]
+  log: Log
   keys: Keys
   audiences: () => Promise<readonly string[]>
   verify: Verify

@@ -1,3 +1,4 @@
+import { causeOf } from '../../cause'
 import { CLOUD_IDENTITY_ORIGIN, type GroupsMode } from '../../google/group-search'
 import { DEFAULT_METADATA_HOST } from '../../google/metadata'
 import type { Platform } from '../../google/own-audience'
@@ -5,6 +6,7 @@ import { isAddress } from '../../iap/address'
 import { slipIn } from '../../audience/slips'
 import { GOOGLE_KEYS_URL } from '../../iap/protocol'
 import type { DatabaseLocation } from '../../store/open'
+import { readPostgresUrl } from '../../store/postgres/url'
 import {
   isLoopback,
   isOnGoogleCloud,
@@ -23,6 +25,7 @@ export interface Settings {
   healthPaths: readonly string[]
   groupsMode: GroupsMode
   groupsOrigin: string
+  groupsCustomer: string | null
   database: DatabaseLocation | null
   metadataHost: string
   platform: Platform | null
@@ -51,7 +54,15 @@ export function readSettings(env: Environment): { settings: Settings; problems: 
   }
 
   const service = textOf(env, 'K_SERVICE')
-  const databaseUrl = text('DATABASE_URL', (url) => checkDatabaseUrl(url, isOnGoogleCloud(env)))
+  let database: DatabaseLocation | null = null
+  text('DATABASE_URL', (url) => {
+    try {
+      database = locationOf(url, env)
+      return null
+    } catch (error) {
+      return causeOf(error)
+    }
+  })
   const settings: Settings = {
     audiences: list('IAP_AUDIENCE', slipIn),
     keysUrl: text('IAP_KEYS_URL', checkKeysUrl) ?? GOOGLE_KEYS_URL,
@@ -60,7 +71,8 @@ export function readSettings(env: Environment): { settings: Settings; problems: 
     healthPaths: ['/healthz', ...list('IAP_HEALTH_PATHS', checkHealthPath)],
     groupsMode: text('IAP_GROUPS', checkGroupsMode) === 'nested' ? 'nested' : 'direct',
     groupsOrigin: text('IAP_GROUPS_URL', checkOrigin) ?? CLOUD_IDENTITY_ORIGIN,
-    database: databaseUrl === null ? null : locationOf(databaseUrl),
+    groupsCustomer: text('IAP_GROUPS_CUSTOMER', checkCustomer)?.replace(/^customers\//, '') ?? null,
+    database,
     metadataHost: text('GCE_METADATA_HOST', checkHost) ?? DEFAULT_METADATA_HOST,
     platform: textOf(env, 'GAE_APPLICATION')
       ? { name: 'app_engine' }
@@ -108,20 +120,18 @@ function checkGroupsMode(mode: string): string | null {
   return mode === 'direct' || mode === 'nested' ? null : 'Use "direct" or "nested".'
 }
 
-function checkDatabaseUrl(url: string, isDiskLost: boolean): string | null {
-  if (/^pglite:./.test(url)) {
-    if (isDiskLost) return 'Cloud Run and App Engine lose their disk, and pglite: with it. Use postgres://.'
-    return url.includes('://') ? 'Write the folder right after "pglite:", as in pglite:./data.' : null
-  }
-  if (!/^postgres(ql)?:\/\//.test(url)) return 'Use postgres://USER:PASSWORD@HOST/DATABASE or pglite:FOLDER.'
-  // A socket's URL has no host: postgres://user:password@/name?host=/cloudsql/INSTANCE
-  return URL.canParse(url.replace('@/', '@localhost/')) && !url.includes('#')
+function checkCustomer(id: string): string | null {
+  return /^(customers\/)?C[0-9a-z]{5,20}$/.test(id)
     ? null
-    : 'This is not a valid URL. Percent-encode any / ? # or @ in the password.'
+    : 'Give the Workspace customer id, such as C03abc123. The Admin console shows it under Account settings.'
 }
 
-function locationOf(url: string): DatabaseLocation {
-  return url.startsWith('pglite:')
-    ? { kind: 'pglite', folder: url.slice('pglite:'.length) }
-    : { kind: 'postgres', url }
+function locationOf(url: string, env: Environment): DatabaseLocation {
+  if (/^postgres(ql)?:\/\//.test(url)) return { kind: 'postgres', target: readPostgresUrl(url, env) }
+  if (!/^pglite:./.test(url)) throw new Error('Use postgres://USER:PASSWORD@HOST/DATABASE or pglite:FOLDER.')
+  if (isOnGoogleCloud(env)) {
+    throw new Error('Cloud Run and App Engine lose their disk, and pglite: with it. Use postgres://.')
+  }
+  if (url.includes('://')) throw new Error('Write the folder right after "pglite:", as in pglite:./data.')
+  return { kind: 'pglite', folder: url.slice('pglite:'.length) }
 }

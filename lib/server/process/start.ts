@@ -18,7 +18,7 @@ import { createLog } from './log'
 import { createRefusalLog } from '../gate/refusal-log'
 import type { Runtime } from './runtime'
 import { readSettings, type Settings } from './settings'
-import { warningsAbout } from './warnings'
+import { proxyHint, warningsAbout } from './warnings'
 
 const now = Date.now
 // Taken before Next wraps it in its cache.
@@ -42,8 +42,8 @@ export async function start(): Promise<void> {
     exitWith([`DATABASE_URL: ${causeOf(error)}`]),
   )
 
-  for (const warning of warningsAbout(settings, policy)) log.write('WARNING', warning)
   const runtime = (globalThis.iapAdminRuntime = wire(settings, policy, store))
+  for (const { text } of runtime.warnings) log.write('WARNING', text)
   void runtime.keys.refresh()
   void runtime.audiences()
 }
@@ -55,7 +55,8 @@ function wire(settings: Settings, policy: Policy, store: Store | null): Runtime 
   const keys = createKeys({
     load: () => loadKeyFile(new URL(settings.keysUrl), fetch),
     now,
-    onFailure: (cause) => log.write('ERROR', `The signing keys could not be loaded. ${cause}`),
+    onFailure: (cause) =>
+      log.write('ERROR', `The signing keys could not be loaded. ${cause}${proxyHint(process.env)}`),
   })
 
   const audiences =
@@ -71,7 +72,13 @@ function wire(settings: Settings, policy: Policy, store: Store | null): Runtime 
   const token = createAccessToken(readMetadata, now)
   const groups = createGroups({
     named: policy.groups,
-    search: createGroupSearch({ origin: settings.groupsOrigin, mode: settings.groupsMode, token, fetch }),
+    search: createGroupSearch({
+      origin: settings.groupsOrigin,
+      mode: settings.groupsMode,
+      customer: settings.groupsCustomer,
+      token,
+      fetch,
+    }),
     now,
     onFailure: ({ cause, remedy }, email) =>
       log.writeLimited('ERROR', `${cause} ${remedy}`, { code: 'group_lookup_failed', email, remedy }),
@@ -81,6 +88,8 @@ function wire(settings: Settings, policy: Policy, store: Store | null): Runtime 
     startedAt: new Date(now()).toISOString(),
     settings,
     policy,
+    warnings: warningsAbout(settings, policy),
+    log,
     keys,
     audiences,
     verify: createVerifier({ keys, audiences, now }),
@@ -105,14 +114,18 @@ async function openStore({ database: location }: Settings): Promise<Store | null
     import('../../store/database'),
     import('../../store/store'),
   ])
-  const database = createDatabase(await openDriver(location), (failure) => {
-    if (failure === null) log.write('NOTICE', 'The database is available again.')
-    else log.writeLimited('ERROR', `The database is not available. ${failure}`, { code: 'database_failed' })
+  const database = createDatabase({
+    driver: await openDriver(location),
+    onOutage(failure) {
+      if (failure === null) log.write('NOTICE', 'The database is available again.')
+      else log.writeLimited('ERROR', `The database is not available. ${failure}`, { code: 'database_failed' })
+    },
   })
+  const store = createStore({ database, now, onEvent })
   // A server that is down must not hold up the start.
-  const probing = database.probe()
-  if (location.kind === 'pglite') await probing
-  return createStore({ database, now, onEvent })
+  if (location.kind === 'pglite') await store.grants.confirm(now())
+  else store.grants.peek()
+  return store
 }
 
 async function exitWith(problems: readonly string[]): Promise<never> {

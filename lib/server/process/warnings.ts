@@ -1,12 +1,39 @@
+import { basename } from 'node:path'
 import { doubtAbout } from '../../audience/slips'
 import { GOOGLE_KEYS_URL, GOOGLE_PEM_KEYS_URL } from '../../iap/protocol'
+import { doubtsAbout } from '../../policy/doubts'
 import type { Policy } from '../../policy/policy'
+import { linesFor } from '../../policy/problems'
+import { warningsAboutTarget } from '../../store/postgres/tls'
 import { pageAt, PAGES } from '../pages'
 import type { Settings } from './settings'
+import type { Environment } from './variables'
+
+export interface Warning {
+  text: string
+  /** For those who may not read the policy, where `text` quotes it. */
+  guarded?: string
+}
 
 /** What is allowed but may be a mistake. Logged at start-up, and shown on the status page. */
-export function warningsAbout(settings: Settings, policy: Policy): string[] {
-  const warnings: string[] = []
+export function warningsAbout(settings: Settings, policy: Policy): Warning[] {
+  const file = basename(settings.policyFile ?? 'IAP_ADMINS')
+  return [
+    ...warningsAboutSettings(settings, policy).map((text) => ({ text })),
+    ...doubtsAbout(policy).map((doubt) => ({
+      text: linesFor(file, [doubt]).join(),
+      guarded: linesFor(file, [
+        { ...doubt, message: 'This part of the policy does nothing. An auditor sees why.' },
+      ]).join(),
+    })),
+  ]
+}
+
+function warningsAboutSettings(settings: Settings, policy: Policy): string[] {
+  const warnings = settings.database?.kind === 'postgres' ? warningsAboutTarget(settings.database.target) : []
+  if (settings.groupsCustomer && settings.groupsMode === 'direct') {
+    warnings.push('IAP_GROUPS_CUSTOMER does nothing without IAP_GROUPS=nested.')
+  }
   if (settings.audiences.length === 0 && !settings.platform) {
     warnings.push(
       'IAP_AUDIENCE is not set, so everybody is refused. Open the app through IAP to see the value.',
@@ -37,4 +64,12 @@ export function warningsAbout(settings: Settings, policy: Policy): string[] {
 
 export function areGoogleKeys(keysUrl: string): boolean {
   return keysUrl === GOOGLE_KEYS_URL || keysUrl === GOOGLE_PEM_KEYS_URL
+}
+
+/** Node's fetch goes around a proxy unless it is told otherwise before it starts. */
+export function proxyHint(env: Environment): string {
+  const isIgnored =
+    (env.HTTPS_PROXY ?? env.https_proxy) &&
+    !(env.NODE_USE_ENV_PROXY === '1' && parseInt(process.versions.node) >= 22)
+  return isIgnored ? ' HTTPS_PROXY counts only with NODE_USE_ENV_PROXY=1, on Node 24.' : ''
 }

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest'
 import { readIdentity } from '@/lib/iap/identity'
-import { CORP_DEVICE, external, identityOf, person } from '../../support/tokens'
+import { CORP_DEVICE, external, identityOf, person, workforce } from '../../support/tokens'
 
 const saml = {
   name: 'Zoë 李',
@@ -25,6 +25,8 @@ it('reads a Google account', () => {
     provider: null,
     tenant: null,
     attributes: {},
+    principal: null,
+    customClaims: {},
   })
 })
 
@@ -125,4 +127,19 @@ it('reads claims of an unexpected shape as absent, and names them', () => {
 it('keeps an attribute named __proto__ as data', () => {
   const { attributes } = identityOf(person('kim', { additional_claims: JSON.parse('{"__proto__":["x"]}') }))
   expect(Object.entries(attributes)).toEqual([['__proto__', ['x']]])
+})
+
+it('reads a principal from workforce tokens only', () => {
+  const claims = workforce('staff', 'kim')
+  expect(identityOf(claims).principal).toBe(claims.workforce_identity.iam_principal)
+  expect(identityOf({ ...claims, sub: 'accounts.google.com:1' }).principal).toBeNull()
+})
+
+it('reads custom claims, and none that the person or Identity Platform sets', () => {
+  const gcip = { ...saml, picture: 'p', user_id: 'u', iat: 1, admin: true, desks: ['a', 7] }
+  expect(identityOf(external('z@example.com', gcip)).customClaims).toEqual({
+    admin: ['true'],
+    desks: ['a', '7'],
+  })
+  expect(identityOf(person('kim', { gcip })).customClaims).toEqual({})
 })

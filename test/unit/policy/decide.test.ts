@@ -5,7 +5,7 @@ import { decide, heldRolesOf } from '@/lib/policy/decide'
 import { explain } from '@/lib/policy/explain'
 import { parsePolicy } from '@/lib/policy/policy'
 import { groupCouldGive, missingAccessLevels } from '@/lib/policy/shortfall'
-import { CORP_DEVICE, external, identityOf, onCorpDevice, person } from '../../support/tokens'
+import { CORP_DEVICE, external, identityOf, onCorpDevice, person, workforce } from '../../support/tokens'
 
 const example = parsePolicy(readFileSync('policy.example.yaml', 'utf8'), ['Root@example.com'])
 const ALL = ['admin', 'auditor', 'viewer']
@@ -93,10 +93,10 @@ it.each([
     'admin',
     /also needs a matching provider\.$/,
   ],
-  [somebody(external('m@example.com')), 'viewer', /^Needs a matching domain\. An unverified address/],
+  [somebody(external('m@example.com')), 'viewer', /^All that is missing is that the address is not verified/],
   [somebody(person('lee')), 'admin', /^Needs a matching address or attribute “role”\.$/],
 ])('explains a decision (%#)', (who, role, reason) => {
-  expect(explain(decide(example, who), who.identity).find((each) => each.role === role).reason).toMatch(
+  expect(explain(example, who, decide(example, who)).find((each) => each.role === role).reason).toMatch(
     reason,
   )
 })
@@ -235,4 +235,42 @@ describe('properties', () => {
       expect(rolesOf(compile(policy), who)).toEqual(held)
     })
   })
+})
+
+describe('a rule that names', () => {
+  const left = workforce('staff', 'left')
+  const { iam_principal, workforce_pool_name } = left.workforce_identity
+  it.each([
+    [{ subject: iam_principal }, left, workforce('staff', 'stayed')],
+    [{ subject: left.sub }, left, workforce('other', 'left')],
+    [{ provider: 'staff' }, left, workforce('staff-2', 'left')],
+    [{ provider: workforce_pool_name }, left, workforce('other', 'left')],
+    [
+      { claim: { admin: true } },
+      external('a@x.example', { admin: true }),
+      external('a@x.example', saml('saml.x', { admin: true })),
+    ],
+    [
+      { claim: { desk: 'a', level: 2 } },
+      external('a@x.example', { desk: ['a', 'b'], level: 2 }),
+      external('a@x.example', { desk: 'a' }),
+    ],
+  ])('%j allows and denies the one, and not the other', (rule, one, other) => {
+    const allowing = compile({ roles: { viewer: { allow: [rule] } } })
+    const denying = compile({ deny: [rule] })
+    expect([one, other].map((claims) => rolesOf(allowing, somebody(claims)))).toEqual([['viewer'], []])
+    expect([one, other].map((claims) => rolesOf(denying, somebody(claims, [], ['viewer'])))).toEqual([
+      [],
+      ['viewer'],
+    ])
+  })
+})
+
+it('says when nothing but an unverified address stands in the way', () => {
+  const who = somebody(external('kim@example.com'))
+  const isOnlyThat = explain(example, who, decide(example, who)).map(({ role, reason }) => [
+    role,
+    /^All that is missing/.test(reason),
+  ])
+  expect(Object.fromEntries(isOnlyThat)).toMatchObject({ viewer: true, admin: false })
 })

@@ -61,6 +61,8 @@ describe('a bad policy', () => {
     [withRule('email:\u00a0a@example.com'), /:5: .*no-break space/],
     ['```yaml\nversion: 1', /:1: .*Markdown fence/],
     ['{"version": 1, "deny": [{"subject": [ // left\n"a:1"]}]}', /:1: "\/\/" does not start a comment/],
+    ['version: 1.1', /:1: .*newer/],
+    ['version: 10', /:1: .*newer/],
     ['version: 2', /:1: .*newer.*Upgrade/],
     ['roles: {}', /:1: The version is missing/],
     ['', /:1: This is not a policy/],
@@ -89,13 +91,22 @@ describe('a bad policy', () => {
     ['missing', () => `${folder.path}/none.yaml`, /cannot be read.*ENOENT/],
     ['a folder', () => folder.path, /cannot be read.*EISDIR/],
     ['over 1 MiB', () => folder.write('big.yaml', '#'.repeat(1024 * 1024 + 1)), /larger than 1 MiB/],
-    [
-      'in a code page',
-      () => folder.write('latin.yaml', Buffer.from('version: 1\ncontact: Zoë', 'latin1')),
-      /Save the file as UTF-8/,
-    ],
   ])('file that is %s is refused', async (_, path, problem) => {
     await expect(readPolicyText(path())).rejects.toThrow(problem)
+  })
+
+  it.each([
+    'version: 1\ncontact: Zoë',
+    'version: 1\ncontact: "# Zoë"',
+    'version: 1\ncontact: a#ë',
+    // These two bytes happen to be UTF-8, but the comment shows that the file is not.
+    'version: 1 # Zoë\ncontact: Ã©',
+    'contact: |\n  # Zoë\nversion: 1',
+  ])('file in a code page is refused where that matters: %j', async (text) => {
+    const path = folder.write('latin.yaml', Buffer.from(text, 'latin1'))
+    expect(problemsIn(await readPolicyText(path))).toEqual([
+      expect.stringMatching(/:2: .*Save the file as UTF-8/),
+    ])
   })
 
   it('never crashes the reader', () => {
@@ -127,6 +138,11 @@ describe.each([
     ['as UTF-16 from PowerShell', Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`, 'utf16le')],
     ['as big-endian UTF-16', Buffer.from(`\uFEFF${text}`, 'utf16le').swap16()],
     ['as UTF-16 without a mark', Buffer.from(text, 'utf16le')],
+    [
+      'in a code page, with accents in comments',
+      Buffer.from(`# Zoë’s\n${text} # é`.replace('’', '\x92'), 'latin1'),
+    ],
+    ['with version 1.0', text.replace(/(version"?: 1)/, '$1.0')],
     ['with CRLF', text.replaceAll('\n', '\r\n')],
     ['with mixed case', text.replace('kim@example.com', 'Kim@Example.COM')],
     ['with stray spaces', text.replace(/"?sam@example.com"?/, '" sam@example.com\u00a0"')],

@@ -1,14 +1,13 @@
 import { buffer } from 'node:stream/consumers'
-import { sql } from 'drizzle-orm'
 import fc from 'fast-check'
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest'
 import { appendEvents } from '@/lib/store/audit'
 import { createDatabase } from '@/lib/store/database'
-import { openDriver } from '@/lib/store/open'
+import { recordVisits } from '@/lib/store/people'
 import { createStore } from '@/lib/store/store'
 import { createPostgresDatabase, POSTGRES_URL } from '../../support/postgres'
-import { scratchFolder } from '../../support/servers'
-import { external, identityOf, person } from '../../support/tokens'
+import { driverFor, openDatabase, outcome } from '../../support/store'
+import { external, identityOf, person, workforce } from '../../support/tokens'
 
 const START = Date.UTC(2030, 0, 15, 12)
 const [kim, lee] = [identityOf(person('kim')), identityOf(person('lee'))]
@@ -29,41 +28,35 @@ const event = (at, more) => ({
     ...more,
   },
 })
-const outcome = (promise) =>
-  promise.then(
-    () => 'done',
-    (error) => error.code ?? error,
-  )
 
 describe.for(['pglite', 'postgres'])('on %s', (kind) => {
   describe.skipIf(kind === 'postgres' && !POSTGRES_URL)('the store', () => {
-    let folder, driver, database, store, logged, time
-    const execute = (text) => driver.use((db) => db.execute(sql.raw(text)), new AbortController().signal)
-    const append = (events) => database.run((db) => appendEvents(db, events), 60_000)
+    let driver, database, execute, close, store, logged, time
+    const append = (events) => database.run('write', (db) => appendEvents(db, events))
     const events = async (filter = {}) => (await store.listEvents(filter, { limit: 200 })).items
-    const rolesOf = async (identity) => (await store.grantsOf(identity)).map(({ role }) => role)
+    const rolesOf = async (identity) =>
+      (await store.grants.confirm(time)).of(identity).grants.map(({ role }) => role)
     const otherInstance = () =>
       createStore({ database, now: () => time, onEvent: (each) => logged.push(each) })
     async function visit(...identities) {
-      for (const identity of identities) store.backlog.add({ identity, groups: [], at: new Date(time) })
-      await store.backlog.flush()
+      await database.run('write', (db) =>
+        recordVisits(
+          db,
+          identities.map((identity) => ({ identity, groups: [], at: new Date(time) })),
+        ),
+      )
     }
 
     beforeAll(async () => {
-      folder = scratchFolder()
-      driver = await openDriver(
-        kind === 'pglite' ? { kind, folder: folder.path } : { kind, url: await createPostgresDatabase() },
-      )
-      database = createDatabase(driver, () => {})
+      ;({ driver, database, execute, close } = await openDatabase(kind))
     })
     beforeEach(async () => {
-      await database.probe()
       await execute('truncate people, grants, audit_events, audit_days')
       time = START
       logged = []
       store = otherInstance()
     })
-    afterAll(() => database.close().then(folder.remove))
+    afterAll(() => close())
 
     it('grants and revokes, each with its event', async () => {
       expect(await rolesOf(lee)).toEqual([])
@@ -105,6 +98,49 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
       await otherInstance().revoke(id, kim)
       time += 2000
       expect(await rolesOf(lee)).toEqual([])
+    })
+
+    it.each([
+      ['deleted', 'delete from grants', []],
+      ['truncated', 'truncate grants', []],
+      ['given to another', "update grants set email = 'other@example.com'", []],
+      ['changed', "update grants set role = 'viewer'", ['viewer']],
+      [
+        'joined by thousands',
+        `insert into grants (email, role, reason, granted_by, created_at)
+          select 'lee@example.com', 'r' || i, '', '', now() from generate_series(1, 11000) i`,
+        expect.objectContaining({ length: 11_001 }),
+      ],
+    ])('notices a grant that was %s by hand', async (_, statement, roles) => {
+      await store.grant(toLee(), kim)
+      expect(await rolesOf(lee)).toEqual(['auditor'])
+      await execute(statement)
+      time += 2000
+      expect(await rolesOf(lee)).toEqual(roles)
+    })
+
+    it('notices a restored backup whose changes have the same numbers', async () => {
+      await store.grant(toLee(), kim)
+      expect(await rolesOf(lee)).toEqual(['auditor'])
+      await database.run('write', (_, script) =>
+        script(`alter table grants disable trigger user; delete from grants; alter table grants enable trigger user;
+          update iap_admin_grant_changes set stamp = gen_random_uuid()`),
+      )
+      time += 2000
+      expect(await rolesOf(lee)).toEqual([])
+    })
+
+    it('gives a grant to a workforce principal, but not to one’s own', async () => {
+      const noor = identityOf(workforce('staff', 'noor'))
+      const request = toLee({ to: { subject: noor.principal } })
+      expect(await outcome(store.grant(request, noor))).toBe('forbidden')
+      await store.grant(request, kim)
+      expect([await rolesOf(noor), await rolesOf(identityOf(workforce('staff', 'other')))]).toEqual([
+        ['auditor'],
+        [],
+      ])
+      await visit(noor)
+      expect(await events({ person: noor.subject })).toMatchObject([{ action: 'grant.created' }])
     })
 
     it('lets one of ten equal grants through', async () => {
@@ -186,13 +222,12 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
       await visit(kim, zoe, lee)
       time += 1000
       await visit(kim, kim)
-      await store.grant(toLee(), kim)
       const first = await store.listPeople(undefined, { limit: 2 })
       const second = await store.listPeople(undefined, { limit: 2, cursor: first.next })
       expect([...first.items, ...second.items]).toMatchObject([
-        { identity: kim, firstSeenAt: new Date(START), lastSeenAt: new Date(time), grants: [] },
+        { identity: kim, firstSeenAt: new Date(START), lastSeenAt: new Date(time) },
         { identity: zoe },
-        { identity: lee, grants: [{ role: 'auditor' }] },
+        { identity: lee },
       ])
       const found = async (text) => (await store.listPeople(text, { limit: 9 })).items.length
       expect([await found('ZOE'), await found('李'), await found('%'), await found('\0')]).toEqual([
@@ -210,7 +245,7 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
         additional_claims: { '\0': ['\udc00'] },
       })
       await visit(odd)
-      expect(await store.grantsOf(odd)).toEqual([])
+      expect(await rolesOf(odd)).toEqual([])
       await store.grant(toLee({ reason: 'a\0b' }), odd)
       expect((await store.listPeople(undefined, { limit: 9 })).items).toHaveLength(1)
       expect(store.failure()).toBeNull()
@@ -268,7 +303,7 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
 
     it('refuses a database from a newer release, and leaves it untouched', async () => {
       await execute('insert into iap_admin_versions values (999)')
-      const older = createDatabase({ ...driver, close: async () => {} }, () => {})
+      const older = createDatabase({ driver: { ...driver, close: async () => {} }, onOutage() {} })
       const result = await outcome(
         createStore({ database: older, now: Date.now, onEvent() {} }).grant(toLee(), kim),
       )
@@ -283,11 +318,9 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
 it.skipIf(!POSTGRES_URL)('migrates once when eight instances start together', async () => {
   const url = await createPostgresDatabase()
   const databases = await Promise.all(
-    Array.from({ length: 8 }, async () =>
-      createDatabase(await openDriver({ kind: 'postgres', url }), () => {}),
-    ),
+    Array.from({ length: 8 }, async () => createDatabase({ driver: await driverFor(url), onOutage() {} })),
   )
-  await Promise.all(databases.map((database) => database.probe()))
+  await Promise.all(databases.map((database) => database.run('read', async () => {})))
   expect(databases.map((database) => database.failure())).toEqual(Array(8).fill(null))
   await Promise.all(databases.map((database) => database.close()))
 })

@@ -1,7 +1,7 @@
-import { requireRole, route } from '@/lib/server/access'
+import { getAccess, requireRole, route } from '@/lib/server/access'
 import { readStatus } from '@/lib/server/admin/status'
 
 export const GET = route(async () => {
   await requireRole('viewer')
-  return Response.json(await readStatus())
+  return Response.json(await readStatus((await getAccess()).roles))
 })

@@ -1,0 +1,16 @@
+const POOL = String.raw`locations/global/workforcePools/([^/\s]+)`
+const POOL_NAME = new RegExp(`^${POOL}$`)
+const PRINCIPAL = new RegExp(String.raw`^principal://iam\.googleapis\.com/${POOL}/subject/(?!\*$).`)
+
+export const PRINCIPAL_FORM =
+  'principal://iam.googleapis.com/locations/global/workforcePools/POOL/subject/NAME'
+
+/** The bare id in a pool's full name, or null if this is no such name. */
+export function poolIdOf(name: string): string | null {
+  return POOL_NAME.exec(name)?.[1] ?? null
+}
+
+/** The id of a principal's pool, or null if this is no workforce principal. */
+export function poolOfPrincipal(principal: string): string | null {
+  return PRINCIPAL.exec(principal)?.[1] ?? null
+}

@@ -1,0 +1,17 @@
+const LITERAL = new RegExp(
+  `(${[
+    String.raw`\bgcloud [^\n]*[^\s.]`,
+    // What follows these words is a name, though it may look like a word.
+    String.raw`(?<=\b(?:the role|no role|Included in|grant of|access level|for provider|for tenant) )(?!also\b|requires\b|that\b|is\b|at\b|until\b|right\b)\w[\w.-]*(?<!\.)`,
+    String.raw`(?<=” = )\S*[^\s.,]|(?<=(?:attribute|claim) “)[^”]+`,
+    // An address, domain, path, setting or id: a word with one of these signs inside it.
+    String.raw`(?<![^\s("“])/?[^\s("“]{0,200}?[\p{L}\p{N}](?:[@_./=]|:/*)[\p{L}\p{N}](?:\S*[^\s.,;:)"”])?`,
+    String.raw`(?<![^\s("“])/\w+`,
+  ].join('|')})`,
+  'u',
+)
+
+/** Splits a sentence into prose, at the even places, and what a translator must leave alone, at the odd. */
+export function splitLiterals(text: string): string[] {
+  return text.split(LITERAL)
+}

@@ -1,0 +1,11 @@
+import type { Identity } from '../iap/identity'
+import type { Db } from './driver'
+import type { Action, Detail } from './events'
+
+/** One change to the store, with all that commits together with it. */
+export interface Change {
+  db: Db
+  by: Identity
+  now: Date
+  record: (action: Action, target: string, detail: Detail) => void
+}

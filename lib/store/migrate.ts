@@ -1,0 +1,92 @@
+import { createHash } from 'node:crypto'
+import { sql } from 'drizzle-orm'
+import { integer, pgTable, text } from 'drizzle-orm/pg-core'
+import { causeOf } from '../cause'
+import { ADDITIONS, type Migration } from './additions'
+import type { Db, Script } from './driver'
+import { MIGRATIONS } from './migrations'
+
+const versions = pgTable('iap_admin_versions', { version: integer('version').primaryKey() })
+const applied = pgTable('iap_admin_migrations', {
+  name: text('name').primaryKey(),
+  hash: text('hash').notNull(),
+})
+
+/** Tables that are brought up to date together. */
+export interface Schema {
+  isCurrent: (db: Db) => Promise<boolean>
+  /** Safe when several instances do so at once. */
+  migrate: (db: Db, script: Script) => Promise<void>
+}
+
+/** The tables do not fit this release, and trying again at once will not help. */
+export class SchemaError extends Error {}
+
+const additions = namedSchema('iap-admin', ADDITIONS)
+
+export const OWN_SCHEMA: Schema = {
+  isCurrent: async (db) => (await readVersion(db)) === MIGRATIONS.length && additions.isCurrent(db),
+  async migrate(db, script) {
+    await script(`${LOCK}; create table if not exists iap_admin_versions (version integer primary key)`)
+    for (let version = await readVersion(db); version < MIGRATIONS.length; version++) {
+      for (const statement of MIGRATIONS[version] ?? []) await script(statement)
+      await db.insert(versions).values({ version: version + 1 })
+    }
+    await additions.migrate(db, script)
+  },
+}
+
+// A statement that waits for a table makes all others wait behind it, the previous revision's too.
+const LOCK = `set local lock_timeout = 0; select pg_advisory_xact_lock(hashtext('iap-admin migrations'));
+  set local lock_timeout = 2000`
+
+/** Names that the database has and this release lacks are a later release's, and are left alone. */
+export function namedSchema(folder: string, migrations: readonly Migration[]): Schema {
+  async function readMissing(db: Db): Promise<(Migration & { hash: string })[]> {
+    const rows = (await exists(db, 'iap_admin_migrations')) ? await db.select().from(applied) : []
+    return migrations.flatMap((migration) => {
+      const [name, hash] = [
+        `${folder}/${migration.name}`,
+        createHash('sha256').update(migration.sql).digest('hex'),
+      ]
+      const row = rows.find((each) => each.name === name)
+      if (row && row.hash !== hash) {
+        throw new SchemaError(
+          `${name} has changed since it ran. Put it back as it was, and add a new migration.`,
+        )
+      }
+      return row ? [] : { ...migration, name, hash }
+    })
+  }
+  return {
+    isCurrent: async (db) => (await readMissing(db)).length === 0,
+    async migrate(db, script) {
+      await script(
+        `${LOCK}; create table if not exists iap_admin_migrations (name text primary key, hash text not null)`,
+      )
+      for (const { name, hash, sql: statements } of await readMissing(db)) {
+        await script(statements).catch((error: unknown) => {
+          throw new SchemaError(`${name} failed, and nothing was changed: ${causeOf(error)}`)
+        })
+        await db.insert(applied).values({ name, hash })
+      }
+    },
+  }
+}
+
+async function exists(db: Db, table: string): Promise<boolean> {
+  const [row] = await db.select({ name: sql<string | null>`name` }).from(sql`to_regclass(${table}) name`)
+  return Boolean(row?.name)
+}
+
+async function readVersion(db: Db): Promise<number> {
+  if (!(await exists(db, 'iap_admin_versions'))) return 0
+  const version = Math.max(0, ...(await db.select().from(versions)).map((row) => row.version))
+  if (version > MIGRATIONS.length) {
+    throw new SchemaError(
+      `The database has schema version ${version}, from a newer release; this one knows ${MIGRATIONS.length}. ` +
+        'It was left untouched. Deploy the newer release.',
+    )
+  }
+  return version
+}

@@ -1,0 +1,6 @@
+import { startPostgres } from './postgres.js'
+import { runStep } from './step.js'
+
+const [program = '', ...args] = process.argv.slice(2)
+process.env.TEST_POSTGRES_URL = (await startPostgres()).url
+await runStep(`Running ${program} with PostgreSQL`, program, args, { stdio: 'inherit', cwd: process.cwd() })

@@ -1,0 +1,26 @@
+import { sql } from 'drizzle-orm'
+import { createDatabase } from '../../lib/store/database'
+import { openDriver } from '../../lib/store/open'
+import { readPostgresUrl } from '../../lib/store/postgres/url'
+import { createPostgresDatabase } from './postgres'
+import { scratchFolder } from './servers'
+
+export const driverFor = (url) => openDriver({ kind: 'postgres', target: readPostgresUrl(url, {}) })
+
+/** An empty database of either kind, with the app's tables. */
+export async function openDatabase(kind) {
+  const folder = scratchFolder()
+  const driver = await (kind === 'pglite'
+    ? openDriver({ kind, folder: folder.path })
+    : driverFor(await createPostgresDatabase()))
+  const database = createDatabase({ driver, onOutage() {} })
+  const execute = (text) => database.run('company', (db) => db.execute(sql.raw(text)))
+  await execute('select')
+  return { driver, database, execute, close: () => database.close().then(folder.remove) }
+}
+
+export const outcome = (promise) =>
+  promise.then(
+    () => 'done',
+    (error) => error.code ?? error,
+  )

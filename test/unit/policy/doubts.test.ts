@@ -1,0 +1,66 @@
+import { readFileSync } from 'node:fs'
+import { expect, it } from 'vitest'
+import { doubtsAbout } from '@/lib/policy/doubts'
+import { parsePolicy } from '@/lib/policy/policy'
+
+const POOL = 'iam.googleapis.com/locations/global/workforcePools/staff'
+const doubtsIn = (text) => doubtsAbout(parsePolicy(text)).map(({ line, message }) => `${line}: ${message}`)
+const PLACES = [
+  (rule) => `version: 1\nroles:\n  admin:\n    allow:\n      - ${rule}`,
+  (rule) => `version: 1\n\n\ndeny:\n  - ${rule}`,
+  (rule) => `version: 1\nroles:\n  admin:\n\n    require: ${rule}`,
+]
+
+it.each([
+  ['{ subject: 108765432109876540001 }', /Write accounts.google.com:108765432109876540001/],
+  ['{ subject: [accounts.google.com:1, 2] }', /"2"/],
+  ['{ subject: kim@example.com }', /as "email"/],
+  ['{ subject: "user:kim@example.com" }', /as "email"/],
+  ['{ subject: "accounts.google.com:kim@example.com" }', /as "email"/],
+  ['{ subject: "accounts.google.com:*" }', /no wildcards/],
+  ['{ subject: Zq81LmN4xT }', /whole subject/],
+  [`{ subject: "principalSet://${POOL}/*" }`, /"provider" for a whole pool/],
+  [`{ subject: "principal://${POOL}/kim" }`, /POOL\/subject\/NAME/],
+  [`{ provider: "//${POOL}/providers/okta" }`, /id alone: staff/],
+  ['{ provider: Staff }', /lower case/],
+  ['{ provider: facebook }', /facebook\.com/],
+  ['{ provider: staff, attribute: { team: audit } }', /Workforce tokens carry no attributes/],
+  ['{ provider: locations/global/workforcePools/staff, attribute: { team: audit } }', /no attributes/],
+  ['{ source: workforce, attribute: { team: audit } }', /no attributes/],
+  [`{ subject: "principal://${POOL}/subject/kim", provider: others }`, /one provider or pool/],
+  ['{ source: google, claim: { admin: true } }', /fits only Identity Platform/],
+  ['{ source: google, tenant: acme }', /a rule for each kind/],
+  ['{ source: google, domain: gmail.com }', /never match/],
+  ['{ claim: { name: Kim } }', /never count/],
+  ['{ domain: demo.iam.gserviceaccount.com }', /under "email"/],
+  ['{ tenant: projects/p/tenants/acme }', /id alone/],
+  ['{ accessLevel: accessPolicies/POLICY/accessLevels/corp }', /number/],
+])('%s loads, with its line and a mend', (rule, mend) => {
+  for (const place of PLACES) {
+    expect(doubtsIn(place(rule))).toEqual([expect.stringMatching(new RegExp(`^5: .*${mend.source}`))])
+  }
+})
+
+it.each([
+  '{ group: a@example.com, provider: saml.corp }',
+  '{ provider: staff }\n    require: { source: google }',
+  '{ domain: a.example }\n    require: { domain: b.example }',
+])('%s can give nobody the role', (rule) => {
+  expect(doubtsIn(PLACES[0](rule))).toEqual([expect.stringMatching(/^5: /)])
+})
+
+it.each([
+  '{ subject: [accounts.google.com:1, "sts.google.com:AAF", "securetoken.google.com/p/t:a@example.com"] }',
+  `{ subject: "principal://${POOL}/subject/kim@example.com", provider: staff }`,
+  '{ provider: [staff, saml.corp], attribute: { role: admin } }',
+  '{ provider: [password, google.com, oidc.okta], claim: { admin: true }, tenant: acme-1 }',
+  '{ source: google, attribute: { role: admin }, domain: example.com, email: kim@other.example }',
+  '{ domain: gmail.com }',
+  '{ source: unknown }',
+])('%s draws no warning', (rule) => {
+  for (const place of PLACES) expect(doubtsIn(place(rule))).toEqual([])
+})
+
+it('has none about the example', () => {
+  expect(doubtsIn(readFileSync('policy.example.yaml', 'utf8'))).toEqual([])
+})

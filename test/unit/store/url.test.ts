@@ -1,0 +1,67 @@
+import { expect, it } from 'vitest'
+import { warningsAboutTarget } from '@/lib/store/postgres/tls'
+import { readPostgresUrl } from '@/lib/store/postgres/url'
+
+const at = (host, port = 5432, address = null) => ({ host, port, address })
+
+it.each([
+  [
+    'postgres://u:p@db/name',
+    { servers: [at('db')], sslMode: 'prefer', parameters: { user: 'u', password: 'p', dbname: 'name' } },
+  ],
+  ['postgres://u:a#b?c+d%25%2F@db/x', { parameters: { password: 'a#b?c+d%/' } }],
+  [
+    'postgres://job@project.iam:a@b@db/x',
+    { servers: [at('db')], parameters: { user: 'job@project.iam', password: 'a@b' } },
+  ],
+  ['postgres://db?dbname=x&user=u&password=a+b', { parameters: { dbname: 'x', user: 'u', password: 'a+b' } }],
+  ['postgres://[::1]:6432,b/x', { servers: [at('::1', 6432), at('b')] }],
+  ['postgres:///x?host=a,b&port=6432', { servers: [at('a', 6432), at('b', 6432)] }],
+  ['postgres://u:p@/x?host=/cloudsql/p:r:i', { servers: [at('/cloudsql/p:r:i')] }],
+  ['postgres://%2Fvar%2Frun/a%20b', { servers: [at('/var/run')], parameters: { dbname: 'a b' } }],
+  ['postgres://name/x?hostaddr=192.0.2.1', { servers: [at('name', 5432, '192.0.2.1')] }],
+  ['postgres://db/x?options=-c%20search_path%3Dapp', { parameters: { options: '-c search_path=app' } }],
+  ['postgres://db/x?options=-c+search_path=app', { parameters: { options: '-c search_path=app' } }],
+  ['postgres://db/x?ssl=true', { sslMode: 'require' }],
+  ['postgres://db/x?sslmode=no-verify', { sslMode: 'require' }],
+  ['postgres://db/x?sslrootcert=system', { sslMode: 'verify-full' }],
+])('reads %s', (url, target) => {
+  expect(readPostgresUrl(url, {})).toMatchObject(target)
+})
+
+it('takes from the environment what the URL leaves out', () => {
+  const env = { PGHOST: 'other', PGPASSWORD: 'p', PGSSLMODE: 'verify-full' }
+  expect(readPostgresUrl('postgres://u@db/x', env)).toMatchObject({
+    servers: [at('db')],
+    sslMode: 'verify-full',
+    parameters: { password: 'p' },
+  })
+})
+
+it.each([
+  ['postgres://u:secret%zz@db/x', /%25/],
+  ['postgres://u:secret%@db/x', /%25/],
+  ['postgres://u:secret%ff@db/x', /%25/],
+  ['postgres://db/x?password=secret%00', /%25/],
+  ['postgres://u:secret/x@db/x', /%2F/],
+  ['postgres://u:12/secret@db/x', /%2F/],
+  ['postgres://db/x?sslmode=required', /one of: disable/],
+  ['postgres://db/x?connect_timeout=5s', /whole seconds/],
+])('refuses %s with the remedy, and without the password', (url, remedy) => {
+  expect(() => readPostgresUrl(url, {})).toThrow(remedy)
+  expect(() => readPostgresUrl(url, {})).not.toThrow(/secret/)
+})
+
+it.each([
+  ['postgres://db/x', [/not verified \(sslmode=prefer/]],
+  ['postgres://db/x?sslmode=disable', [/not verified/]],
+  ['postgres://127.0.0.1/x?sslmode=require', [/not verified/]],
+  ['postgres://127.0.0.1/x', []],
+  ['postgres:///x?host=/cloudsql/p:r:i', []],
+  ['postgres://db/x?sslmode=verify-full&gssencmode=disable&keepalives=1', []],
+  ['postgres://db/x?sslmode=verify-full&sslmdoe=x', [/"sslmdoe", which the app ignores/]],
+])('warns about %s', (url, warnings) => {
+  expect(warningsAboutTarget(readPostgresUrl(url, {}))).toEqual(
+    warnings.map((each) => expect.stringMatching(each)),
+  )
+})

@@ -1,0 +1,76 @@
+// The limits on waiting, on a clock that only the test moves.
+import { afterEach, beforeEach, expect, it, vi } from 'vitest'
+import { createStore } from '@/lib/store/store'
+import { identityOf, person } from '../../support/tokens'
+
+beforeEach(() => void vi.useFakeTimers())
+afterEach(() => void vi.useRealTimers())
+
+/** A database without grants, whose every answer takes `delay()`. */
+function setUp(delay) {
+  const calls = []
+  const rows = new Proxy(() => {}, {
+    get: (_, name) => (name === 'then' ? (resolve) => resolve([]) : () => rows),
+  })
+  async function run(lane, work) {
+    calls.push(lane)
+    const ms = delay()
+    await new Promise((resolve) => ms < Infinity && setTimeout(resolve, ms))
+    return work({ select: () => rows })
+  }
+  const database = { run, failure: () => null }
+  return { calls, store: createStore({ database, now: Date.now, onEvent() {} }) }
+}
+
+async function after(ms, promise) {
+  let result = 'still waiting'
+  void promise.then((value) => (result = value))
+  await vi.advanceTimersByTimeAsync(ms)
+  return result
+}
+
+it('a request that may need no grant waits under a second, and only once', async () => {
+  const { store } = setUp(() => Infinity)
+  store.backlog.add({ identity: identityOf(person('lee')), groups: [], at: new Date() })
+  expect(await after(800, Promise.all([store.grants.glance(), store.backlog.flush()]))).toEqual([
+    null,
+    undefined,
+  ])
+  expect(await after(0, store.grants.glance())).toBeNull()
+})
+
+it('one that needs a grant waits for 5 s', async () => {
+  const { store } = setUp(() => Infinity)
+  const answer = store.grants.confirm(Date.now())
+  expect(await after(4900, answer)).toBe('still waiting')
+  expect(await after(200, answer)).toBeNull()
+})
+
+it('a check that hangs is overtaken by another', async () => {
+  const delays = [Infinity]
+  const { store } = setUp(() => delays.shift() ?? 10)
+  expect(await after(1500, store.grants.confirm(Date.now()))).toHaveProperty('of')
+})
+
+it('a copy is not trusted for 5 s, even if the clock is set back', async () => {
+  let delay = 10
+  const { store } = setUp(() => delay)
+  await after(100, store.grants.confirm(Date.now()))
+  delay = Infinity
+  await vi.advanceTimersByTimeAsync(3000)
+  expect(store.grants.peek()).not.toBeNull()
+  await vi.advanceTimersByTimeAsync(1500)
+  expect(store.grants.peek()).toBeNull()
+  vi.setSystemTime(Date.now() - 3_600_000)
+  expect(store.grants.peek()).toBeNull()
+})
+
+it('any number of requests share one query, and none runs without a request', async () => {
+  const { store, calls } = setUp(() => 10)
+  await after(100, store.grants.confirm(Date.now()))
+  calls.length = 0
+  await vi.advanceTimersByTimeAsync(60_000)
+  expect(calls).toEqual([])
+  const answers = await after(100, Promise.all(Array.from({ length: 500 }, () => store.grants.glance())))
+  expect([answers.every(Boolean), calls]).toEqual([true, ['decide']])
+})
