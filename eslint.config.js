@@ -9,7 +9,7 @@ const forbid = (regex, message) => ({
 })
 
 export default defineConfig(
-  { ignores: ['**/.next', 'dist', 'test-results', '**/next-env.d.ts'] },
+  { ignores: ['**/.next', '.forks', 'dist', 'test-results', '**/next-env.d.ts'] },
   js.configs.recommended,
   ts.configs.recommendedTypeChecked,
   {
@@ -35,7 +35,8 @@ export default defineConfig(
   },
   { files: ['**/*.js'], rules: { '@typescript-eslint/explicit-module-boundary-types': 'off' } },
   {
-    files: ['app/**', 'lib/client/**'],
+    files: ['**/app/**', 'lib/client/**'],
+    ignores: ['bench/**'],
     extends: [next.configs.recommended, reactHooks.configs.flat.recommended],
   },
 
@@ -57,7 +58,7 @@ export default defineConfig(
   },
 
   {
-    files: ['test/**', 'bench/**', '*.config.{js,ts}'],
+    files: ['**/test/**', 'bench/**', '*.config.{js,ts}'],
     extends: [ts.configs.disableTypeChecked],
     // Playwright reads a fixture's needs from its first parameter, even when there are none.
     rules: { '@typescript-eslint/explicit-module-boundary-types': 'off', 'no-empty-pattern': 'off' },

@@ -1,6 +1,15 @@
+import { readMigrations, survey } from './scripts/survey.js'
+
+/** Never reached: the gate has a lower limit for each path. At its own, Next would cut a body short. */
+const BODY_LIMIT = '33mb'
+
 /** @type {import('next').NextConfig} */
 const config = {
   output: 'standalone',
+  env: {
+    IAP_ADMIN_SURVEY: JSON.stringify(survey(import.meta.dirname)),
+    IAP_ADMIN_MIGRATIONS: JSON.stringify(readMigrations(import.meta.dirname)),
+  },
   outputFileTracingRoot: import.meta.dirname,
   outputFileTracingExcludes: { '*': ['node_modules/sharp/**', 'node_modules/@img/**'] },
   // PGlite reads its WebAssembly from beside its own code, so it cannot be bundled.
@@ -16,6 +25,8 @@ const config = {
   experimental: {
     // For forbidden() and unauthorized().
     authInterrupts: true,
+    proxyClientMaxBodySize: BODY_LIMIT,
+    serverActions: { bodySizeLimit: BODY_LIMIT },
     // This check would make the build use the network.
     agentUpgrade: false,
   },

@@ -8,7 +8,6 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { setFlagsFromString } from 'node:v8'
 import { causeOf } from './lib/cause'
 import { createHttpServer } from './lib/server/gate/http'
-import { createLog } from './lib/server/process/log'
 import { listenAddressOf } from './lib/server/process/variables'
 
 /** Cloud Run kills the process 10 s after SIGTERM. */
@@ -23,10 +22,11 @@ const { host, port } = listenAddressOf(process.env)
 
 // The set-up of Next's own standalone server, which offers no way to limit a request.
 const manifest = readFileSync(join(dir, '.next', 'required-server-files.json'), 'utf8')
-const { config } = JSON.parse(manifest) as { config: unknown }
+const { config } = JSON.parse(manifest) as { config: object }
 Object.assign(process.env, {
   NODE_ENV: 'production',
-  __NEXT_PRIVATE_STANDALONE_CONFIG: JSON.stringify(config),
+  // `env` has been written into the code, and may be too long for a variable.
+  __NEXT_PRIVATE_STANDALONE_CONFIG: JSON.stringify({ ...config, env: {} }),
 })
 const { default: next } = await import('next')
 
@@ -36,8 +36,9 @@ const app = next({ dir, port: Number(port), httpServer: new Server() })
 await app.prepare()
 // Next does not wait for instrumentation.ts, which either builds the runtime or ends the process.
 while (!globalThis.iapAdminRuntime) await sleep(2)
+const runtime = globalThis.iapAdminRuntime
 
-const server = createHttpServer(app.getRequestHandler())
+const server = createHttpServer(app.getRequestHandler(), runtime)
 await once(server.listen(Number(port), host), 'listening').catch((error: unknown) => {
   const isTaken = (error as NodeJS.ErrnoException).code === 'EADDRINUSE'
   const problem = isTaken
@@ -46,8 +47,14 @@ await once(server.listen(Number(port), host), 'listening').catch((error: unknown
   console.error(`iap-admin cannot start:\n  ${problem}`)
   process.exit(1)
 })
-const log = createLog(console.log, Date.now)
-log.write('INFO', `Listening on ${host}:${(server.address() as AddressInfo).port}`)
+const bound = server.address() as AddressInfo
+// After an action's redirect Next fetches the new page itself, with the caller's token. This says where.
+const self =
+  bound.family === 'IPv6'
+    ? `[${bound.address.replace(/^::$/, '::1')}]`
+    : bound.address.replace('0.0.0.0', '127.0.0.1')
+process.env.__NEXT_PRIVATE_ORIGIN = `http://${self}:${bound.port}`
+runtime.log.write('INFO', `Listening on ${host}:${bound.port}`)
 
 let stopping: Promise<void> | undefined
 for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => void (stopping ??= stop()))
@@ -58,6 +65,6 @@ async function stop(): Promise<void> {
   // A kept-alive connection becomes idle only once its request is answered.
   setInterval(() => server.closeIdleConnections(), 50)
   await once(server.close(), 'close')
-  await globalThis.iapAdminRuntime?.stop()
+  await runtime.stop()
   process.exit(0)
 }

@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config'
 export default defineConfig({
   resolve: { alias: { '@': import.meta.dirname } },
   test: {
-    include: ['test/{unit,http,command}/**/*.test.ts'],
+    include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
     maxWorkers: 2,
     // Long enough for a busy machine. No test passes or fails by how fast it is.

@@ -1,6 +1,9 @@
 import type { Metadata } from 'next'
+import { headers } from 'next/headers'
 import type { ReactNode } from 'react'
+import { HooksProvider } from '@/lib/client/hooks'
 import { getAccessIfAny } from '@/lib/server/access'
+import { APP_NAME } from '@/lib/server/config'
 import { Shell } from './_shell/shell'
 import './globals.css'
 
@@ -8,23 +11,26 @@ const ICON =
   "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 16 16'><path fill='#3b78e7' d='M8 0l7 3v5c0 4-3 7-7 8-4-1-7-4-7-8V3z'/></svg>"
 
 export const metadata: Metadata = {
-  title: { default: 'IAP Admin', template: '%s · IAP Admin' },
+  title: { default: APP_NAME, template: `%s · ${APP_NAME}` },
   icons: `data:image/svg+xml,${encodeURIComponent(ICON)}`,
 }
 
 // This decides only what the navigation shows. Each page checks access for itself.
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const access = await getAccessIfAny()
+  const nonce = (await headers()).get('x-nonce') ?? undefined
   return (
     <html lang="en">
       <body>
-        {access ? (
-          <Shell identity={access.identity} roles={access.roles}>
-            {children}
-          </Shell>
-        ) : (
-          <main>{children}</main>
-        )}
+        <HooksProvider roles={access?.roles ?? []} nonce={nonce}>
+          {access ? (
+            <Shell identity={access.identity} roles={access.roles}>
+              {children}
+            </Shell>
+          ) : (
+            <main>{children}</main>
+          )}
+        </HooksProvider>
       </body>
     </html>
   )

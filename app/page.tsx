@@ -3,6 +3,7 @@ import { headers } from 'next/headers'
 import type { ReactNode } from 'react'
 import { explain } from '@/lib/policy/explain'
 import { getAccess } from '@/lib/server/access'
+import { APP_NAME } from '@/lib/server/config'
 import { getRuntime } from '@/lib/server/process/runtime'
 import { Card, Columns, PageHeader } from './_components/blocks'
 import { Notice } from './_components/notice'
@@ -13,7 +14,7 @@ import { IdentityCard } from './_dashboard/identity-card'
 import { TokenCard } from './_dashboard/token-card'
 import { warningsFor } from './_dashboard/warnings'
 
-export const metadata: Metadata = { title: 'Dashboard · IAP Admin' }
+export const metadata: Metadata = { title: `Dashboard · ${APP_NAME}` }
 
 export default async function DashboardPage(): Promise<ReactNode> {
   const access = await getAccess()

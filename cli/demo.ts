@@ -1,12 +1,13 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdtempSync, rmSync } from 'node:fs'
+import { existsSync, mkdtempSync, rmSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { MAX_HEADER_BYTES } from '../lib/server/gate/limits'
 import { startEmulator } from './emulator/emulator'
+import { readPeople } from './emulator/own-people'
 import { findFreePort } from './loopback'
 import { ROOT, startServer } from './package'
 
@@ -54,18 +55,27 @@ async function prepare({
   policy,
   data,
 }: DemoOptions): Promise<{ url: string; env: Record<'HOST' | 'PORT', string> }> {
+  const people = readPeople(join(ROOT, 'sample-people.yaml'))
+  const ownPolicy = join(ROOT, 'policy.yaml')
   const appPort = await findFreePort()
-  const { url, settings } = await startEmulator({ port, upstream: new URL(`http://127.0.0.1:${appPort}`) })
+  const { url, settings } = await startEmulator({
+    port,
+    people,
+    upstream: new URL(`http://127.0.0.1:${appPort}`),
+  })
   console.log('Starting the app and its embedded database…')
   // Every setting is given, so that sample people never reach a real database named in the shell.
   const env = {
     ...settings,
     HOST: '127.0.0.1',
     PORT: String(appPort),
-    IAP_POLICY_FILE: resolve(policy ?? join(ROOT, 'policy.example.yaml')),
+    IAP_POLICY_FILE: resolve(
+      policy ?? (existsSync(ownPolicy) ? ownPolicy : join(ROOT, 'policy.example.yaml')),
+    ),
     IAP_ADMINS: '',
     IAP_HEALTH_PATHS: '',
     IAP_GROUPS: '',
+    IAP_GROUPS_CUSTOMER: '',
     DATABASE_URL: `pglite:${resolve(data ?? temporaryFolder())}`,
     NEXT_TELEMETRY_DISABLED: '1',
   }

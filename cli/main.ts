@@ -7,7 +7,7 @@ import { startServer, version } from './package'
 const HELP = `Usage: iap-admin COMMAND
 
   demo                      Run the app behind a local IAP, with sample people
-    --policy FILE             the policy to use (default: the example)
+    --policy FILE             the policy to use (default: a fork's policy.yaml, or the example)
     --data FOLDER             keep the database there (default: discard it)
     --port NUMBER             where to listen (default: PORT, or 8080)
   start                     Serve the app, with settings from the environment

@@ -1,3 +1,5 @@
+import { parseJson } from './json'
+
 interface Meaning {
   status: number
   title: string
@@ -99,15 +101,27 @@ const MEANINGS = {
   },
   conflict: {
     status: 409,
-    title: 'That exists already',
-    detail: 'The request clashes with what is stored.',
+    title: 'That clashes with what is stored',
+    detail: 'It exists already, or has changed meanwhile.',
     nextStep: 'Reload to see the current state.',
   },
   too_large: {
     status: 413,
     title: 'The request is too large',
-    detail: 'A request body may hold at most 64 KiB.',
+    detail: 'Its body is over the limit for this address.',
     nextStep: 'Send less.',
+  },
+  too_many_requests: {
+    status: 429,
+    title: 'Too many requests',
+    detail: 'You have asked for this too often.',
+    nextStep: 'Try again later.',
+  },
+  too_busy: {
+    status: 503,
+    title: 'There is no room for this upload',
+    detail: 'Other uploads are under way, and this one was not read.',
+    nextStep: 'Send it again shortly.',
   },
   keys_unavailable: {
     status: 503,
@@ -124,7 +138,7 @@ const MEANINGS = {
   store_unavailable: {
     status: 503,
     title: 'The database is not available',
-    detail: 'Grants, people and the audit trail cannot be reached right now.',
+    detail: 'What is stored cannot be reached right now.',
     nextStep: 'Try again shortly. The status page and the log give the cause.',
   },
   groups_unavailable: {
@@ -146,6 +160,10 @@ export interface Facts {
   deployment?: string
   confirmCommand?: string
   warning?: string
+  /** The most bytes that a body may hold. */
+  limit?: number
+  /** Where the role can be asked for. */
+  requestUrl?: string
   /** What is wrong with each field of an invalid request. */
   fields?: Record<string, string>
 }
@@ -167,6 +185,10 @@ interface Particulars {
 
 export class Refusal extends Error {
   override readonly name = 'Refusal'
+  /** Ties the answer to its line in the log. */
+  readonly reference = Math.floor(Math.random() * 2 ** 32)
+    .toString(16)
+    .padStart(8, '0')
 
   constructor(
     readonly code: RefusalCode,
@@ -175,7 +197,12 @@ export class Refusal extends Error {
     super(particulars.detail ?? MEANINGS[code].detail)
   }
 
-  toProblem(reference: string): Problem {
+  /** Of an error in a page or an action, Next lets only this reach the browser. */
+  get digest(): string {
+    return `REFUSAL;${JSON.stringify(this.toProblem())}`
+  }
+
+  toProblem(reference: string = this.reference): Problem {
     const { code, particulars } = this
     return {
       type: `urn:iap-admin:refusal:${code}`,
@@ -187,6 +214,11 @@ export class Refusal extends Error {
       reference,
     }
   }
+}
+
+export function problemInDigest(digest: string | undefined): Problem | null {
+  const json = /(?:^|;)REFUSAL;(\{.*\})/s.exec(digest ?? '')?.[1]
+  return (parseJson(json ?? '') as Problem | undefined) ?? null
 }
 
 /** By name: Next bundles this module several times, so `instanceof Refusal` would miss. */

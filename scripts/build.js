@@ -10,30 +10,18 @@ import {
   writeFileSync,
 } from 'node:fs'
 import { join } from 'node:path'
-import { ROOT, runTool } from './step.js'
+import { sourceFiles } from './source.js'
+import { ROOT, runStep, runTool } from './step.js'
 
 const DIST = join(ROOT, 'dist')
 const STAMP = join(DIST, 'source-hash')
-const FOLDERS = ['app', 'cli', 'lib', 'public', 'scripts']
-const FILES = [
-  'instrumentation.ts',
-  'middleware.ts',
-  'proxy.ts',
-  'server.ts',
-  'next.config.js',
-  'package-lock.json',
-  'tsconfig.json',
-]
 
 /** @returns {string} */
 function hashSource() {
-  const inFolders = FOLDERS.filter((folder) => existsSync(join(ROOT, folder))).flatMap((folder) =>
-    readdirSync(join(ROOT, folder), { recursive: true, encoding: 'utf8' }).map((name) => join(folder, name)),
-  )
   const hash = createHash('sha256')
-  for (const name of [...FILES, ...inFolders.sort()]) {
-    const path = join(ROOT, name)
-    if (statSync(path, { throwIfNoEntry: false })?.isFile()) hash.update(name).update(readFileSync(path))
+  for (const name of sourceFiles(ROOT)) {
+    if (statSync(join(ROOT, name), { throwIfNoEntry: false })?.isFile())
+      hash.update(name).update(readFileSync(join(ROOT, name)))
   }
   return hash.digest('hex')
 }
@@ -49,6 +37,7 @@ export async function buildIfStale() {
  */
 export async function build() {
   const sourceHash = hashSource()
+  await runStep('Checking app.config.ts', process.execPath, ['--import', 'tsx', 'scripts/check-config.ts'])
   await runTool('Building the app', 'next/dist/bin/next', ['build'])
 
   const app = join(DIST, 'app')

@@ -1,9 +1,12 @@
 // Behind the npm scripts. Plain JavaScript without dependencies, since it runs before any are installed.
+import { readdirSync } from 'node:fs'
+import { join } from 'node:path'
 import { build, buildIfStale } from './build.js'
-import { ensureBrowser } from './browser.js'
 import { ensureInstalled } from './install.js'
+import { layOver } from './overlay.js'
 import { ensurePostgres } from './postgres.js'
-import { runStep, runTool } from './step.js'
+import { ROOT, runStep } from './step.js'
+import { test } from './test.js'
 
 const REPORTS = /** @type {const} */ ({ stdio: 'inherit' })
 
@@ -37,6 +40,7 @@ switch (task) {
     await build()
     break
   case 'prepare':
+  case 'build-if-stale':
     await buildIfStale()
     break
   case 'demo':
@@ -44,11 +48,23 @@ switch (task) {
     await command()
     break
   case 'test':
-    await buildIfStale()
-    await ensureBrowser()
-    await runTool('Running the unit and HTTP tests', 'vitest/vitest.mjs', ['run'], REPORTS)
-    await runTool('Running the browser tests', '@playwright/test/cli.js', ['test'], REPORTS)
+    await test(args)
     break
+  case 'example': {
+    const [name = '', ...rest] = args
+    const examples = readdirSync(join(ROOT, 'examples'))
+    if (!examples.includes(name)) {
+      console.error(`Name an example: npm run example -- ${examples.join(' | ')}`)
+      process.exit(2)
+    }
+    const cwd = layOver(join(ROOT, 'examples', name))
+    const line = /^[a-z]/.test(rest[0] ?? '') ? rest : ['demo', ...rest]
+    await runStep(`Running the app with examples/${name}`, process.execPath, ['scripts/run.js', ...line], {
+      ...REPORTS,
+      cwd,
+    })
+    break
+  }
   case 'bench': {
     await buildIfStale()
     await ensurePostgres()

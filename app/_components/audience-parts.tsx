@@ -7,7 +7,13 @@ export function AudienceParts({ audience }: { audience: string }): ReactNode {
   const split = splitAudience(audience)
   const parts = split
     ? partNamesOf(split.deployment).map(
-        (name) => [PARTS[name].label, <code key={name}>{split.parts[name]}</code>] as const,
+        (name) =>
+          [
+            PARTS[name].label,
+            <code translate="no" key={name}>
+              {split.parts[name]}
+            </code>,
+          ] as const,
       )
     : []
   return (

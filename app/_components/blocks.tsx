@@ -1,5 +1,6 @@
 import { Fragment, type ReactNode } from 'react'
 import styles from './blocks.module.css'
+import { Text } from './text'
 
 interface Children {
   children: ReactNode
@@ -9,7 +10,7 @@ export function PageHeader({ title, children }: Children & { title: string }): R
   return (
     <div className={styles.pageHeader}>
       <h1>{title}</h1>
-      <p>{children}</p>
+      <Text as="p">{children}</Text>
     </div>
   )
 }
@@ -51,7 +52,7 @@ export function Facts({ items }: { items: readonly (readonly [string, ReactNode]
       {shown.map(([name, value], index) => (
         <Fragment key={index}>
           <dt>{name}</dt>
-          <dd>{value}</dd>
+          <Text as="dd">{value}</Text>
         </Fragment>
       ))}
     </dl>
@@ -59,5 +60,9 @@ export function Facts({ items }: { items: readonly (readonly [string, ReactNode]
 }
 
 export function Empty({ children }: Children): ReactNode {
-  return <p className={styles.empty}>{children}</p>
+  return (
+    <p className={styles.empty}>
+      <Text>{children}</Text>
+    </p>
+  )
 }

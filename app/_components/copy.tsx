@@ -37,7 +37,7 @@ export function CopyButton({ text, what }: Props): ReactNode {
 export function Value(props: Props): ReactNode {
   return (
     <span className={styles.value}>
-      <code>{props.text}</code>
+      <code translate="no">{props.text}</code>
       <CopyButton {...props} />
     </span>
   )
@@ -46,7 +46,7 @@ export function Value(props: Props): ReactNode {
 export function CodeBlock(props: Props): ReactNode {
   return (
     <div className={styles.block}>
-      <pre>{props.text}</pre>
+      <pre translate="no">{props.text}</pre>
       <CopyButton {...props} />
     </div>
   )

@@ -6,7 +6,8 @@ export function Failure({ error, retry }: { error: RequestError; retry?: () => v
   const { problem, message } = error
   return (
     <Notice tone="bad" title={problem?.title} isUrgent>
-      {message} {problem && <code>{problem.code}</code>}{' '}
+      {message} {problem && <code translate="no">{problem.code}</code>}{' '}
+      {problem?.requestUrl && <a href={problem.requestUrl}>Request access</a>}
       {retry && (
         <button type="button" onClick={retry}>
           Try again

@@ -1,5 +1,6 @@
 import { useId, type ReactNode } from 'react'
 import styles from './field.module.css'
+import { Text } from './text'
 
 interface ControlProps {
   id: string
@@ -24,7 +25,7 @@ export function Field({ label, hint, error, children }: Props): ReactNode {
       {children({ id, 'aria-invalid': !!error, 'aria-describedby': note && `${id}-note` })}
       {note && (
         <small id={`${id}-note`} role={error && 'alert'}>
-          {note}
+          <Text>{note}</Text>
         </small>
       )}
     </div>

@@ -7,8 +7,8 @@ export function NoDatabase(): ReactNode {
     <Card title="This page needs a database">
       <p>
         Without one, roles come from the policy alone and events go to the log only. To turn on people, grants
-        and the audit trail, set <code>DATABASE_URL</code> to an empty PostgreSQL database and restart. The
-        app creates its tables.
+        and the audit trail, set <code translate="no">DATABASE_URL</code> to an empty PostgreSQL database and
+        restart. The app creates its tables.
       </p>
       <CodeBlock
         what="the Cloud SQL setting"

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import styles from './notice.module.css'
+import { Literal, Text } from './text'
 
 export type Tone = 'plain' | 'good' | 'warn' | 'bad'
 
@@ -14,8 +15,12 @@ interface Props {
 export function Notice({ tone, title, isUrgent, children }: Props): ReactNode {
   return (
     <div className={styles.notice} data-tone={tone} role={isUrgent ? 'alert' : undefined}>
-      {title && <strong>{title}</strong>}
-      <div>{children}</div>
+      {title && (
+        <strong>
+          <Text>{title}</Text>
+        </strong>
+      )}
+      <Text as="div">{children}</Text>
     </div>
   )
 }
@@ -23,7 +28,15 @@ export function Notice({ tone, title, isUrgent, children }: Props): ReactNode {
 export function Badge({ tone = 'plain', children }: { tone?: Tone; children: ReactNode }): ReactNode {
   return (
     <span className={styles.badge} data-tone={tone}>
-      {children}
+      <Text>{children}</Text>
     </span>
+  )
+}
+
+export function RoleBadge({ role, tone = 'good' }: { role: string; tone?: Tone }): ReactNode {
+  return (
+    <Badge tone={tone}>
+      <Literal>{role}</Literal>
+    </Badge>
   )
 }

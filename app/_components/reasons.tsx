@@ -1,7 +1,8 @@
 import type { ReactNode } from 'react'
 import type { Explanation } from '@/lib/policy/explain'
-import { Badge } from './notice'
+import { RoleBadge } from './notice'
 import styles from './reasons.module.css'
+import { Text } from './text'
 
 /** Roles, each with why it is held or not. */
 export function Reasons({ reasons }: { reasons: readonly Explanation[] }): ReactNode {
@@ -9,8 +10,8 @@ export function Reasons({ reasons }: { reasons: readonly Explanation[] }): React
     <ul className={styles.reasons}>
       {reasons.map(({ role, held, reason }) => (
         <li key={role}>
-          <Badge tone={held ? 'good' : 'plain'}>{role}</Badge>
-          {held ? <span>{reason}</span> : <small>Not held. {reason}</small>}
+          <RoleBadge role={role} tone={held ? 'good' : 'plain'} />
+          {held ? <Text>{reason}</Text> : <Text as="small">Not held. {reason}</Text>}
         </li>
       ))}
     </ul>

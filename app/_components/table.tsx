@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react'
 import { Empty } from './blocks'
 import styles from './table.module.css'
+import { Text } from './text'
 
 interface Props {
   columns: readonly string[]
@@ -27,7 +28,7 @@ export function Table({ columns, rows, empty }: Props): ReactNode {
           <tr key={key}>
             {cells.map((cell, index) => (
               <td key={index} data-column={columns[index]}>
-                <div>{cell}</div>
+                <Text as="div">{cell}</Text>
               </td>
             ))}
           </tr>

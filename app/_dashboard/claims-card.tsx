@@ -58,8 +58,12 @@ export function ClaimsCard({ claims }: { claims: Claims }): ReactNode {
     .map(([name, value], index) => ({
       key: String(index),
       cells: [
-        <code key="name">{name}</code>,
-        <code key="value">{typeof value === 'string' ? value : JSON.stringify(value, null, 1)}</code>,
+        <code translate="no" key="name">
+          {name}
+        </code>,
+        <code translate="no" key="value">
+          {typeof value === 'string' ? value : JSON.stringify(value, null, 1)}
+        </code>,
         <small key="meaning">{meaningOf(name)}</small>,
       ],
     }))

@@ -37,7 +37,7 @@ export function IdentityCard({ identity }: { identity: Identity }): ReactNode {
 function listOf(named: NamedValues): ReactNode {
   const items = Object.entries(named).map(([name, values]) => (
     <li key={name}>
-      <code>{name}</code>: {values.join(', ')}
+      <code translate="no">{name}</code>: {values.join(', ')}
     </li>
   ))
   return items.length > 0 && <ul translate="no">{items}</ul>

@@ -3,6 +3,7 @@
 import { useRouter } from 'next/navigation'
 import { useEffect, useRef, useState, type ReactNode } from 'react'
 import useSWR, { mutate } from 'swr'
+import { watchActions } from '@/lib/client/actions'
 import { useConnection } from '@/lib/client/connection'
 import { request } from '@/lib/client/request'
 import { renewSession } from '@/lib/client/session'
@@ -18,9 +19,12 @@ export function SessionBanner({ subject, roles }: { subject: string; roles: read
   useSWR<Me>('/api/me', request, {
     refreshInterval: 60_000,
     onSuccess(me) {
-      if (JSON.stringify([me.identity.subject, me.roles]) !== rendered) router.refresh()
+      if (!me.areGrantsUnknown && JSON.stringify([me.identity.subject, me.roles]) !== rendered)
+        router.refresh()
     },
   })
+
+  useEffect(() => watchActions(), [])
 
   const connection = useConnection()
   const previous = useRef(connection)
@@ -36,7 +40,7 @@ export function SessionBanner({ subject, roles }: { subject: string; roles: read
         <Renewal />
       ) : (
         <Notice tone="warn" title="You seem to be offline" isUrgent>
-          The app cannot be reached. What you typed is kept.{' '}
+          The app cannot be reached.{' '}
           <button type="button" onClick={() => void mutate('/api/me')}>
             Try again
           </button>
@@ -50,7 +54,7 @@ function Renewal(): ReactNode {
   const [outcome, setOutcome] = useState<string | null>(null)
   return (
     <Notice tone="warn" title="Your session has ended" isUrgent>
-      Renew it to carry on. What you typed is kept.{' '}
+      Renew it to carry on where you are.{' '}
       <button type="button" onClick={() => void renewSession().then(setOutcome)}>
         Renew session
       </button>{' '}

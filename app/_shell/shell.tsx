@@ -1,7 +1,9 @@
 import type { ReactNode } from 'react'
 import { signOutUrlFor } from '@/lib/client/modes'
 import type { Identity } from '@/lib/iap/identity'
+import { APP_NAME } from '@/lib/server/config'
 import { navigationFor } from '@/lib/server/pages'
+import { Text } from '../_components/text'
 import { Navigation } from './navigation'
 import { SessionBanner } from './session-banner'
 import styles from './shell.module.css'
@@ -20,15 +22,15 @@ export function Shell({ identity, roles, children }: Props): ReactNode {
         <a className={styles.skip} href="#content">
           Skip to content
         </a>
-        <strong>IAP Admin</strong>
+        <strong translate="no">{APP_NAME}</strong>
         <details className={styles.account}>
-          <summary>{identity.email ?? identity.subject}</summary>
+          <summary translate="no">{identity.email ?? identity.subject}</summary>
           <div>
             <a href={signOutUrlFor(identity.source)}>Sign out</a>
-            <small>
+            <Text as="small">
               This ends your session with IAP. Your session with {provider} lives on, and may sign you
               straight back in. On a shared computer, sign out there too.
-            </small>
+            </Text>
           </div>
         </details>
       </header>

@@ -9,7 +9,9 @@ export function RefusalsCard({ refusals, startedAt }: Status): ReactNode {
   const rows = refusals.map(({ code, status, count, lastAt }) => ({
     key: code,
     cells: [
-      <code key="code">{code}</code>,
+      <code translate="no" key="code">
+        {code}
+      </code>,
       status,
       count.toLocaleString('en'),
       <Time key="last" at={lastAt} />,
@@ -39,7 +41,12 @@ export function RefusalsCard({ refusals, startedAt }: Status): ReactNode {
 export function KeysCard({ keys }: Status): ReactNode {
   const rows = keys.keys.map(({ id, firstSeenAt }) => ({
     key: id,
-    cells: [<code key="id">{id}</code>, <Time key="seen" at={firstSeenAt} />],
+    cells: [
+      <code translate="no" key="id">
+        {id}
+      </code>,
+      <Time key="seen" at={firstSeenAt} />,
+    ],
   }))
   return (
     <Card
@@ -53,7 +60,12 @@ export function KeysCard({ keys }: Status): ReactNode {
       )}
       <Facts
         items={[
-          ['Source', <code key="source">{keys.source}</code>],
+          [
+            'Source',
+            <code translate="no" key="source">
+              {keys.source}
+            </code>,
+          ],
           ['Fetched', keys.fetchedAt && <Time at={keys.fetchedAt} isExact />],
           ['Refresh due', keys.freshUntil && <Time at={keys.freshUntil} isExact />],
         ]}
@@ -90,7 +102,7 @@ export function GroupsCard({ groups: { inUse, mode, lastSuccessAt, lastFailure }
   )
 }
 
-export function DatabaseCard({ database: { kind, failure } }: Status): ReactNode {
+export function DatabaseCard({ database: { kind, failure, migrationFailure } }: Status): ReactNode {
   if (!kind) {
     return (
       <Card title="Database">
@@ -107,6 +119,11 @@ export function DatabaseCard({ database: { kind, failure } }: Status): ReactNode
       {failure && (
         <Notice tone="bad" title="Stored grants give no role until it is back">
           {failure}
+        </Notice>
+      )}
+      {migrationFailure && (
+        <Notice tone="bad" title="The company’s own tables cannot be used">
+          {migrationFailure}
         </Notice>
       )}
     </Card>

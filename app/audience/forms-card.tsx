@@ -6,11 +6,21 @@ import { Table } from '../_components/table'
 export function FormsCard(): ReactNode {
   const forms = DEPLOYMENTS.map((key) => ({
     key,
-    cells: [FORMS[key].label, <code key="form">{FORMS[key].template}</code>],
+    cells: [
+      FORMS[key].label,
+      <code translate="no" key="form">
+        {FORMS[key].template}
+      </code>,
+    ],
   }))
   const parts = Object.entries(PARTS).map(([key, { where }]) => ({
     key,
-    cells: [<code key="part">{key}</code>, where],
+    cells: [
+      <code translate="no" key="part">
+        {key}
+      </code>,
+      where,
+    ],
   }))
   return (
     <Card title="The four forms">

@@ -71,7 +71,9 @@ function Outcomes({ outcomes }: { outcomes: TestOutcome[] }): ReactNode {
       <Badge key="result" tone={verdict === 'no_iap' ? 'plain' : isAsExpected(outcome) ? 'good' : 'bad'}>
         {outcome.code ? 'Refused' : 'Accepted'}
       </Badge>,
-      <code key="code">{outcome.code}</code>,
+      <code translate="no" key="code">
+        {outcome.code}
+      </code>,
     ],
   }))
   return (

@@ -8,7 +8,8 @@ import { CommandError } from '../command-error'
 import { listenOnLoopback } from '../loopback'
 import { admit } from './admit'
 import { createFakeGoogle } from './fake-google'
-import { MEMBERSHIPS } from './people'
+import { MEMBERSHIPS, PEOPLE, type SamplePerson } from './people'
+import { createPrograms } from './programs'
 import { openUpstream, relay, relayUpgrade } from './proxy'
 import { send, text, type Reply } from './reply'
 import { createSessions } from './sessions'
@@ -27,25 +28,32 @@ interface Options {
   port: number
   upstream: URL
   audience?: string
+  people?: readonly SamplePerson[]
 }
 
 export async function startEmulator({
   port,
   upstream,
   audience = DEFAULT_AUDIENCE,
+  people = PEOPLE,
 }: Options): Promise<Emulator> {
   if (isOnGoogleCloud(process.env)) {
     throw new CommandError(
       'The local IAP lets anybody sign in, so it does not run on Cloud Run or App Engine.',
     )
   }
-  const signer = createSigner(audience)
-  const sessions = createSessions()
-  const google = createFakeGoogle(MEMBERSHIPS)
+  const state = {
+    people,
+    signer: createSigner(audience),
+    sessions: createSessions(),
+    programs: createPrograms(people),
+  }
+  const own = people.flatMap(({ claims, groups }) => (groups ? [[claims.email ?? '', groups] as const] : []))
+  const google = createFakeGoogle({ ...MEMBERSHIPS, ...Object.fromEntries(own) })
 
   async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const answer = (reply: Reply): void => send(response, reply, { [GENERATED_RESPONSE_HEADER]: 'true' })
-    const admission = await admit(request, sessions, signer)
+    const admission = await admit(request, state)
     if ('status' in admission) return answer(admission)
     const outgoing = openUpstream(upstream, request, admission.iapHeaders).on('error', (error) => {
       if (!response.headersSent) {
@@ -57,7 +65,7 @@ export async function startEmulator({
 
   async function handleUpgrade(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
     socket.on('error', () => socket.destroy())
-    const admission = await admit(request, sessions, signer)
+    const admission = await admit(request, state)
     if ('status' in admission) socket.end('HTTP/1.1 401 Unauthorized\r\n\r\n')
     else relayUpgrade(socket, head, openUpstream(upstream, request, admission.iapHeaders))
   }

@@ -1,9 +1,18 @@
 import type { IncomingMessage } from 'node:http'
 import { html } from '../../lib/html'
-import { PEOPLE } from './people'
+import type { SamplePerson } from './people'
+import type { Programs } from './programs'
 import { json, page, redirect, text, type Reply } from './reply'
 import type { Sessions } from './sessions'
 import type { Signer } from './signer'
+
+/** All that one local IAP knows. */
+export interface State {
+  people: readonly SamplePerson[]
+  sessions: Sessions
+  signer: Signer
+  programs: Programs
+}
 
 const KEY_HEADERS = { 'cache-control': 'public, max-age=3000' }
 
@@ -12,23 +21,28 @@ export function toSignIn(next: string, headers?: Reply['headers']): Reply {
 }
 
 /** Answers the paths below /_iap/, which stand in for Google's sign-in page and key files. */
-export function answerOwnRoute(
+export async function answerOwnRoute(
   request: IncomingMessage,
   url: URL,
-  sessions: Sessions,
-  signer: Signer,
-): Reply {
+  { people, sessions, signer, programs }: State,
+): Promise<Reply> {
   // Only ever a path of this origin.
   const target = URL.parse(url.searchParams.get('next') ?? '/', url)
   const next = target?.origin === url.origin ? target.href : '/'
 
   switch (`${request.method} ${url.pathname}`) {
     case 'GET /_iap/':
-      return signInPage(next, url.searchParams.get('done'))
+      return signInPage(people, next, url.searchParams.get('done'))
     case 'GET /_iap/sign-in': {
-      const person = PEOPLE.find(({ id }) => id === url.searchParams.get('as'))
-      if (!person) return text(404, `Sign in as one of: ${PEOPLE.map(({ id }) => id).join(', ')}.`)
+      const person = people.find(({ id }) => id === url.searchParams.get('as'))
+      if (!person) return text(404, `Sign in as one of: ${people.map(({ id }) => id).join(', ')}.`)
       return redirect(next, { 'set-cookie': sessions.start(request, person) })
+    }
+    case 'GET /_iap/token': {
+      const { accounts, sign } = programs
+      const account = accounts.find(({ id }) => id === url.searchParams.get('as'))
+      if (!account) return text(404, `Ask as a service account: ${accounts.map(({ id }) => id).join(', ')}.`)
+      return text(200, await sign(account, url.searchParams.get('aud') ?? `${url.origin}/*`))
     }
     case 'GET /_iap/public_key-jwk':
       return json(200, signer.jwkFile(), KEY_HEADERS)
@@ -52,8 +66,8 @@ const DONE = new Map([
   ['rotate-key', 'Tokens are now signed with a new key.'],
 ])
 
-function signInPage(next: string, done: string | null): Reply {
-  const people = PEOPLE.map(({ id, name, about }) => {
+function signInPage(samples: readonly SamplePerson[], next: string, done: string | null): Reply {
+  const people = samples.map(({ id, name, about }) => {
     const href = `/_iap/sign-in?${new URLSearchParams({ as: id, next })}`
     return html`<li>
       <a href="${href}"><strong>${name}</strong> <small>${about}</small></a>
@@ -64,7 +78,7 @@ function signInPage(next: string, done: string | null): Reply {
     'Sign in · Local IAP',
     html`<p><small>Local IAP</small></p>
       <h1>Sign in as a sample person</h1>
-      <p>This stands in for Google’s sign-in. The roles are those that the example policy gives.</p>
+      <p>This stands in for Google’s sign-in. The policy decides what each of them may do.</p>
       ${news ? html`<p role="status"><strong>${news}</strong></p>` : ''}
       <ul>
         ${people}

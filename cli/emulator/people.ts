@@ -5,6 +5,8 @@ export interface SamplePerson {
   id: string
   name: string
   about: string
+  /** Google Groups, besides those in `MEMBERSHIPS`. */
+  groups?: readonly string[]
   /** What IAP would put in the token, besides issuer, audience and times. */
   claims: JsonObject & { sub: string; email?: string }
 }

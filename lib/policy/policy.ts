@@ -59,6 +59,14 @@ export function parsePolicy(text: string, admins: readonly string[] = []): Polic
   }
 }
 
+/** A role, and all that come with it for somebody who meets what they require. */
+export function rolesWithin({ roles }: Policy, role: string): string[] {
+  const within = new Set([role])
+  for (const { name, includes } of roles)
+    if (within.has(name)) for (const other of includes) within.add(other)
+  return [...within]
+}
+
 /** Zod reports all unknown keys of a map as one issue; the schema gives it a line of text for each. */
 function problemsOf(issue: z.core.$ZodIssue, { lineOf }: Syntax): PolicyProblem[] {
   if (issue.code !== 'unrecognized_keys') return [{ line: lineOf(issue.path), message: issue.message }]

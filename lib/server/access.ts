@@ -1,13 +1,11 @@
 import 'server-only'
-import { AsyncLocalStorage } from 'node:async_hooks'
-import { headers } from 'next/headers'
 import { forbidden, unauthorized } from 'next/navigation'
 import { cache } from 'react'
 import type { Identity } from '../iap/identity'
 import { TOKEN_HEADER } from '../iap/protocol'
 import type { Verified } from '../iap/verifier'
 import { isRefusal } from '../refusal'
-import { pathOf } from './gate/refusal-log'
+import { currentUrl, handled, verifyCurrent } from './gate/current'
 import { refuse } from './gate/refuse'
 import { checkRequest } from './gate/request-checks'
 import { demandRole } from './gate/roles'
@@ -27,8 +25,8 @@ export async function getIdentity(): Promise<Identity> {
 /** Who is asking. Refuses the request unless they hold the role. */
 export async function requireRole(role: string): Promise<Identity> {
   const access = await getAccess()
-  const request = handled.getStore()
-  await demandRole(access, role, { path: request ? pathOf(request) : null }).catch(interrupt)
+  if (!access.roles.includes(role))
+    await demandRole(access, role, { url: await currentUrl() }).catch(interrupt)
   return access.identity
 }
 
@@ -61,21 +59,25 @@ export function route<Context>(handler: Handler<Context>): Handler<Context> {
   }
 }
 
-/** The request, while a `route` handles it. */
-const handled = new AsyncLocalStorage<Request>()
-
 // React's cache lets a layout and its page share one answer.
 const readAccess = cache(async (): Promise<Access> => {
-  const token = (handled.getStore()?.headers ?? (await headers())).get(TOKEN_HEADER)
-  const verified = await getRuntime().verify(token)
+  const verified = await verifyCurrent()
   return { ...verified, ...(await standingOf(verified.identity)) }
 })
 
-/** Outside a `route`, Next offers 401 and 403 only. Any other refusal ends as a 500, equally closed. */
-function interrupt(error: unknown): never {
+/** Outside a `route`, Next offers 401 and 403 only. Any other refusal ends as a 500 that names its cause. */
+async function interrupt(error: unknown): Promise<never> {
   if (!isRefusal(error) || handled.getStore()) throw error
-  const { status } = getRuntime().refusals.record(error, null)
+  const { status } = error.toProblem()
+  if (status !== 401 && status !== 403) throw error
+  const url = await currentUrl()
+  getRuntime().refusals.record(error, url === null ? null : { url, headers: new Headers() })
   if (status === 401) unauthorized()
-  if (status === 403) forbidden()
-  throw error
+  try {
+    forbidden()
+  } catch (signal) {
+    // Next reads the first two fields of this. The rest tells an action's caller which role is missing.
+    ;(signal as { digest: string }).digest += `;${error.digest}`
+    throw signal
+  }
 }

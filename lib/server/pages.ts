@@ -1,33 +1,34 @@
+import { createPatternFinder } from '../route-pattern'
+import { CONFIG } from './config'
+
 export interface Page {
-  /** As under app/. One with a `[name]` segment stays out of the navigation. */
+  /** As under app/, without (groups). One with a `[name]` segment stays out of the navigation. */
   path: string
   title: string
   /** Null when any verified identity will do. */
   role: string | null
+  /** Its place in the navigation. A company's pages have none. */
+  group?: 'mine' | 'admin'
 }
 
-/** Feeds the navigation, the access matrix and the gate's 403 page. Each page still checks for itself. */
+/** The built-in pages. A company lists its own in app.config.ts. */
 export const PAGES: readonly Page[] = [
-  { path: '/', title: 'Dashboard', role: null },
-  { path: '/audience', title: 'Audience', role: null },
-  { path: '/admin', title: 'Status', role: 'viewer' },
-  { path: '/admin/policy', title: 'Policy', role: 'auditor' },
-  { path: '/admin/audit', title: 'Audit trail', role: 'auditor' },
-  { path: '/admin/people', title: 'People', role: 'admin' },
+  { path: '/', title: 'Dashboard', role: null, group: 'mine' },
+  { path: '/audience', title: 'Audience', role: null, group: 'mine' },
+  { path: '/admin', title: 'Status', role: 'viewer', group: 'admin' },
+  { path: '/admin/policy', title: 'Policy', role: 'auditor', group: 'admin' },
+  { path: '/admin/audit', title: 'Audit trail', role: 'auditor', group: 'admin' },
+  { path: '/admin/people', title: 'People', role: 'admin', group: 'admin' },
 ]
 
-const BY_PATH = new Map(PAGES.map((page) => [page.path, page]))
-const DYNAMIC = PAGES.filter(({ path }) => path.includes('['))
+/** Feeds the navigation, the access matrix and the gate's 403 page. Each page still checks for itself. */
+export const ALL_PAGES: readonly Page[] = PAGES.concat(CONFIG.pages ?? [])
+
+const findPath = createPatternFinder(ALL_PAGES.map(({ path }) => path))
 
 export function pageAt(pathname: string): Page | undefined {
-  const path = pathname.replace(/(.)\/$/, '$1')
-  return BY_PATH.get(path) ?? DYNAMIC.find((page) => fits(page.path.split('/'), path.split('/')))
-}
-
-function fits(pattern: string[], segments: string[]): boolean {
-  return (
-    pattern.length === segments.length && pattern.every((part, i) => part[0] === '[' || part === segments[i])
-  )
+  const path = findPath(pathname)
+  return ALL_PAGES.find((page) => page.path === path)
 }
 
 export function opensFor({ role }: Page, roles: readonly string[]): boolean {
@@ -35,5 +36,5 @@ export function opensFor({ role }: Page, roles: readonly string[]): boolean {
 }
 
 export function navigationFor(roles: readonly string[]): Page[] {
-  return PAGES.filter((page) => opensFor(page, roles) && !DYNAMIC.includes(page))
+  return ALL_PAGES.filter((page) => opensFor(page, roles) && !/\[|\(\./.test(page.path))
 }

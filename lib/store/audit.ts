@@ -52,7 +52,6 @@ export interface DayCount {
 
 /** The only write to the trail: nothing updates or deletes an event. */
 export async function appendEvents(db: Db, events: readonly NewEvent[]): Promise<void> {
-  if (events.length === 0) return
   const rows = events.map(({ event, onceKey }) => ({
     at: new Date(event.at),
     actor: storableKey(event.actor),
@@ -61,7 +60,8 @@ export async function appendEvents(db: Db, events: readonly NewEvent[]): Promise
     detail: storable(event.detail),
     onceKey: onceKey && createHash('sha256').update(onceKey).digest('base64url'),
   }))
-  await db.insert(auditEvents).values(rows).onConflictDoNothing()
+  // A statement takes 65,535 values at most.
+  while (rows.length > 0) await db.insert(auditEvents).values(rows.splice(0, 2000)).onConflictDoNothing()
 }
 
 export async function listEvents(

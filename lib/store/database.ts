@@ -99,7 +99,7 @@ function canRepeat(lane: Lane, error: unknown): boolean {
   return error.mishap === 'lost' || (error.mishap === 'lost_at_commit' && lane !== 'write')
 }
 
-function unavailable(error: unknown): Refusal {
+export function unavailable(error: unknown): Refusal {
   const isUnsure = error instanceof DriverError && error.mishap === 'lost_at_commit'
   return new Refusal('store_unavailable', {
     detail: isUnsure

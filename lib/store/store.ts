@@ -10,6 +10,7 @@ import {
 } from './audit'
 import { createBacklog, type Backlog } from './backlog'
 import type { Change } from './change'
+import { createCompany, type Company, type OnEvent } from './company'
 import { streamCsv } from './csv'
 import type { Database } from './database'
 import type { Db } from './driver'
@@ -25,6 +26,7 @@ const EXPORT_PAGE_SIZE = 1000
 export interface Store extends Pick<Database, 'failure' | 'migrationFailure' | 'close'> {
   backlog: Backlog
   grants: GrantMirror
+  company: Company
   grant: (request: GrantRequest, by: Identity) => Promise<Grant>
   revoke: (id: string, by: Identity) => Promise<Grant>
   listGrants: (paging: Paging) => Promise<Page<Grant>>
@@ -40,7 +42,7 @@ interface Options {
   database: Database
   now: () => number
   /** Called once an event that this store made is committed. */
-  onEvent: (event: AuditEvent) => void
+  onEvent: OnEvent
 }
 
 export function createStore({ database, now, onEvent }: Options): Store {
@@ -91,6 +93,7 @@ export function createStore({ database, now, onEvent }: Options): Store {
   return {
     backlog,
     grants,
+    company: createCompany(database, onEvent),
     failure: database.failure,
     migrationFailure: database.migrationFailure,
     grant: (request, by) => change(by, (it) => createGrant(it, request)),

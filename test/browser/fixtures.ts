@@ -1,14 +1,20 @@
+import { resolve } from 'node:path'
 import AxeBuilder from '@axe-core/playwright'
 import { test as base, expect } from '@playwright/test'
-import { launch } from '../support/process'
+import { launch, ROOT } from '../support/process'
 
 export { expect }
 
 export const test = base.extend({
+  /** Choose others with `test.use({ policy: 'policy.yaml' })`. */
+  policy: ['policy.example.yaml', { option: true, scope: 'worker' }],
+  root: ['.', { option: true, scope: 'worker' }],
+
   /** The real demo: the production build behind the local IAP. */
   demo: [
-    async ({}, use) => {
-      const demo = launch(process.execPath, ['dist/cli.js', 'demo', '--port', '0'])
+    async ({ policy, root }, use) => {
+      const args = ['dist/cli.js', 'demo', '--port', '0', '--policy', policy]
+      const demo = launch(process.execPath, args, { cwd: resolve(ROOT, root) })
       await use((await demo.printed(/Open (\S+)/))[1])
       await demo.stop()
     },
@@ -34,7 +40,8 @@ export const test = base.extend({
       )
       await use()
       const isExpected = (text) =>
-        text.startsWith('Failed to load resource') && expected.some((pattern) => pattern.test(text))
+        /^Failed to load resource|^RequestError: /.test(text) &&
+        expected.some((pattern) => pattern.test(text))
       expect(errors.filter((text) => !isExpected(text))).toEqual([])
     },
     { auto: true },

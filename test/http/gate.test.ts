@@ -211,7 +211,9 @@ describe('security headers', () => {
     expect(headers['content-security-policy']).toMatch(
       /frame-ancestors 'none'; script-src 'nonce-[\w-]+' 'strict-dynamic'$/,
     )
-    expect(headers['content-security-policy']).not.toContain('unsafe')
+    expect(headers['content-security-policy'].match(/[\w-]+ [^;]*unsafe[^;]*/g)).toEqual([
+      "style-src-attr 'unsafe-inline'",
+    ])
     expect(headers).not.toHaveProperty('x-powered-by')
     expect(Object.keys(headers).join()).not.toContain('x-middleware-request')
   })
@@ -272,7 +274,10 @@ describe('sizes', () => {
   it.each([{}, { 'transfer-encoding': 'chunked' }])('takes 64 KiB and no more, with %o', async (headers) => {
     const send = (bytes) => app.request('/api/admin/explain', { as: kim, body: bodyOf(bytes), headers })
     expect((await send(65_536)).status).toBe(200)
-    expect(await send(65_537)).toMatchObject({ status: 413, code: 'too_large' })
+    expect(await send(65_537)).toMatchObject({
+      status: 413,
+      json: { code: 'too_large', detail: expect.stringContaining('64 KiB') },
+    })
   })
 
   it.each([

@@ -69,7 +69,7 @@ export async function startApp(env, options) {
 
   function request(path, { body, ...options } = {}) {
     const { outgoing, answer } = open(path, { method: body === undefined ? 'GET' : 'POST', ...options })
-    outgoing.end(typeof body === 'object' ? JSON.stringify(body) : body)
+    outgoing.end(typeof body === 'object' && !Buffer.isBuffer(body) ? JSON.stringify(body) : body)
     return answer
   }
 

@@ -5,6 +5,7 @@ import { useDebounced } from '@/lib/client/use-debounced'
 import { searchOf, usePaged } from '@/lib/client/use-paged'
 import type { StoredEvent } from '@/lib/store/audit'
 import { Card } from '../../_components/blocks'
+import { DownloadLink } from '../../_components/download-link'
 import { Field, Fields } from '../../_components/field'
 import { PagedList } from '../../_components/paged-list'
 import { Chart } from './chart'
@@ -24,9 +25,11 @@ export function Trail(): ReactNode {
       setTyped({ ...typed, [name]: target.value }),
   })
   const exportLink = (
-    <a download href={`${AUDIT}${searchOf({ ...filter, format: 'csv' })}`}>
-      Export CSV
-    </a>
+    <DownloadLink
+      href={`${AUDIT}${searchOf({ ...filter, format: 'csv' })}`}
+      name="audit.csv"
+      label="Export CSV"
+    />
   )
 
   return (

@@ -1,17 +1,16 @@
 import type { ReactNode } from 'react'
-import type { Policy } from '@/lib/policy/policy'
-import { opensFor, PAGES } from '@/lib/server/pages'
+import { rolesWithin, type Policy } from '@/lib/policy/policy'
+import { opensFor, ALL_PAGES } from '@/lib/server/pages'
 import { Card } from '../../_components/blocks'
 import { Badge } from '../../_components/notice'
 import { Table } from '../../_components/table'
 
 export function Matrix({ policy }: { policy: Policy }): ReactNode {
-  // From the last role to the first, so that what a role includes has been worked out before it.
-  const reach = new Map<string, string[]>([['No role', []]])
-  for (const { name, includes } of policy.roles.toReversed()) {
-    reach.set(name, [...new Set([name, ...includes.flatMap((role) => reach.get(role) ?? [])])])
-  }
-  const rows = PAGES.map((page) => ({
+  const reach = new Map<string, string[]>([
+    ['No role', []],
+    ...policy.roles.toReversed().map(({ name }) => [name, rolesWithin(policy, name)] as [string, string[]]),
+  ])
+  const rows = ALL_PAGES.map((page) => ({
     key: page.path,
     cells: [
       <>

@@ -30,7 +30,7 @@ export function Rules({ policy, file }: { policy: Policy; file: string | null })
         <small>
           {file ? (
             <>
-              From <code>{basename(file)}</code>
+              From <code translate="no">{basename(file)}</code>
             </>
           ) : (
             'Built in: IAP_POLICY_FILE is not set'

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { parseJson } from '../../json'
-import { invalidRequest, Refusal } from '../../refusal'
-import { MAX_BODY_BYTES } from '../gate/limits'
+import { invalidRequest } from '../../refusal'
+import { checkSize } from '../gate/request-checks'
 
 /** The JSON body as the schema reads it, or an `invalid_request` that names each faulty field. */
 export async function readBody<T>(request: Request, schema: z.ZodType<T>): Promise<T> {
@@ -33,12 +33,12 @@ function check<T>(input: unknown, schema: z.ZodType<T>): T {
   throw invalidRequest(Object.fromEntries(fields.slice(0, 20)))
 }
 
-async function readText({ body }: Request): Promise<string> {
+async function readText({ body, url }: Request): Promise<string> {
   const chunks: Uint8Array[] = []
   let size = 0
   for await (const chunk of body ?? []) {
     // Content-Length has been checked, but only server.ts makes sure that there is one.
-    if ((size += chunk.length) > MAX_BODY_BYTES) throw new Refusal('too_large')
+    checkSize((size += chunk.length), url)
     chunks.push(chunk)
   }
   return new TextDecoder().decode(Buffer.concat(chunks))

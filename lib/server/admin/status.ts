@@ -13,7 +13,7 @@ export interface Status {
   keys: KeysStatus & { source: string; isGoogle: boolean }
   refusals: RefusalCount[]
   groups: GroupsStatus & { mode: GroupsMode; inUse: boolean }
-  database: { kind: 'postgres' | 'pglite' | null; failure: string | null }
+  database: { kind: 'postgres' | 'pglite' | null; failure: string | null; migrationFailure?: string }
 }
 
 export async function readAudiences(): Promise<Status['audiences']> {
@@ -28,7 +28,7 @@ export async function readStatus(roles: readonly string[]): Promise<Status> {
   const { startedAt, settings, policy, warnings, keys, refusals, groups, store } = getRuntime()
   return {
     startedAt,
-    warnings: warnings.map(({ text, guarded = text }) => (roles.includes('auditor') ? text : guarded)),
+    warnings: warnings.all().map(({ text, guarded = text }) => (roles.includes('auditor') ? text : guarded)),
     audiences: await readAudiences(),
     // A mirror's URL may carry a signature in its query.
     keys: {
@@ -41,6 +41,7 @@ export async function readStatus(roles: readonly string[]): Promise<Status> {
     database: {
       kind: settings.database?.kind ?? null,
       failure: store?.failure() ?? store?.grants.failure() ?? null,
+      migrationFailure: store?.migrationFailure() ?? undefined,
     },
   }
 }

@@ -7,7 +7,7 @@ import { decide, heldRolesOf } from '../../policy/decide'
 import { explain, type Explanation } from '../../policy/explain'
 import { invalidRequest } from '../../refusal'
 import { readBody } from './input'
-import { opensFor, PAGES, type Page } from '../pages'
+import { opensFor, ALL_PAGES, type Page } from '../pages'
 import { getRuntime } from '../process/runtime'
 
 export interface WhatIf extends Reading {
@@ -72,7 +72,7 @@ export async function answerWhatIf(request: Request): Promise<WhatIf> {
   const person = { identity, groups, grants: [] }
   const decisions = decide(policy, person)
   const roles = heldRolesOf(decisions)
-  const pages = PAGES.map((page) => ({ ...page, opens: opensFor(page, roles) }))
+  const pages = ALL_PAGES.map((page) => ({ ...page, opens: opensFor(page, roles) }))
   return { identity, unreadable, roles, reasons: explain(policy, person, decisions), pages }
 }
 

@@ -1,13 +1,14 @@
+import { randomUUID } from 'node:crypto'
 import { NextResponse, type NextRequest } from 'next/server'
 import { TOKEN_HEADER } from '../../iap/protocol'
-import { isRefusal } from '../../refusal'
-import { pageAt } from '../pages'
-import { pathOf } from './refusal-log'
+import { isRefusal, Refusal } from '../../refusal'
+import { PAGE_URL_HEADER } from './limits'
 import { refuse } from './refuse'
 import { checkRequest, isPrefetch } from './request-checks'
 import { demandRole } from './roles'
 import { standingAtOnce } from './standing'
 import { getRuntime } from '../process/runtime'
+import { rolesAt } from './routes'
 import { securityHeaders } from './security-headers'
 
 /** Every request passes here first. Pages and handlers check again for themselves: see access.ts. */
@@ -24,11 +25,15 @@ export async function gate(request: NextRequest): Promise<Response> {
     const { identity } = await verify(request.headers.get(TOKEN_HEADER))
     checkRequest(request)
 
-    // A page that refuses from within Next cannot name the role, and stays blank until scripts run.
-    const role = pageAt(pathname)?.role
-    if (role) {
-      const asked = { path: pathOf(request), isPrefetch: isPrefetch(request) }
-      await demandRole(await standingAtOnce(identity), role, asked)
+    // Next takes these for another spelling of any page, and the app has no pages that use them.
+    if (pathname.startsWith('/_next/data/')) throw new Refusal('not_found')
+
+    // A page that refuses from within Next cannot hold back its layout, and stays blank until scripts run.
+    for (const role of rolesAt(pathname, request.headers)) {
+      await demandRole(await standingAtOnce(identity), role, {
+        url: request.url,
+        isPrefetch: isPrefetch(request),
+      })
     }
   } catch (error) {
     if (isRefusal(error)) return refuse(request, error)
@@ -39,13 +44,17 @@ export async function gate(request: NextRequest): Promise<Response> {
 
 function passOn(request: NextRequest): Response {
   const { pathname } = request.nextUrl
-  const headers = securityHeaders()
+  if (pathname.startsWith('/api/')) return NextResponse.next({ headers: securityHeaders() })
+
+  const nonce = randomUUID()
+  const headers = securityHeaders(nonce)
   // Next lets the hashed files that it finds be cached. One that it does not find is refused as usual.
   if (pathname.startsWith('/_next/static/')) delete headers['cache-control']
-  if (pathname.startsWith('/api/')) return NextResponse.next({ headers })
 
   // Next takes the nonce for a page's scripts from the request's copy of the policy.
   const forwarded = new Headers(request.headers)
   forwarded.set('content-security-policy', headers['content-security-policy'])
+  forwarded.set('x-nonce', nonce)
+  forwarded.set(PAGE_URL_HEADER, request.url)
   return NextResponse.next({ headers, request: { headers: forwarded } })
 }

@@ -1,5 +1,5 @@
-import { randomUUID } from 'node:crypto'
-import type { Problem, Refusal, RefusalCode } from '../../refusal'
+import { causeOf } from '../../cause'
+import { isRefusal, type Problem, type Refusal, type RefusalCode } from '../../refusal'
 import type { Log } from '../process/log'
 
 export interface RefusalCount {
@@ -9,40 +9,65 @@ export interface RefusalCount {
   lastAt: string
 }
 
+export type Asking = Pick<Request, 'url' | 'headers'> & { method?: string }
+
 export interface RefusalLog {
+  /** Logs an error that ended a request, in the form that Error Reporting takes. */
+  recordError: (error: unknown, request: Asking) => void
   /** Counts and logs a refusal, and gives it the reference that ties the answer to the line. */
-  record: (refusal: Refusal, request: Request | null) => Problem
+  record: (refusal: Refusal, request: Asking | null) => Problem
   counts: () => RefusalCount[]
 }
 
 export function createRefusalLog(log: Log, projectId: string | null, now: () => number): RefusalLog {
   const counts = new Map<RefusalCode, RefusalCount>()
 
-  function record(refusal: Refusal, request: Request | null): Problem {
-    const problem = refusal.toProblem(randomUUID().slice(0, 8))
+  function record(refusal: Refusal, request: Asking | null): Problem {
+    const problem = refusal.toProblem()
     const { code, status, reference, detail } = problem
     const count = (counts.get(code)?.count ?? 0) + 1
     counts.set(code, { code, status, count, lastAt: new Date(now()).toISOString() })
 
-    const path = request ? pathOf(request) : undefined
-    const traceId = request && traceIdOf(request.headers)
     log.writeLimited(status >= 500 ? 'ERROR' : 'WARNING', `Refused with ${code}. ${detail}`, {
       ...refusal.particulars.logged,
       code,
       reference,
-      path,
-      httpRequest: { requestMethod: request?.method, requestUrl: path, status },
-      'logging.googleapis.com/trace':
-        projectId && traceId ? `projects/${projectId}/traces/${traceId}` : undefined,
+      ...fieldsOf(request, status),
     })
     return problem
   }
 
-  return { record, counts: () => [...counts.values()].sort((a, b) => b.count - a.count) }
+  function recordError(error: unknown, request: Asking): void {
+    if (isRefusal(error)) return void record(error, request)
+    const { stack = '', digest } = error instanceof Error ? (error as Error & { digest?: string }) : {}
+    // Drizzle's own message quotes a query's values.
+    const message = [
+      `Error: ${causeOf(error)}`,
+      ...stack.split('\n').filter((line) => /^ +at /.test(line)),
+    ].join('\n')
+    log.writeLimited('ERROR', message, {
+      code: 'request_failed',
+      reference: digest,
+      ...fieldsOf(request, 500),
+    })
+  }
+
+  function fieldsOf(request: Asking | null, status: number): Record<string, unknown> {
+    const path = request ? pathOf(request) : undefined
+    const traceId = request && traceIdOf(request.headers)
+    return {
+      path,
+      httpRequest: { requestMethod: request?.method, requestUrl: path, status },
+      'logging.googleapis.com/trace':
+        projectId && traceId ? `projects/${projectId}/traces/${traceId}` : undefined,
+    }
+  }
+
+  return { record, recordError, counts: () => [...counts.values()].sort((a, b) => b.count - a.count) }
 }
 
 /** Without the query, which may hold secrets. */
-export function pathOf(request: Request): string {
+export function pathOf(request: Pick<Request, 'url'>): string {
   return new URL(request.url).pathname.slice(0, 300)
 }
 

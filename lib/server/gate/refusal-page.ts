@@ -1,4 +1,5 @@
-import { html, renderPage } from '../../html'
+import { html, renderPage, type Html } from '../../html'
+import { splitLiterals } from '../../literals'
 import type { Problem } from '../../refusal'
 
 export const REFUSAL_STYLE = `
@@ -13,27 +14,29 @@ h1 { margin: 0; font-size: 1.4rem; line-height: 1.3 }
 dt, small { color: var(--muted); font-size: .87rem }
 dd { margin: 2px 0 12px }
 a { color: var(--link) }
+.button { display: inline-block; margin: 0 12px 8px 0; padding: 6px 14px; font-weight: 600; text-decoration: none;
+  color: var(--card); background: var(--link); border-radius: 6px }
 code { font: .87rem ui-monospace, monospace }
 dd code { display: block; padding: 8px 10px; background: var(--page); border-radius: 6px; user-select: all }
 `
 
 /** Stands alone, since the app's own assets are refused to the same request. */
-export function renderRefusalPage(problem: Problem): string {
+export function renderRefusalPage(problem: Problem, appName: string): string {
   const { status, code, title, detail, nextStep, reference, tokenAudience, confirmCommand } = problem
   const facts = [
-    ['The token’s audience', tokenAudience && html`<code>${tokenAudience}</code>`],
+    ['The token’s audience', tokenAudience && html`<code translate="no">${tokenAudience}</code>`],
     ['Kind of deployment', problem.deployment],
-    ['Confirm that it is yours', confirmCommand && html`<code>${confirmCommand}</code>`],
+    ['Confirm that it is yours', confirmCommand && html`<code translate="no">${confirmCommand}</code>`],
     ['Take care', problem.warning],
-    ['What to do', nextStep],
+    ['What to do', html`${prose(nextStep)}`],
   ] as const
-  const isSignedIn = code === 'forbidden' || code === 'not_found' || code === 'groups_unavailable'
+  const isSignedIn = status !== 401 && code !== 'keys_unavailable' && code !== 'not_configured'
   return renderPage(
-    `${title} · IAP Admin`,
+    `${title} · ${appName}`,
     REFUSAL_STYLE,
-    html`<p><small>IAP Admin</small></p>
+    html`<p><small translate="no">${appName}</small></p>
       <h1>${title}</h1>
-      <p>${detail}</p>
+      <p>${prose(detail)}</p>
       <dl>
         ${facts.flatMap(([name, value]) =>
           value
@@ -42,9 +45,21 @@ export function renderRefusalPage(problem: Problem): string {
             : [],
         )}
       </dl>
-      ${isSignedIn ? html`<p><a href="/">Back to the dashboard</a></p>` : ''}
       <p>
-        <small>${status} <code>${code}</code> · reference <code>${reference}</code></small>
+        ${problem.requestUrl ? html`<a class="button" href="${problem.requestUrl}">Request access</a>` : ''}
+        ${isSignedIn ? html`<a href="/">Back to the dashboard</a>` : ''}
+      </p>
+      <p>
+        <small
+          >${status} <code translate="no">${code}</code> · reference
+          <code translate="no">${reference}</code></small
+        >
       </p>`,
+  )
+}
+
+function prose(text: string): Html[] {
+  return splitLiterals(text).map((part, index) =>
+    index % 2 === 0 ? html`${part}` : html`<span translate="no">${part}</span>`,
   )
 }

@@ -1,4 +1,5 @@
 import type { Refusal } from '../../refusal'
+import { APP_NAME } from '../config'
 import { renderRefusalPage } from './refusal-page'
 import { getRuntime } from '../process/runtime'
 import { securityHeaders } from './security-headers'
@@ -7,7 +8,7 @@ import { securityHeaders } from './security-headers'
 export function refuse(request: Request, refusal: Refusal): Response {
   const problem = getRuntime().refusals.record(refusal, request)
   const [type, body] = request.headers.get('accept')?.includes('text/html')
-    ? ['text/html; charset=utf-8', renderRefusalPage(problem)]
+    ? ['text/html; charset=utf-8', renderRefusalPage(problem, APP_NAME)]
     : ['application/problem+json', JSON.stringify(problem)]
   return new Response(body, {
     status: problem.status,

@@ -1,6 +1,13 @@
 import { invalidRequest, Refusal } from '../../refusal'
-import { MAX_BODY_BYTES } from './limits'
+import { UNREAD_BODY_HEADER } from './limits'
+import { bodyLimitAt } from './routes'
 
+const UNITS = [
+  ['MB', 1e6],
+  ['MiB', 2 ** 20],
+  ['kB', 1000],
+  ['KiB', 1024],
+] as const
 const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS']
 
 /** What every request must pass once its token has. */
@@ -9,9 +16,18 @@ export function checkRequest({ method, headers, url }: Request): void {
     const logged = { origin: headers.get('origin')?.slice(0, 200), host: headers.get('host')?.slice(0, 200) }
     throw new Refusal('cross_origin', { logged })
   }
-  if (Number(headers.get('content-length')) > MAX_BODY_BYTES) throw new Refusal('too_large')
+  if (headers.has('content-length')) checkSize(Number(headers.get('content-length')), url)
+  if (headers.has(UNREAD_BODY_HEADER)) throw new Refusal('too_busy')
   // Next would answer 500.
   if (!isDecodable(url)) throw invalidRequest({ path: 'Its percent-encoding is not valid UTF-8.' })
+}
+
+export function checkSize(bytes: number, url: string): void {
+  const limit = bodyLimitAt(url)
+  if (bytes <= limit) return
+  const [unit, size] = UNITS.find(([, each]) => limit % each === 0) ?? ['bytes', 1]
+  const detail = `A request body may hold at most ${(limit / size).toLocaleString('en')} ${unit} at this address.`
+  throw new Refusal('too_large', { detail, shown: { limit } })
 }
 
 function isDecodable(url: string): boolean {

@@ -3,11 +3,12 @@ import { explain, ONLY_UNVERIFIED } from '../../policy/explain'
 import { grantCouldGive, groupCouldGive, missingAccessLevels } from '../../policy/shortfall'
 import { Refusal } from '../../refusal'
 import { getRuntime } from '../process/runtime'
+import { pathOf } from './refusal-log'
 import { confirmed, type Standing } from './standing'
 
 /** What was asked for, as far as it is known. */
 interface Asked {
-  path: string | null
+  url: string | null
   /** A browser's guess at the next click, which the audit trail leaves out. */
   isPrefetch?: boolean
 }
@@ -15,7 +16,8 @@ interface Asked {
 /** Returns if the role is held. Throws 403 if it is not, and 503 if that cannot be known. */
 export async function demandRole(first: Standing, role: string, asked: Asked): Promise<void> {
   if (first.roles.includes(role)) return
-  const { policy, store, activity } = getRuntime()
+  const { policy, store, activity, warnings } = getRuntime()
+  warnings.noteDemand(role)
   const { groupsFailure } = first
   const groups = groupsFailure ? [...policy.groups] : first.person.groups
 
@@ -31,7 +33,7 @@ export async function demandRole(first: Standing, role: string, asked: Asked): P
 
   await Promise.all([
     activity.visited(person.identity, person.groups),
-    !asked.isPrefetch && activity.wasDenied(person.identity, role, asked.path),
+    !asked.isPrefetch && activity.wasDenied(person.identity, role, asked.url && pathOf({ url: asked.url })),
   ])
   throw forbidden(standing, role)
 }

@@ -4,24 +4,27 @@ import type { Keys } from '../../iap/keys'
 import type { Verify } from '../../iap/verifier'
 import type { Policy } from '../../policy/policy'
 import { Refusal } from '../../refusal'
+import type { AuditEvent } from '../../store/events'
 import type { Store } from '../../store/store'
 import type { Activity } from '../gate/activity'
 import type { RefusalLog } from '../gate/refusal-log'
 import type { Log } from './log'
 import type { Settings } from './settings'
-import type { Warning } from './warnings'
+import type { Warnings } from './warnings'
 
 /** The process's one set of instances, built at start-up by start.ts. */
 export interface Runtime {
   startedAt: string
   settings: Settings
   policy: Policy
-  warnings: Warning[]
+  warnings: Warnings
   log: Log
   keys: Keys
   audiences: () => Promise<readonly string[]>
   verify: Verify
+  bodyLimitAt: (url: string) => number
   groups: Groups
+  logEvent: (event: AuditEvent, more?: Record<string, unknown>) => void
   store: Store | null
   activity: Activity
   refusals: RefusalLog
@@ -42,7 +45,7 @@ export function getStore(): Store {
   const { store } = getRuntime()
   if (store) return store
   throw new Refusal('store_unavailable', {
-    detail: 'This app runs without a database, so it keeps no people, grants or audit trail.',
-    nextStep: 'Set DATABASE_URL to turn them on.',
+    detail: 'This app runs without a database, so it can store nothing.',
+    nextStep: 'Set DATABASE_URL to give it one.',
   })
 }

@@ -11,25 +11,29 @@ import { readPolicyText } from '../../policy/file'
 import { EMPTY_POLICY_TEXT, parsePolicy, type Policy } from '../../policy/policy'
 import { PolicyError } from '../../policy/problems'
 import { openDriver } from '../../store/open'
-import type { AuditEvent } from '../../store/events'
 import type { Store } from '../../store/store'
 import { createActivity } from '../gate/activity'
+import { CONFIG } from '../config'
+import { bodyLimitAt } from '../gate/routes'
+import { problemsInConfig } from './config-check'
+import { readCompanyMigrations, SURVEY } from './survey'
 import { createLog } from './log'
 import { createRefusalLog } from '../gate/refusal-log'
 import type { Runtime } from './runtime'
 import { readSettings, type Settings } from './settings'
-import { proxyHint, warningsAbout } from './warnings'
+import { createWarnings, proxyHint } from './warnings'
 
 const now = Date.now
 // Taken before Next wraps it in its cache.
 const { fetch } = globalThis
 const log = createLog((line) => process.stdout.write(`${line}\n`), now)
-const onEvent = (event: AuditEvent): void =>
-  log.write('NOTICE', `Audit: ${event.action} by ${event.actor}`, { audit: event })
+const onEvent: Runtime['logEvent'] = (event, more) =>
+  log.write('NOTICE', `Audit: ${event.action} by ${event.actor}`, { audit: event, ...more })
 
 /** Builds the runtime, or ends the process with every problem listed. */
 export async function start(): Promise<void> {
   const { settings, problems } = readSettings(process.env)
+  problems.push(...problemsInConfig(CONFIG, SURVEY.routes))
   const policy = await loadPolicy(settings).catch((error: unknown) =>
     exitWith(
       problems.concat(
@@ -43,7 +47,6 @@ export async function start(): Promise<void> {
   )
 
   const runtime = (globalThis.iapAdminRuntime = wire(settings, policy, store))
-  for (const { text } of runtime.warnings) log.write('WARNING', text)
   void runtime.keys.refresh()
   void runtime.audiences()
 }
@@ -88,12 +91,14 @@ function wire(settings: Settings, policy: Policy, store: Store | null): Runtime 
     startedAt: new Date(now()).toISOString(),
     settings,
     policy,
-    warnings: warningsAbout(settings, policy),
+    warnings: createWarnings(settings, policy, log),
     log,
     keys,
     audiences,
     verify: createVerifier({ keys, audiences, now }),
+    bodyLimitAt,
     groups,
+    logEvent: onEvent,
     store,
     activity: createActivity({ backlog: store?.backlog ?? null, now, onEvent }),
     refusals: createRefusalLog(log, settings.projectId, now),
@@ -110,12 +115,16 @@ async function loadPolicy({ policyFile, admins }: Settings): Promise<Policy> {
 
 async function openStore({ database: location }: Settings): Promise<Store | null> {
   if (!location) return null
-  const [{ createDatabase }, { createStore }] = await Promise.all([
+  const [{ createDatabase }, { namedSchema }, { createStore }] = await Promise.all([
     import('../../store/database'),
+    import('../../store/migrate'),
     import('../../store/store'),
   ])
+  const migrations = readCompanyMigrations()
   const database = createDatabase({
     driver: await openDriver(location),
+    companySchema: migrations.length > 0 ? namedSchema('migrations', migrations) : undefined,
+    onMigrationFailure: (failure) => log.write('ERROR', failure, { code: 'migration_failed' }),
     onOutage(failure) {
       if (failure === null) log.write('NOTICE', 'The database is available again.')
       else log.writeLimited('ERROR', `The database is not available. ${failure}`, { code: 'database_failed' })
@@ -123,8 +132,10 @@ async function openStore({ database: location }: Settings): Promise<Store | null
   })
   const store = createStore({ database, now, onEvent })
   // A server that is down must not hold up the start.
-  if (location.kind === 'pglite') await store.grants.confirm(now())
-  else store.grants.peek()
+  const preparing = store.grants
+    .confirm(now())
+    .then((isUp) => (isUp && migrations.length > 0 ? store.company.prepare() : undefined))
+  if (location.kind === 'pglite') await preparing
   return store
 }
 

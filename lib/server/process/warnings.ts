@@ -3,10 +3,12 @@ import { doubtAbout } from '../../audience/slips'
 import { GOOGLE_KEYS_URL, GOOGLE_PEM_KEYS_URL } from '../../iap/protocol'
 import { doubtsAbout } from '../../policy/doubts'
 import type { Policy } from '../../policy/policy'
-import { linesFor } from '../../policy/problems'
+import { linesFor, quote } from '../../policy/problems'
 import { warningsAboutTarget } from '../../store/postgres/tls'
-import { pageAt, PAGES } from '../pages'
+import { ALL_PAGES, pageAt } from '../pages'
+import type { Log } from './log'
 import type { Settings } from './settings'
+import { SURVEY } from './survey'
 import type { Environment } from './variables'
 
 export interface Warning {
@@ -15,17 +17,54 @@ export interface Warning {
   guarded?: string
 }
 
-/** What is allowed but may be a mistake. Logged at start-up, and shown on the status page. */
-export function warningsAbout(settings: Settings, policy: Policy): Warning[] {
+/** What is allowed but may be a mistake. Each is logged once, and shown on the status page. */
+export interface Warnings {
+  all: () => readonly Warning[]
+  /** Catches a role that the policy lacks, where the code computes its name and so the build could not see it. */
+  noteDemand: (role: string) => void
+}
+
+export function createWarnings(settings: Settings, policy: Policy, log: Log): Warnings {
   const file = basename(settings.policyFile ?? 'IAP_ADMINS')
+  const warnings: Warning[] = []
+  const named = new Set([...policy.roles.map(({ name }) => name), ...rolesInCode()])
+  function add(warning: Warning): void {
+    warnings.push(warning)
+    log.write('WARNING', warning.text)
+  }
+
+  for (const text of [...warningsAboutSettings(settings, policy), ...rolesMissingFrom(policy)]) add({ text })
+  for (const doubt of doubtsAbout(policy)) {
+    const guarded = { ...doubt, message: 'This part of the policy does nothing. An auditor sees why.' }
+    add({ text: linesFor(file, [doubt]).join(), guarded: linesFor(file, [guarded]).join() })
+  }
+  const limit = named.size + 20
+  return {
+    all: () => warnings,
+    noteDemand(role) {
+      if (named.has(role) || named.size >= limit) return
+      named.add(role)
+      add({
+        text: `The code asked for ${quote(role)}, and the policy has no such role. Nobody can pass there.`,
+      })
+    },
+  }
+}
+
+function rolesInCode(): string[] {
+  return [...ALL_PAGES.flatMap(({ role }) => role ?? []), ...Object.keys(SURVEY.roles)]
+}
+
+export function rolesMissingFrom(policy: Policy): string[] {
+  const isMissing = (role: string | null): boolean =>
+    role !== null && !policy.roles.some(({ name }) => name === role)
+  const pages = ALL_PAGES.filter(({ role }) => isMissing(role))
+  const others = Object.entries(SURVEY.roles).filter(
+    ([role]) => isMissing(role) && !pages.some((page) => page.role === role),
+  )
   return [
-    ...warningsAboutSettings(settings, policy).map((text) => ({ text })),
-    ...doubtsAbout(policy).map((doubt) => ({
-      text: linesFor(file, [doubt]).join(),
-      guarded: linesFor(file, [
-        { ...doubt, message: 'This part of the policy does nothing. An auditor sees why.' },
-      ]).join(),
-    })),
+    ...pages.map(({ path, role }) => `Nobody can open ${path}: the policy has no role ${role}.`),
+    ...others.map(([role, file]) => `Nobody can pass the check in ${file}: the policy has no role ${role}.`),
   ]
 }
 
@@ -53,11 +92,6 @@ function warningsAboutSettings(settings: Settings, policy: Policy): string[] {
   }
   for (const path of settings.healthPaths.filter(pageAt)) {
     warnings.push(`IAP_HEALTH_PATHS hides the page at ${path}. Point health checks at /healthz.`)
-  }
-  for (const { path, role } of PAGES) {
-    if (role !== null && !policy.roles.some(({ name }) => name === role)) {
-      warnings.push(`Nobody can open ${path}: the policy has no role ${role}.`)
-    }
   }
   return warnings
 }

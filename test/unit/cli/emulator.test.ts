@@ -1,10 +1,11 @@
 import { once } from 'node:events'
 import { get } from 'node:http'
 import { createLocalJWKSet, importSPKI, jwtVerify } from 'jose'
-import { afterAll, expect, it } from 'vitest'
+import { afterAll, expect, it, onTestFinished } from 'vitest'
 import { startEmulator } from '@/cli/emulator/emulator'
+import { readPeople } from '@/cli/emulator/own-people'
 import { PEOPLE } from '@/cli/emulator/people'
-import { startFake } from '../../support/servers'
+import { scratchFolder, startFake } from '../../support/servers'
 import { AUDIENCE, identityOf } from '../../support/tokens'
 
 const upstream = await startFake((_, request) => [200, request.headers])
@@ -137,4 +138,45 @@ it('refuses a foreign Host', async () => {
     get(`${iap.url}/_iap/`, { headers: { host: 'example.com' } }, resolve),
   )
   expect(response.resume().statusCode).toBe(403)
+})
+
+const tokenFor = async (aud) =>
+  `Bearer ${await (await visit(`/_iap/token?as=robot${aud ? `&aud=${iap.url}${aud}` : ''}`)).text()}`
+
+it.each([
+  ['authorization', {}, undefined],
+  ['proxy-authorization', { authorization: 'Basic own' }, 'Basic own'],
+])('admits a service account by %s', async (name, others, passedOn) => {
+  const seen = await (
+    await visit('/api/x', '', { method: 'POST', headers: { [name]: await tokenFor(), ...others } })
+  ).json()
+  expect((await verify(seen['x-goog-iap-jwt-assertion'])).payload.email).toMatch(/^reports@.*gserviceaccount/)
+  expect([seen.authorization, seen['proxy-authorization']]).toEqual([passedOn, undefined])
+})
+
+it('admits a service account’s token only at its own address, and signs none for a person', async () => {
+  const statusWith = async (authorization) =>
+    (await visit('/api/x', '', { headers: { authorization } })).status
+  expect([
+    await statusWith(await tokenFor('/api/x')),
+    await statusWith(await tokenFor('/api/y')),
+    await statusWith('Bearer robot'),
+  ]).toEqual([200, 401, 401])
+  expect((await visit('/_iap/token?as=kim')).status).toBe(404)
+})
+
+it('reads a fork’s sample people, and names what is wrong with them', () => {
+  const folder = scratchFolder()
+  onTestFinished(folder.remove)
+  const read = (text) => readPeople(folder.write('people.yaml', text))
+  const people = read(
+    '- { id: lin, name: Lin, email: Lin@example.com, accessLevels: [a] }\n- { id: kim, name: K, claims: { sub: "sts.google.com:1" } }',
+  )
+  expect(people.slice(0, 2).map(({ claims }) => identityOf(claims))).toMatchObject([
+    { source: 'google', email: 'lin@example.com', domain: 'example.com', accessLevels: ['a'] },
+    { source: 'workforce' },
+  ])
+  expect(people).toHaveLength(PEOPLE.length + 1)
+  expect(() => read('- { id: a, name: A, emial: a@example.com }')).toThrow(/people.yaml.*emial/s)
+  expect(() => read('- { id: a, name: A }')).toThrow(/Give an email/)
 })

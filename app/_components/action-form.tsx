@@ -1,0 +1,63 @@
+'use client'
+
+import { unstable_rethrow } from 'next/navigation'
+import { useState, useTransition, type ReactNode } from 'react'
+import { RequestError } from '@/lib/client/request'
+import { Row, Stack } from './blocks'
+import { Failure } from './failure'
+import { Notice } from './notice'
+
+interface Props {
+  /** A Server Action. Text that it returns is shown, and so is a `Refusal` that it throws. */
+  action: (data: FormData) => Promise<string | void>
+  /** On the button. */
+  label: string
+  children?: ReactNode
+}
+
+/** Unlike a plain form, this stays in place with what was typed when its action is turned down. */
+export function ActionForm({ action, label, children }: Props): ReactNode {
+  const [outcome, setOutcome] = useState<string | RequestError | void>()
+  const [isPending, startTransition] = useTransition()
+
+  async function submit(form: HTMLFormElement): Promise<void> {
+    try {
+      setOutcome(await action(new FormData(form)))
+      form.reset()
+    } catch (error) {
+      unstable_rethrow(error)
+      setOutcome(
+        error instanceof RequestError
+          ? error
+          : new RequestError('failed', 'That failed. The log has the cause.'),
+      )
+    }
+  }
+
+  return (
+    <form
+      // For a submit before the scripts have run.
+      action={action as (data: FormData) => Promise<void>}
+      onSubmit={(event) => {
+        event.preventDefault()
+        const form = event.currentTarget
+        if (!isPending) startTransition(() => submit(form))
+      }}
+    >
+      <Stack>
+        {children}
+        <Row>
+          <button type="submit" aria-disabled={isPending}>
+            {isPending ? 'Sending…' : label}
+          </button>
+        </Row>
+        {outcome instanceof RequestError && <Failure error={outcome} />}
+        {typeof outcome === 'string' && (
+          <Notice tone="good" isUrgent>
+            {outcome}
+          </Notice>
+        )}
+      </Stack>
+    </form>
+  )
+}

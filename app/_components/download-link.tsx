@@ -1,0 +1,37 @@
+'use client'
+
+import type { ReactNode } from 'react'
+import useSWRMutation from 'swr/mutation'
+import { download, type RequestError } from '@/lib/client/request'
+import { Failure } from './failure'
+
+/** A plain link would save whatever comes back, which is IAP's sign-in page once the session has ended. */
+export function DownloadLink({
+  href,
+  name,
+  label,
+}: {
+  href: string
+  name: string
+  label: string
+}): ReactNode {
+  const { error, isMutating, trigger } = useSWRMutation<void, RequestError>(`download ${href}`, () =>
+    download(href, name),
+  )
+  return (
+    <>
+      <a
+        download
+        href={href}
+        onClick={(event) => {
+          event.preventDefault()
+          if (!isMutating) void trigger(null, { throwOnError: false })
+        }}
+      >
+        {isMutating ? 'Exporting…' : label}
+      </a>
+      {/* The banner speaks for the other kinds. */}
+      {(error?.kind === 'refused' || error?.kind === 'failed') && <Failure error={error} />}
+    </>
+  )
+}

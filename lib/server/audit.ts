@@ -1,0 +1,57 @@
+import 'server-only'
+import { isObject } from '../json'
+import type { StoredEvent } from '../store/audit'
+import { ACTION_NAME, eventBy, isBuiltIn, type Detail } from '../store/events'
+import { verifyCurrent } from './gate/current'
+import { getRuntime, getStore } from './process/runtime'
+
+const MAX_DETAIL_LENGTH = 16_000
+const HISTORY_LENGTH = 200
+
+export type { StoredEvent }
+
+/**
+ * Records that the verified caller did something, in the log and in the trail. With a database the event is
+ * committed before this returns, or it throws `store_unavailable`. Within `database()`, it commits with that.
+ */
+export async function audit(
+  action: string,
+  { target, detail = {} }: { target: string; detail?: Detail },
+): Promise<void> {
+  if (!ACTION_NAME.test(action)) {
+    throw new TypeError(
+      `audit() cannot take ${JSON.stringify(action)}. Name the action like refund.issued, in up to 64 characters.`,
+    )
+  }
+  if (isBuiltIn(action.toLowerCase()))
+    throw new TypeError(`${action} is a built-in action. Give yours another name.`)
+  if (typeof target !== 'string' || target.trim() === '')
+    throw new TypeError(`audit('${action}') needs a target, such as "order 17".`)
+  const json = JSON.stringify(detail)
+  if (!isObject(detail) || json.length > MAX_DETAIL_LENGTH) {
+    throw new TypeError(
+      `The detail of ${action} must be an object of at most ${MAX_DETAIL_LENGTH} characters as JSON.`,
+    )
+  }
+
+  const { store, logEvent } = getRuntime()
+  const { identity } = await verifyCurrent()
+  // A copy, as JSON has it: the caller may change theirs before the commit.
+  const event = eventBy(identity, new Date(), {
+    action,
+    target: target.trim(),
+    detail: JSON.parse(json) as Detail,
+  })
+  if (store) await store.company.record(event)
+  else logEvent(event)
+}
+
+/** The latest events that `audit()` recorded for a target, newest first. It checks no role. */
+export async function historyOf(target: string): Promise<StoredEvent[]> {
+  if (target.trim() === '') return []
+  const page = await getStore().listEvents(
+    { target: target.trim(), isCompanysOnly: true },
+    { limit: HISTORY_LENGTH },
+  )
+  return page.items
+}

@@ -1,0 +1,30 @@
+import config from '../../app.config'
+import type { Page } from './pages'
+
+export const CONTENT_DIRECTIVES = [
+  'connect-src',
+  'font-src',
+  'form-action',
+  'frame-src',
+  'img-src',
+  'manifest-src',
+  'media-src',
+  'style-src',
+  'worker-src',
+] as const
+
+export interface AppConfig {
+  /** Shown in every title, in the header and on refusal pages. */
+  name?: string
+  /** The company's pages. One without a `[name]` segment is listed in the navigation. */
+  pages?: readonly Pick<Page, 'path' | 'title' | 'role'>[]
+  /** Bytes, up to 32 MiB, by a page's or handler's path as under app/. Elsewhere 64 KiB holds. */
+  bodyLimits?: Readonly<Record<string, number>>
+  /** Sources to allow besides the defaults. Scripts always need the nonce. */
+  contentPolicy?: Partial<Record<(typeof CONTENT_DIRECTIVES)[number], readonly string[]>>
+}
+
+/** Checked by the build and at start-up: see process/config-check.ts. */
+export const CONFIG: AppConfig = config
+
+export const APP_NAME: string = CONFIG.name ?? 'IAP Admin'

@@ -1,0 +1,37 @@
+import { createPatternFinder, decodedOrSame, sourceOf } from '../../route-pattern'
+import { CONFIG } from '../config'
+import { ALL_PAGES } from '../pages'
+import { SURVEY } from '../process/survey'
+import { MAX_BODY_BYTES } from './limits'
+
+// Handlers and public files count too, since one of them may come before a page's pattern.
+const findRoute = createPatternFinder([...SURVEY.routes, ...ALL_PAGES.map(({ path }) => path)])
+const ROLES = new Map(ALL_PAGES.map(({ path, role }) => [path, role]))
+const BODY_LIMITS = new Map(Object.entries(CONFIG.bodyLimits ?? {}))
+
+const INTERCEPTS = SURVEY.intercepts.map(({ path, target, from }) => ({
+  path,
+  target: new RegExp(`^${sourceOf(target)}/?$`, 'i'),
+  from: new RegExp(`^${sourceOf(from)}(/|$)`),
+}))
+
+/**
+ * The roles of the pages that Next may render for a request. It renders a layout and loading.tsx beside
+ * their page, whatever the page then decides, so this is what holds them back.
+ */
+export function rolesAt(pathname: string, headers: Headers): string[] {
+  const from = headers.get('next-url')
+  const intercepting =
+    from === null ? [] : INTERCEPTS.filter((each) => each.target.test(pathname) && each.from.test(from))
+  // Asked for a pattern by its own name, Next's router and its renderer may choose different pages.
+  const named = decodedOrSame(pathname).replace(/\/$/, '')
+  return [
+    findRoute(pathname),
+    named.includes('[') ? named : undefined,
+    ...intercepting.map(({ path }) => path),
+  ].flatMap((path) => ROLES.get(path ?? '') ?? [])
+}
+
+export function bodyLimitAt(url: string): number {
+  return BODY_LIMITS.get(findRoute(new URL(url, 'http://app').pathname) ?? '') ?? MAX_BODY_BYTES
+}

@@ -1,0 +1,85 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
+import { isRefusal } from '../refusal'
+import { appendEvents } from './audit'
+import { unavailable, type Database } from './database'
+import { sqlStateOf, type Db } from './driver'
+import type { AuditEvent } from './events'
+
+/** The company's own work on the database. */
+export interface Company {
+  transact: <T>(work: (db: Db) => Promise<T>) => Promise<T>
+  /** Joins the transaction that is under way, or else commits by itself. */
+  record: (event: AuditEvent) => Promise<void>
+  /** Runs its migrations ahead of the first use. Never fails. */
+  prepare: () => Promise<void>
+}
+
+export type OnEvent = (event: AuditEvent, more?: Record<string, unknown>) => void
+
+/** Marks a log line whose event the database may not have. */
+const UNSURE = { isStored: false }
+
+export function createCompany(database: Database, onEvent: OnEvent): Company {
+  const scopes = new AsyncLocalStorage<{ db: Db; events: AuditEvent[]; isOpen: boolean }>()
+  const openScope = (): ReturnType<typeof scopes.getStore> =>
+    scopes.getStore()?.isOpen ? scopes.getStore() : undefined
+
+  /** Events count only if their own part succeeds: a savepoint that is rolled back takes them with it. */
+  async function inScope<T>(db: Db, work: (db: Db) => Promise<T>, outer: AuditEvent[]): Promise<T> {
+    const scope = { db, events: [], isOpen: true }
+    const savepoint = db.transaction.bind(db)
+    db.transaction = (inner) => savepoint((tx) => inScope(tx, () => inner(tx), scope.events))
+    try {
+      const result = await scopes.run(scope, async () => await work(db))
+      outer.push(...scope.events)
+      return result
+    } finally {
+      scope.isOpen = false
+    }
+  }
+
+  async function transact<T>(work: (db: Db) => Promise<T>): Promise<T> {
+    const open = openScope()
+    if (open) return open.db.transaction(work)
+
+    const events: AuditEvent[] = []
+    try {
+      const result = await database.run('company', async (db) => {
+        const outcome = await inScope(db, work, events)
+        // Last, since storing an event locks the day's count for everybody until the commit.
+        await append(db, events)
+        return outcome
+      })
+      for (const event of events) onEvent(event)
+      return result
+    } catch (error) {
+      if (isRefusal(error) && error.particulars.logged?.isCommitUnsure)
+        for (const event of events) onEvent(event, UNSURE)
+      throw error
+    }
+  }
+
+  async function record(event: AuditEvent): Promise<void> {
+    const open = openScope()
+    if (open) return void open.events.push(event)
+    try {
+      await database.run('company', (db) => append(db, [event]))
+      onEvent(event)
+    } catch (error) {
+      onEvent(event, UNSURE)
+      throw error
+    }
+  }
+
+  return { transact, record, prepare: () => transact(() => Promise.resolve()).catch(() => undefined) }
+}
+
+/** The trail's failure is not the caller's error, unless an error that they caught has ended the transaction. */
+function append(db: Db, events: readonly AuditEvent[]): Promise<void> {
+  return appendEvents(
+    db,
+    events.map((event) => ({ event })),
+  ).catch((error: unknown) => {
+    throw sqlStateOf(error) === '25P02' ? error : unavailable(error)
+  })
+}
