@@ -47,7 +47,7 @@ export default defineConfig(
   },
   { files: ['lib/**'], rules: forbid('(^|/)(app|cli)/', 'lib/ never imports app/ or cli/.') },
   {
-    files: ['lib/*.ts', 'lib/{iap,audience,policy,google,store}/**'],
+    files: ['lib/*.ts', 'lib/{iap,audience,policy,google,store,notices}/**'],
     rules: {
       ...forbid(
         '(^|/)(app|cli|server|client)/|^(next|react|swr)($|/|-)',
@@ -58,7 +58,7 @@ export default defineConfig(
   },
 
   {
-    files: ['**/test/**', 'bench/**', '*.config.{js,ts}'],
+    files: ['**/test/**', 'bench/**', '**/*.config.{js,ts}'],
     extends: [ts.configs.disableTypeChecked],
     // Playwright reads a fixture's needs from its first parameter, even when there are none.
     rules: { '@typescript-eslint/explicit-module-boundary-types': 'off', 'no-empty-pattern': 'off' },

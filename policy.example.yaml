@@ -22,6 +22,11 @@ roles:
       - group: security@example.com
       # Workforce tokens carry no attributes or groups. Name the person, or a whole pool as "provider".
       - subject: principal://iam.googleapis.com/locations/global/workforcePools/partners/subject/ravi
+    # Anybody at the company may ask for this role, and holds it for a while once an admin approves.
+    request:
+      allow: [{ domain: example.com }]
+      approvers: admin
+      maxDuration: 4h
 
   admin:
     includes: [auditor]
@@ -34,6 +39,11 @@ roles:
     # Needed as well, whether the role comes from a rule or from a grant.
     require:
       accessLevel: accessPolicies/123/accessLevels/corp_device
+    # Break-glass: whoever is on call gets the role at once, and it is announced.
+    request:
+      allow: [{ group: incident-response@example.com }]
+      approvals: 0
+      maxDuration: 1h
 
 # Whoever matches one of these holds no role at all.
 deny:

@@ -25,6 +25,7 @@ const manifest = readFileSync(join(dir, '.next', 'required-server-files.json'), 
 const { config } = JSON.parse(manifest) as { config: object }
 Object.assign(process.env, {
   NODE_ENV: 'production',
+  IAP_ADMIN_POLICY_WORKER: join(dir, 'policy-worker.cjs'),
   // `env` has been written into the code, and may be too long for a variable.
   __NEXT_PRIVATE_STANDALONE_CONFIG: JSON.stringify({ ...config, env: {} }),
 })

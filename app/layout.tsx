@@ -3,6 +3,7 @@ import { headers } from 'next/headers'
 import type { ReactNode } from 'react'
 import { HooksProvider } from '@/lib/client/hooks'
 import { getAccessIfAny } from '@/lib/server/access'
+import { isApprover } from '@/lib/server/admin/requests'
 import { APP_NAME } from '@/lib/server/config'
 import { Shell } from './_shell/shell'
 import './globals.css'
@@ -24,7 +25,7 @@ export default async function RootLayout({ children }: { children: ReactNode }):
       <body>
         <HooksProvider roles={access?.roles ?? []} nonce={nonce}>
           {access ? (
-            <Shell identity={access.identity} roles={access.roles}>
+            <Shell identity={access.identity} roles={access.roles} isApprover={isApprover(access)}>
               {children}
             </Shell>
           ) : (

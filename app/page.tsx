@@ -1,7 +1,7 @@
 import type { Metadata } from 'next'
 import { headers } from 'next/headers'
 import type { ReactNode } from 'react'
-import { explain } from '@/lib/policy/explain'
+import { explain, withoutOrigins } from '@/lib/policy/explain'
 import { getAccess } from '@/lib/server/access'
 import { APP_NAME } from '@/lib/server/config'
 import { getRuntime } from '@/lib/server/process/runtime'
@@ -32,7 +32,7 @@ export default async function DashboardPage(): Promise<ReactNode> {
       <Columns>
         <IdentityCard identity={identity} />
         <Card title="Roles">
-          <Reasons reasons={explain(getRuntime().policy, access.person, decisions)} />
+          <Reasons reasons={withoutOrigins(explain(getRuntime().policy, access.person, decisions))} />
         </Card>
         <AccessLevelsCard identity={identity} />
         <TokenCard iat={claims.iat} exp={claims.exp} />

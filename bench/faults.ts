@@ -29,7 +29,7 @@ export async function run() {
         .then(parsePolicy)
         .catch(() => {}),
     )
-    target(`refusing a policy with runaway ${name}`, ms / 1000, { atMost: 1 })
+    target(`refusing a policy with runaway ${name}`, ms / 1000, { atMost: 1, floor: 3 })
   }
 }
 
@@ -52,7 +52,7 @@ async function groups() {
   const app = await startApp({ IAP_POLICY_FILE: EXAMPLE_POLICY }, { googleAnswer })
   await app.request('/healthz')
   const seconds = await secondsUntil(503, () => app.request('/admin/policy', { as: lee }))
-  target('503 with a slow token and a hanging group lookup', seconds, { atMost: 3.1 })
+  target('503 with a slow token and a hanging group lookup', seconds, { atMost: 3.1, floor: 4 })
   await app.stop()
 }
 
@@ -75,10 +75,12 @@ async function database() {
   target('a revocation reaching another instance', await secondsUntil(403, asLee), { atMost: 5 })
 
   relay.set('hang')
-  target('503 while the database hangs', await secondsUntil(503, list), { atMost: 3 })
-  target('the dashboard meanwhile', await secondsUntil(200, () => far.page('/', person('new'))), {
-    atMost: 0.5,
-  })
+  target('503 while the database hangs', await secondsUntil(503, list), { atMost: 3, floor: 4 })
+  await sleep(4000)
+  const status = () =>
+    far.request('/admin', { as: person('kim', { sub: 'accounts.google.com:first-visit' }) })
+  target('a page that the policy opens meanwhile', await secondsUntil(200, status), { atMost: 1, floor: 1.5 })
+  target('503 where only a grant could', await secondsUntil(503, asLee), { atMost: 5.1, floor: 6 })
   relay.set('up')
   target('recovery after it', await secondsUntil(200, list), { atMost: 10 })
   await Promise.all([near.stop(), far.stop()])

@@ -1,7 +1,20 @@
 import { cpus } from 'node:os'
+import { POSTGRES_URL } from '../test/support/postgres'
 import { cleanUp } from './setup'
 
-const PARTS = ['verify', 'policy', 'throughput', 'start', 'memory', 'store', 'faults']
+const PARTS = [
+  'verify',
+  'policy',
+  'throughput',
+  'start',
+  'memory',
+  'uploads',
+  'store',
+  'requests',
+  'review',
+  'crowd',
+  'faults',
+]
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : PARTS
 
 try {
@@ -9,7 +22,11 @@ try {
   console.log(
     `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}. Figures are medians of alternating rounds.`,
   )
-  for (const part of chosen) await (await import(`./${part}.ts`)).run()
+  for (const part of chosen) {
+    const { run, needsPostgres } = await import(`./${part}.ts`)
+    if (needsPostgres && !POSTGRES_URL) console.log(`\n"${part}" is not measured: that needs PostgreSQL.`)
+    else await run()
+  }
 } finally {
   await cleanUp()
 }

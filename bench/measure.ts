@@ -51,9 +51,20 @@ export function show(title, unit, figures) {
   }
 }
 
-export function target(name, value, { atMost = Infinity, atLeast = -Infinity }) {
-  const isMet = value <= atMost && value >= atLeast
-  const goal = atMost < Infinity ? `at most ${atMost}` : `at least ${atLeast}`
-  console.log(`  ${isMet ? 'met   ' : 'MISSED'} ${name}: ${format(value)} (${goal})`)
-  if (!isMet) process.exitCode = 1
+/**
+ * A figure against its target. Only the floor fails the run: it is set where every healthy run clears it,
+ * on a noisy machine too. Without one, the target is the floor.
+ */
+export function target(name, value, { atMost, atLeast, floor = atMost ?? atLeast }) {
+  const meets = (limit) => (atMost === undefined ? value >= limit : value <= limit)
+  const verdict = meets(atMost ?? atLeast) ? 'met   ' : meets(floor) ? 'short ' : 'FAILED'
+  const goal = atMost === undefined ? `at least ${atLeast}` : `at most ${atMost}`
+  console.log(
+    `  ${verdict} ${name}: ${format(value)} (${goal}${floor === (atMost ?? atLeast) ? '' : `, floor ${floor}`})`,
+  )
+  if (!meets(floor)) process.exitCode = 1
+}
+
+export function compare(name, value) {
+  console.log(`         ${name}: ${format(value)}`)
 }

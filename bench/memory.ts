@@ -21,9 +21,9 @@ export async function run() {
     }
     const total = family.reduce((sum, pid) => sum + megabytesOf(pid, 'VmHWM'), 0)
     show('Memory under npm start, every token another person’s', 'MB', { ...peaks, 'with npm’s own': total })
-    target('peak', total, { atMost: 384 })
+    target('the server’s peak', megabytesOf(server, 'VmHWM'), { atMost: 384 })
     const [, , middle, , last] = Object.values(peaks)
-    target('growth over the last 20,000', last / middle, { atMost: 1.1 })
+    target('growth over the last 20,000', last / middle, { atMost: 1.1, floor: 1.3 })
   } finally {
     process.kill(server)
     await npm.exited

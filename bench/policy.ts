@@ -21,6 +21,6 @@ export async function run() {
     }
     const times = await alternate(9, { '10 addresses': deciding(10), '10,000 addresses': deciding(10_000) })
     show(`Deciding roles, with addresses ${shape}`, 'µs', times.medians)
-    target('10,000 against 10', times.ratio('10,000 addresses', '10 addresses'), { atMost: 2 })
+    target('10,000 against 10', times.ratio('10,000 addresses', '10 addresses'), { atMost: 2, floor: 3 })
   }
 }

@@ -7,6 +7,7 @@ import { POLICY } from '../test/support/app'
 import { launch, ROOT } from '../test/support/process'
 import { scratchFolder, startFake } from '../test/support/servers'
 import { AUDIENCE, createKey, onCorpDevice, person } from '../test/support/tokens'
+import { millisecondsOf } from './measure'
 
 export const key = createKey()
 export const asAdmin = () => ({ [TOKEN_HEADER]: key.sign(person('kim', onCorpDevice)) })
@@ -16,7 +17,7 @@ export const tokensFor = (count, people = count) =>
   )
 
 const keyServer = await startFake(() => [200, { keys: [key.jwk] }])
-const folder = scratchFolder()
+export const folder = scratchFolder()
 const running = new Set()
 
 export async function cleanUp() {
@@ -55,6 +56,8 @@ export async function serve(program, args, env = {}, path = '/') {
 const START = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
   .scripts.start.replace('exec node ', '')
   .split(' ')
+export const serveBuild = (root, env) =>
+  serve(process.execPath, [...START.slice(0, -1), join(root, START.at(-1))], env)
 export const serveApp = (env, path) => serve(process.execPath, START, env, path)
 
 const BASELINE = join(ROOT, 'bench', 'baseline')
@@ -63,7 +66,12 @@ let built
 
 export async function serveBaseline(env) {
   await (built ??= buildBaseline())
-  return serve(process.execPath, [join(STANDALONE, 'server.js')], env)
+  // The app's two V8 settings: one from its command line, and one that server.ts makes.
+  return serve(
+    process.execPath,
+    [...START.slice(0, -1), '--heap-growing-percent=150', join(STANDALONE, 'server.js')],
+    env,
+  )
 }
 
 async function buildBaseline() {
@@ -92,4 +100,21 @@ export function createLoad(url, tokens) {
     if (result['2xx'] !== amount) throw new Error(`${amount - result['2xx']} requests to ${url} failed.`)
     return (amount * 1000) / (end - start)
   }
+}
+
+/** Milliseconds for one request, to the end of its answer. Fails unless that is a success. */
+export function timeRequest(url, init = {}) {
+  const headers = init.headers ?? asAdmin()
+  return millisecondsOf(async () => {
+    const response = await fetch(url, { ...init, headers })
+    if (!response.ok) throw new Error(await response.text())
+    await response.arrayBuffer()
+  })
+}
+
+/** A contestant: the mean of some requests, one after the other. */
+export const timing = (url, count, init) => async () => {
+  let total = 0
+  for (let i = 0; i < count; i++) total += await timeRequest(url, init)
+  return total / count
 }

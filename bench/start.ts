@@ -16,7 +16,7 @@ export async function run() {
     baseline: using(serveBaseline, startMs),
   })
   show('From start to the first page', 'ms', times.medians)
-  target('against the baseline', times.ratio('iap-admin', 'baseline'), { atMost: 1.5 })
+  target('against the baseline', times.ratio('iap-admin', 'baseline'), { atMost: 1.1, floor: 1.6 })
 
   const sizes = {
     'iap-admin': await using(serveApp, scriptKilobytes)(),

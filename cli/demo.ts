@@ -1,15 +1,17 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { existsSync, mkdtempSync, rmSync } from 'node:fs'
+import { existsSync, mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { MAX_HEADER_BYTES } from '../lib/server/gate/limits'
+import { loadPolicy } from './check-policy'
 import { startEmulator } from './emulator/emulator'
 import { readPeople } from './emulator/own-people'
 import { findFreePort } from './loopback'
 import { ROOT, startServer } from './package'
+import { writeSampleHistory } from './sample-history'
 
 export interface DemoOptions {
   port: number
@@ -64,19 +66,27 @@ async function prepare({
     upstream: new URL(`http://127.0.0.1:${appPort}`),
   })
   console.log('Starting the app and its embedded database…')
+  const policyFile = resolve(
+    policy ?? (existsSync(ownPolicy) ? ownPolicy : join(ROOT, 'policy.example.yaml')),
+  )
+  const folder = resolve(data ?? temporaryFolder())
+  if (!existsSync(folder) || (statSync(folder).isDirectory() && readdirSync(folder).length === 0)) {
+    await writeSampleHistory(folder, await loadPolicy(policyFile), people)
+  }
   // Every setting is given, so that sample people never reach a real database named in the shell.
   const env = {
     ...settings,
     HOST: '127.0.0.1',
     PORT: String(appPort),
-    IAP_POLICY_FILE: resolve(
-      policy ?? (existsSync(ownPolicy) ? ownPolicy : join(ROOT, 'policy.example.yaml')),
-    ),
+    IAP_POLICY_FILE: policyFile,
     IAP_ADMINS: '',
     IAP_HEALTH_PATHS: '',
     IAP_GROUPS: '',
     IAP_GROUPS_CUSTOMER: '',
-    DATABASE_URL: `pglite:${resolve(data ?? temporaryFolder())}`,
+    DATABASE_URL: `pglite:${folder}`,
+    IAP_NOTIFY_URL: `${url}/_iap/webhook`,
+    IAP_APP_URL: url,
+    IAP_LOG_FORMAT: 'text',
     NEXT_TELEMETRY_DISABLED: '1',
   }
   return { url, env }

@@ -3,7 +3,8 @@ const LITERAL = new RegExp(
     String.raw`\bgcloud [^\n]*[^\s.]`,
     // What follows these words is a name, though it may look like a word.
     String.raw`(?<=\b(?:the role|no role|Included in|grant of|access level|for provider|for tenant) )(?!also\b|requires\b|that\b|is\b|at\b|until\b|right\b)\w[\w.-]*(?<!\.)`,
-    String.raw`(?<=” = )\S*[^\s.,]|(?<=(?:attribute|claim) “)[^”]+`,
+    String.raw`(?<=\b(?:access level|provider|tenant|source) is )[\w-]+(?=$| and| or|[,.](?!\w))`,
+    String.raw`(?<=” (?:=|is) )\S*[^\s.,]|(?<=(?:attribute|claim) “)[^”]+`,
     // An address, domain, path, setting or id: a word with one of these signs inside it.
     String.raw`(?<![^\s("“])/?[^\s("“]{0,200}?[\p{L}\p{N}](?:[@_./=]|:/*)[\p{L}\p{N}](?:\S*[^\s.,;:)"”])?`,
     String.raw`(?<![^\s("“])/\w+`,

@@ -20,8 +20,9 @@ const STAMP = join(DIST, 'source-hash')
 function hashSource() {
   const hash = createHash('sha256')
   for (const name of sourceFiles(ROOT)) {
-    if (statSync(join(ROOT, name), { throwIfNoEntry: false })?.isFile())
+    if (statSync(join(ROOT, name), { throwIfNoEntry: false })?.isFile()) {
       hash.update(name).update(readFileSync(join(ROOT, name)))
+    }
   }
   return hash.digest('hex')
 }
@@ -52,6 +53,11 @@ export async function build() {
   /** @type {import('esbuild').BuildOptions} */
   const options = { absWorkingDir: ROOT, bundle: true, platform: 'node', format: 'esm', packages: 'external' }
   await esbuild.build({ ...options, entryPoints: ['server.ts'], outfile: join(app, 'server.js') })
+  const worker = {
+    entryPoints: ['lib/server/admin/preview/worker.ts'],
+    outfile: join(app, 'policy-worker.cjs'),
+  }
+  await esbuild.build({ ...options, ...worker, format: 'cjs', packages: 'bundle', minify: true })
   const banner = { js: '#!/usr/bin/env node' }
   await esbuild.build({
     ...options,

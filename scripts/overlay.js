@@ -1,3 +1,4 @@
+import { execFileSync, spawnSync } from 'node:child_process'
 import {
   constants,
   copyFileSync,
@@ -24,8 +25,9 @@ const KEPT = ['node_modules', '.next', 'dist']
 export function layOver(overlay) {
   const copy = join(ROOT, '.forks', basename(overlay))
   mkdirSync(copy, { recursive: true })
-  for (const name of readdirSync(copy))
+  for (const name of readdirSync(copy)) {
     if (!KEPT.includes(name)) rmSync(join(copy, name), { recursive: true })
+  }
   for (const name of [
     ...sourceFiles(ROOT),
     '.npmrc',
@@ -37,9 +39,32 @@ export function layOver(overlay) {
     cpSync(join(ROOT, name), join(copy, name), { recursive: true })
   }
   cpSync(overlay, copy, { recursive: true })
-  // Next builds from nothing outside the project's folder, so a link to the whole will not do.
-  if (!existsSync(join(copy, 'node_modules')))
+  return withModules(copy)
+}
+
+/**
+ * @param {string} commit
+ * @returns {string | null} A folder with that commit's files, or null if this checkout lacks the commit.
+ */
+export function checkOut(commit) {
+  const copy = join(ROOT, '.forks', 'released')
+  if (existsSync(join(copy, 'package.json'))) return withModules(copy)
+  const archive = spawnSync('git', ['archive', commit], { cwd: ROOT, maxBuffer: Infinity })
+  if (archive.status !== 0) return null
+  mkdirSync(copy, { recursive: true })
+  execFileSync('tar', ['-x', '-C', copy], { input: archive.stdout })
+  return withModules(copy)
+}
+
+/**
+ * Next builds from nothing outside the project's folder, so one link to the whole will not do.
+ * @param {string} copy
+ * @returns {string}
+ */
+function withModules(copy) {
+  if (!existsSync(join(copy, 'node_modules'))) {
     linkEach(join(ROOT, 'node_modules'), join(copy, 'node_modules'))
+  }
   return copy
 }
 

@@ -83,7 +83,8 @@ export async function startPostgres(files = {}) {
  * @returns {Promise<boolean>}
  */
 export async function ensurePostgres() {
-  if (!process.env.TEST_POSTGRES_URL && findPostgres())
+  if (!process.env.TEST_POSTGRES_URL && findPostgres()) {
     process.env.TEST_POSTGRES_URL = (await startPostgres()).url
+  }
   return Boolean(process.env.TEST_POSTGRES_URL)
 }

@@ -1,10 +1,11 @@
-import { readdirSync } from 'node:fs'
+import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { ensureBrowser } from './browser.js'
 import { buildIfStale } from './build.js'
-import { layOver } from './overlay.js'
+import { checkOut, layOver } from './overlay.js'
 import { ROOT, runStep, runTool } from './step.js'
 
+const FIRST_RELEASE = '39ee1ff'
 const REPORTS = /** @type {const} */ ({ stdio: 'inherit' })
 
 /**
@@ -34,10 +35,30 @@ export async function test(names) {
       { cwd },
     )
   }
-  if (others.length > 0)
+  if (files.some((file) => file.startsWith('test/rollout/'))) await buildRelease()
+  if (others.length > 0) {
     await runTool('Running the unit and HTTP tests', 'vitest/vitest.mjs', ['run', ...others], REPORTS)
+  }
   if (specs.length > 0) {
     await ensureBrowser()
     await runTool('Running the browser tests', '@playwright/test/cli.js', ['test', ...specs], REPORTS)
+  }
+}
+
+/** @returns {Promise<void>} */
+async function buildRelease() {
+  const cwd = checkOut(FIRST_RELEASE)
+  if (!cwd) {
+    console.warn(
+      `The rollout tests are skipped: they build commit ${FIRST_RELEASE}, which this checkout lacks.`,
+    )
+    if (process.env.TEST_NO_SKIPS) process.exit(1)
+  } else if (!existsSync(join(cwd, 'dist', 'source-hash'))) {
+    await runStep(
+      'Building the first release, for the rollout tests',
+      process.execPath,
+      ['scripts/run.js', 'build'],
+      { cwd },
+    )
   }
 }

@@ -23,7 +23,9 @@ export function Card({
   return (
     <section className={styles.card} aria-label={title}>
       <div className={styles.cardHeader}>
-        <h2>{title}</h2>
+        <h2>
+          <Text>{title}</Text>
+        </h2>
         {action}
       </div>
       {children}

@@ -2,6 +2,7 @@
 
 import { useState, type ReactNode } from 'react'
 import styles from './copy.module.css'
+import { Id } from './id'
 
 interface Props {
   text: string
@@ -37,7 +38,9 @@ export function CopyButton({ text, what }: Props): ReactNode {
 export function Value(props: Props): ReactNode {
   return (
     <span className={styles.value}>
-      <code translate="no">{props.text}</code>
+      <code translate="no">
+        <Id text={props.text} />
+      </code>
       <CopyButton {...props} />
     </span>
   )

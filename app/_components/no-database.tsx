@@ -6,9 +6,9 @@ export function NoDatabase(): ReactNode {
   return (
     <Card title="This page needs a database">
       <p>
-        Without one, roles come from the policy alone and events go to the log only. To turn on people, grants
-        and the audit trail, set <code translate="no">DATABASE_URL</code> to an empty PostgreSQL database and
-        restart. The app creates its tables.
+        Without one, roles come from the policy alone and events go to the log only. To turn on access
+        requests, people, grants and the audit trail, set <code translate="no">DATABASE_URL</code> to an empty
+        PostgreSQL database and restart. The app creates its tables.
       </p>
       <CodeBlock
         what="the Cloud SQL setting"

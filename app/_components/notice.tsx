@@ -33,6 +33,17 @@ export function Badge({ tone = 'plain', children }: { tone?: Tone; children: Rea
   )
 }
 
+export function RoleBadges({ roles, tone }: { roles: readonly string[]; tone?: Tone }): ReactNode {
+  if (roles.length === 0) return <small>None</small>
+  return (
+    <span className={styles.badges}>
+      {roles.map((role) => (
+        <RoleBadge key={role} role={role} tone={tone} />
+      ))}
+    </span>
+  )
+}
+
 export function RoleBadge({ role, tone = 'good' }: { role: string; tone?: Tone }): ReactNode {
   return (
     <Badge tone={tone}>

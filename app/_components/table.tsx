@@ -7,17 +7,19 @@ interface Props {
   columns: readonly string[]
   rows: readonly { key: string; cells: readonly ReactNode[] }[]
   empty: string
+  /** The index from which the columns' names are not to be translated. */
+  literalFrom?: number
 }
 
 /** On a narrow screen each row becomes a block, with the column's name before each value. */
-export function Table({ columns, rows, empty }: Props): ReactNode {
+export function Table({ columns, rows, empty, literalFrom = Infinity }: Props): ReactNode {
   if (rows.length === 0) return <Empty>{empty}</Empty>
   return (
     <table className={styles.table}>
       <thead>
         <tr>
           {columns.map((column, index) => (
-            <th key={index} scope="col">
+            <th key={index} scope="col" translate={index >= literalFrom ? 'no' : undefined}>
               {column}
             </th>
           ))}

@@ -1,6 +1,7 @@
 import { Fragment, isValidElement, type ReactNode } from 'react'
 import { isList } from '@/lib/json'
 import { splitLiterals } from '@/lib/literals'
+import { Id } from './id'
 
 interface Children {
   children?: ReactNode
@@ -41,6 +42,12 @@ function withLiterals(node: ReactNode): ReactNode {
   if (isValidElement<Children>(node) && node.type === Fragment) return withLiterals(node.props.children)
   if (typeof node !== 'string') return node
   return splitLiterals(node).map((part, index) =>
-    index % 2 === 0 ? part : <Literal key={index}>{part}</Literal>,
+    index % 2 === 0 ? (
+      part
+    ) : /^\S{50,}$/.test(part) ? (
+      <Id key={index} text={part} />
+    ) : (
+      <Literal key={index}>{part}</Literal>
+    ),
   )
 }

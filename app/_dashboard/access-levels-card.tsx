@@ -18,7 +18,7 @@ export function AccessLevelsCard({
         const { name, policy } = splitAccessLevel(level)
         return (
           <div key={level}>
-            <strong>{name}</strong> {policy && <small>in policy {policy}</small>}
+            <strong translate="no">{name}</strong> {policy && <small>in policy {policy}</small>}
             <Value text={level} what={`the full name of ${name}`} />
           </div>
         )

@@ -4,6 +4,7 @@ import type { Claims } from '@/lib/iap/token'
 import { isObject } from '@/lib/json'
 import { Card } from '../_components/blocks'
 import { CodeBlock, CopyButton } from '../_components/copy'
+import { Id } from '../_components/id'
 import { Table } from '../_components/table'
 
 const MEANINGS = new Map([
@@ -59,10 +60,10 @@ export function ClaimsCard({ claims }: { claims: Claims }): ReactNode {
       key: String(index),
       cells: [
         <code translate="no" key="name">
-          {name}
+          <Id text={name} />
         </code>,
         <code translate="no" key="value">
-          {typeof value === 'string' ? value : JSON.stringify(value, null, 1)}
+          {typeof value === 'string' ? <Id text={value} /> : JSON.stringify(value, null, 1)}
         </code>,
         <small key="meaning">{meaningOf(name)}</small>,
       ],

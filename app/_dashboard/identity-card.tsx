@@ -6,7 +6,13 @@ import { Badge } from '../_components/notice'
 import { sourceLabelOf } from '../_components/source-label'
 import { Literal } from '../_components/text'
 
-export function IdentityCard({ identity }: { identity: Identity }): ReactNode {
+export function IdentityCard({
+  identity,
+  children,
+}: {
+  identity: Identity
+  children?: ReactNode
+}): ReactNode {
   const { name, email, emailVerified, domain, provider, tenant, subject, principal } = identity
   const address = (
     <>
@@ -30,6 +36,7 @@ export function IdentityCard({ identity }: { identity: Identity }): ReactNode {
           ['Subject', <Value key="subject" text={subject} what="the subject" />],
         ]}
       />
+      {children}
     </Card>
   )
 }

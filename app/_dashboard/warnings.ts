@@ -11,7 +11,7 @@ export interface Warning {
 }
 
 export function warningsFor(access: Access, headers: Pick<Headers, 'get'>): Warning[] {
-  const { identity, claims, unreadable, groupsFailure, areGrantsUnknown } = access
+  const { identity, claims, unreadable } = access
   const gcipBytes = Buffer.byteLength(
     typeof claims.gcip === 'string' ? claims.gcip : JSON.stringify(claims.gcip ?? null),
   )
@@ -41,16 +41,22 @@ export function warningsFor(access: Access, headers: Pick<Headers, 'get'>): Warn
       title: 'Some claims could not be read',
       text: `These have an unexpected shape, so they count as absent and give no role: ${unreadable.join(', ')}.`,
     },
+    ...warningsAboutLookups(access),
+  ]
+  return warnings.filter((warning) => warning !== false)
+}
+
+export function warningsAboutLookups({ groupsFailure, areGrantsUnknown }: Access): Warning[] {
+  return [
     groupsFailure !== null && {
       title: 'Your groups could not be looked up',
       text: 'Roles that come from a Google Group do not count until the lookup works again.',
     },
     areGrantsUnknown && {
       title: 'The database is not available',
-      text: 'Roles that were granted to you do not count until it is back. Roles from the policy do.',
+      text: 'It has not answered yet, so any roles that were granted to you are missing here. Roles from the policy count.',
     },
-  ]
-  return warnings.filter((warning) => warning !== false)
+  ].filter((warning) => warning !== false)
 }
 
 function unsignedHeadersAgree({ email, subject }: Identity, headers: Pick<Headers, 'get'>): boolean {

@@ -19,8 +19,9 @@ export function SessionBanner({ subject, roles }: { subject: string; roles: read
   useSWR<Me>('/api/me', request, {
     refreshInterval: 60_000,
     onSuccess(me) {
-      if (!me.areGrantsUnknown && JSON.stringify([me.identity.subject, me.roles]) !== rendered)
+      if (!me.areGrantsUnknown && JSON.stringify([me.identity.subject, me.roles]) !== rendered) {
         router.refresh()
+      }
     },
   })
 

@@ -11,10 +11,11 @@ import styles from './shell.module.css'
 interface Props {
   identity: Identity
   roles: readonly string[]
+  isApprover: boolean
   children: ReactNode
 }
 
-export function Shell({ identity, roles, children }: Props): ReactNode {
+export function Shell({ identity, roles, isApprover, children }: Props): ReactNode {
   const provider = identity.source === 'google' ? 'Google' : 'your identity provider'
   return (
     <div className={styles.shell}>
@@ -34,7 +35,7 @@ export function Shell({ identity, roles, children }: Props): ReactNode {
           </div>
         </details>
       </header>
-      <Navigation pages={navigationFor(roles)} />
+      <Navigation pages={navigationFor(roles)} isApprover={isApprover} />
       <main id="content" className={styles.main}>
         <SessionBanner subject={identity.subject} roles={roles} />
         {children}

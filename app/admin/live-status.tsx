@@ -8,7 +8,9 @@ import { AudienceParts } from '../_components/audience-parts'
 import { Card, Columns } from '../_components/blocks'
 import { Failure } from '../_components/failure'
 import { Badge, Notice } from '../_components/notice'
-import { DatabaseCard, GroupsCard, KeysCard, RefusalsCard } from './status-cards'
+import { DatabaseCard, GroupsCard, KeysCard, NoticesCard, RefusalsCard } from './status-cards'
+
+const TONES = { well: 'good', warnings: 'warn', failing: 'bad' } as const
 
 export function LiveStatus({ initial }: { initial: Status }): ReactNode {
   const {
@@ -18,9 +20,13 @@ export function LiveStatus({ initial }: { initial: Status }): ReactNode {
   } = useSWR<Status, RequestError>('/api/admin/status', request, { refreshInterval: 5000 })
   return (
     <>
-      {error && <Failure error={error} retry={() => void mutate()} />}
+      {error ? (
+        <Failure error={error} retry={() => void mutate()} />
+      ) : (
+        <Notice tone={TONES[data.summary.state]} title={data.summary.text} />
+      )}
       {data.warnings.map((warning) => (
-        <Notice key={warning} tone="warn">
+        <Notice key={warning} tone="plain">
           {warning}
         </Notice>
       ))}
@@ -34,6 +40,7 @@ export function LiveStatus({ initial }: { initial: Status }): ReactNode {
         <KeysCard {...data} />
         <GroupsCard {...data} />
         <DatabaseCard {...data} />
+        <NoticesCard {...data} />
       </Columns>
     </>
   )

@@ -75,7 +75,9 @@ export function KeysCard({ keys }: Status): ReactNode {
   )
 }
 
-export function GroupsCard({ groups: { inUse, mode, lastSuccessAt, lastFailure } }: Status): ReactNode {
+export function GroupsCard({
+  groups: { inUse, mode, lastSuccessAt, lastFailure, isFailing },
+}: Status): ReactNode {
   if (!inUse) {
     return (
       <Card title="Google Groups">
@@ -83,7 +85,6 @@ export function GroupsCard({ groups: { inUse, mode, lastSuccessAt, lastFailure }
       </Card>
     )
   }
-  const isFailing = lastFailure !== null && lastFailure.at > (lastSuccessAt ?? '')
   return (
     <Card title="Google Groups">
       <Facts
@@ -117,13 +118,41 @@ export function DatabaseCard({ database: { kind, failure, migrationFailure } }: 
     >
       <Facts items={[['Kind', kind === 'postgres' ? 'PostgreSQL' : 'Embedded (PGlite)']]} />
       {failure && (
-        <Notice tone="bad" title="Stored grants give no role until it is back">
+        <Notice tone="bad" title="Whoever needs a granted role is told to try again">
           {failure}
         </Notice>
       )}
       {migrationFailure && (
         <Notice tone="bad" title="The company’s own tables cannot be used">
           {migrationFailure}
+        </Notice>
+      )}
+    </Card>
+  )
+}
+
+export function NoticesCard({ notices }: Status): ReactNode {
+  if (!notices) {
+    return (
+      <Card title="Notices">
+        <Empty>
+          None are sent. With a database, set IAP_NOTIFY_URL to announce access requests in a chat room.
+        </Empty>
+      </Card>
+    )
+  }
+  const { waiting, lastSentAt, failure } = notices
+  return (
+    <Card title="Notices">
+      <Facts
+        items={[
+          ['Last sent', lastSentAt ? <Time at={lastSentAt} /> : 'None yet'],
+          ['Waiting', waiting],
+        ]}
+      />
+      {failure && (
+        <Notice tone="bad" title="The latest notice was not sent">
+          {failure} It is kept, and tried again.
         </Notice>
       )}
     </Card>

@@ -114,7 +114,7 @@ function Result({ audience, tokenAudience }: { audience: string; tokenAudience: 
       <Match audience={audience} tokenAudience={tokenAudience} />
       {blocks.map(([name, text]) => (
         <div key={name}>
-          <h3>{name}</h3>
+          <h3 translate={name === 'Audience' ? undefined : 'no'}>{name}</h3>
           <CodeBlock text={text} what={name} />
         </div>
       ))}

@@ -66,7 +66,7 @@ function Outcomes({ outcomes }: { outcomes: TestOutcome[] }): ReactNode {
     key: outcome.type,
     cells: [
       <>
-        {TOKENS[outcome.type]} <small>{outcome.type}</small>
+        {TOKENS[outcome.type]} <small translate="no">{outcome.type}</small>
       </>,
       <Badge key="result" tone={verdict === 'no_iap' ? 'plain' : isAsExpected(outcome) ? 'good' : 'bad'}>
         {outcome.code ? 'Refused' : 'Accepted'}

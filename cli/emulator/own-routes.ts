@@ -1,5 +1,7 @@
 import type { IncomingMessage } from 'node:http'
+import { text as readText } from 'node:stream/consumers'
 import { html } from '../../lib/html'
+import { isObject, parseJson } from '../../lib/json'
 import type { SamplePerson } from './people'
 import type { Programs } from './programs'
 import { json, page, redirect, text, type Reply } from './reply'
@@ -48,6 +50,12 @@ export async function answerOwnRoute(
       return json(200, signer.jwkFile(), KEY_HEADERS)
     case 'GET /_iap/public_key':
       return json(200, signer.pemFile(), KEY_HEADERS)
+    case 'POST /_iap/webhook': {
+      const notice = parseJson(await readText(request))
+      if (!isObject(notice) || typeof notice.text !== 'string') return text(400, 'Send {"text": "…"}.')
+      console.log(`${new Date().toTimeString().slice(0, 8)} chat    ${notice.text.replace(/\p{Cc}/gu, ' ')}`)
+      return text(200, 'ok')
+    }
     case 'POST /_iap/end-session': {
       const session = sessions.of(request)
       if (session) session.isLive = false

@@ -52,7 +52,7 @@ export const PEOPLE: readonly SamplePerson[] = [
   {
     id: 'sam',
     name: 'Sam Okafor',
-    about: 'Listed as an admin, but without the access level that the role requires.',
+    about: 'Listed as an admin, but without the access level that the role requires. May ask for auditor.',
     claims: google('0002', 'sam@example.com'),
   },
   {
@@ -60,6 +60,15 @@ export const PEOPLE: readonly SamplePerson[] = [
     name: 'Ana O’Neil',
     about: 'An auditor through a Google Group.',
     claims: google('0003', "ana.o'neil@example.com"),
+  },
+  {
+    id: 'olu',
+    name: 'Olu Bello',
+    about: 'On call, on a managed device. May break the glass to be an admin for an hour.',
+    claims: google('0006', 'olu@example.com', {
+      hd: 'example.com',
+      google: { access_levels: [CORP_DEVICE] },
+    }),
   },
   {
     id: 'zoe',
@@ -151,5 +160,6 @@ export const MEMBERSHIPS: Readonly<Record<string, readonly string[]>> = {
   'kim@example.com': ['everyone@example.com'],
   'sam@example.com': ['everyone@example.com', 'on-call@example.com'],
   "ana.o'neil@example.com": ['everyone@example.com', 'finance@example.com', 'security@example.com'],
+  'olu@example.com': ['everyone@example.com', 'incident-response@example.com'],
   'on-call@example.com': ['operations@example.com'],
 }

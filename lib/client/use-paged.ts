@@ -15,6 +15,7 @@ export interface Paged<T> {
 export function usePaged<T extends { next: string | null }>(
   path: string,
   query: Record<string, string> = {},
+  refreshInterval = 30_000,
 ): Paged<T> {
   const search = searchOf(query)
   const [position, setPosition] = useState({ search, cursors: [] as string[] })
@@ -22,7 +23,7 @@ export function usePaged<T extends { next: string | null }>(
   const url = `${path}${searchOf({ ...query, cursor: cursors.at(-1) ?? '' })}`
   const { data, error, isLoading, mutate } = useSWR<T, RequestError>(url, request, {
     keepPreviousData: true,
-    refreshInterval: 30_000,
+    refreshInterval,
   })
   const next = data?.next
   return {

@@ -8,6 +8,9 @@ export interface HeldGrant {
   role: string
   grantedBy: string
   expiresAt: string | null
+  id?: string
+  /** It came from a request, or from somebody whose own role did. */
+  isBorrowed?: boolean
 }
 
 export interface Person {
@@ -51,7 +54,7 @@ export function decide(policy: Policy, { identity, groups, grants }: Person): De
   const included = new Map<string, Giver>()
   return policy.roles.map(({ name: role, includes, allow, require }): Decision => {
     const attempt = bestAttempt(allow, values.allow)
-    const grant = grants.find((each) => each.role === role)
+    const grant = longestOf(grants.filter((each) => each.role === role))
     const giver: Giver | undefined =
       attempt?.unmet.length === 0
         ? { by: 'rule', attempt }
@@ -71,6 +74,12 @@ export function decide(policy: Policy, { identity, groups, grants }: Person): De
     for (const other of includes) included.set(other, { by: 'includes', role })
     return { role, held: true, why: { outcome: 'held', giver } }
   })
+}
+
+export function longestOf(grants: readonly HeldGrant[]): HeldGrant | undefined {
+  return grants.find(({ expiresAt: own }) =>
+    grants.every(({ expiresAt }) => own === null || (expiresAt !== null && expiresAt <= own)),
+  )
 }
 
 export function heldRolesOf(decisions: readonly Decision[]): string[] {

@@ -1,7 +1,8 @@
 import { SOURCES, type Source } from '../iap/identity'
 import { poolIdOf, poolOfPrincipal } from '../iap/workforce'
 import { labelOf } from './explain'
-import type { Policy } from './policy'
+import { namesIn, namingConditionOf } from './named'
+import { rolesWithin, type Policy, type RequestTerms } from './policy'
 import { quote, type PolicyProblem } from './problems'
 import { reachOf } from './reach'
 import type { Condition, Kind, Rule } from './rules'
@@ -14,14 +15,52 @@ const SOURCE_NAMES: Record<Source, string> = {
 }
 
 /** What loads, but can do nothing. Never an error, since a file that once loaded must keep loading. */
-export function doubtsAbout({ roles, deny }: Policy): PolicyProblem[] {
+export function doubtsAbout(policy: Policy): PolicyProblem[] {
   return [
-    ...roles.flatMap(({ allow, require }) => [
-      ...allow.rules.flatMap((rule) => doubtsAboutRule(rule, require)),
+    ...policy.roles.flatMap(({ name, allow, require, request }) => [
+      ...allow.rules.concat(request?.allow.rules ?? []).flatMap((rule) => doubtsAboutRule(rule, require)),
       ...(require ? doubtsAboutRule(require) : []),
+      ...(request ? doubtsAboutRequest(policy, name, request) : []),
     ]),
-    ...deny.rules.flatMap((rule) => doubtsAboutRule(rule)),
+    ...policy.deny.rules.flatMap((rule) => doubtsAboutRule(rule)),
   ]
+}
+
+function doubtsAboutRequest(
+  policy: Policy,
+  role: string,
+  { line, allow, approvers, approvals }: RequestTerms,
+): PolicyProblem[] {
+  if (allow.rules.length === 0) {
+    return [{ line, message: `Nobody may ask for ${role}. Add a rule under "allow".` }]
+  }
+  const givers = policy.roles.filter(({ name }) =>
+    rolesWithin(policy, name).some((each) => approvers.includes(each)),
+  )
+  const deciders = peopleIn(
+    policy,
+    givers.flatMap((giver) => giver.allow.rules),
+  )
+  if (!deciders || approvals === 0) return []
+  // Nobody decides their own.
+  const askers = peopleIn(policy, allow.rules)
+  const count =
+    deciders.size -
+    Number(askers !== null && askers.size > 0 && [...askers].every((name) => deciders.has(name)))
+  if (count >= approvals) return []
+  const message =
+    `Nobody could approve a request for ${role}: it needs ${approvals} of ${approvers.join(' or ')}, and the rules give that to ` +
+    `${count} besides whoever asks. Add approvers, here or by IAP_ADMINS or a grant.`
+  return [{ line, message }]
+}
+
+/** Everybody whom some rules can match. Null if there may be any number. */
+function peopleIn(policy: Policy, rules: readonly Rule[]): Set<string> | null {
+  const live = rules.filter(
+    ({ conditions }) => !clashAmong(conditions) && conditions.every((each) => sourcesOf(each).length > 0),
+  )
+  const lists = live.flatMap((rule) => namingConditionOf(rule) ?? [])
+  return lists.length < live.length ? null : new Set(lists.flatMap((condition) => namesIn(policy, condition)))
 }
 
 function doubtsAboutRule({ line, conditions }: Rule, require: Rule | null = null): PolicyProblem[] {

@@ -3,7 +3,7 @@ import { decide, heldRolesOf, type Decision, type Giver, type Person, type Why }
 import type { Attempt } from './match'
 import type { Policy } from './policy'
 import { isNamed, type Condition, type Field, type Kind } from './rules'
-import { asIfVerified } from './shortfall'
+import { asIfVerified, decisiveGrant } from './shortfall'
 
 const LABELS: Record<Kind, string> = {
   email: 'address',
@@ -22,6 +22,8 @@ export interface Explanation {
   role: string
   held: boolean
   reason: string
+  /** When a role that is held by a grant ends. */
+  expiresAt?: string
 }
 
 export function labelOf({ kind, attribute }: Field): string {
@@ -29,7 +31,7 @@ export function labelOf({ kind, attribute }: Field): string {
 }
 
 /** A condition's value as people read it: an access level goes by its short name. */
-export function shownValueOf({ kind }: Field, value: string): string {
+function shownValueOf({ kind }: Field, value: string): string {
   return kind === 'accessLevel' ? splitAccessLevel(value).name : value
 }
 
@@ -42,8 +44,28 @@ export function explain(policy: Policy, person: Person, decisions: readonly Deci
       role,
       held,
       reason: !held && onceVerified.includes(role) ? ONLY_UNVERIFIED : reasonFor(why, person),
+      expiresAt: (held && decisiveGrant(policy, person, role)?.expiresAt) || undefined,
     }))
     .sort((a, b) => Number(b.held) - Number(a.held) || (a.role < b.role ? -1 : 1))
+}
+
+/** For somebody who never sees the policy file, and to whom its line numbers mean nothing. */
+export function withoutOrigins(explanations: readonly Explanation[]): Explanation[] {
+  return explanations.map((each) => ({
+    ...each,
+    reason: each.reason.replace(/ \((line \d+|IAP_ADMINS)\)/g, ''),
+  }))
+}
+
+/** A rule with all its values, and so only for those who may read the policy. */
+export function ruleInWords(conditions: readonly Condition[], mostValues = 20): string {
+  return conditions
+    .map((condition) => {
+      const { size } = condition.values
+      const shown = [...condition.values].slice(0, mostValues).map((value) => shownValueOf(condition, value))
+      return `${labelOf(condition)} is ${shown.concat(size > mostValues ? `${size - mostValues} more` : []).join(' or ')}`
+    })
+    .join(' and ')
 }
 
 export const ONLY_UNVERIFIED = 'All that is missing is that the address is not verified.'
@@ -71,7 +93,11 @@ function given(giver: Giver): string {
   if (giver.by === 'includes') return `Included in ${giver.role}`
   if (giver.by === 'rule') return `Given by ${ruleOf(giver.attempt)}`
   const { grantedBy, expiresAt } = giver.grant
-  return `Granted by ${grantedBy}${expiresAt ? ` until ${expiresAt.slice(0, 16).replace('T', ' ')} UTC` : ''}`
+  return `Granted by ${grantedBy}${expiresAt ? ` until ${utcMinute(expiresAt)}` : ''}`
+}
+
+export function utcMinute(iso: string): string {
+  return `${iso.slice(0, 16).replace('T', ' ')} UTC`
 }
 
 function ruleOf({ rule, met }: Attempt): string {

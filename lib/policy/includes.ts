@@ -53,6 +53,15 @@ export function readRoleGraph({ data, lineOf }: Syntax): RoleGraph {
     includes.set(name, [...new Set(own)])
   }
   for (const name of declared.keys()) visit(name, [name])
+
+  for (const [name, role] of entries) {
+    const approvers = isObject(role) && isObject(role.request) ? [role.request.approvers].flat() : []
+    for (const [index, approver] of approvers.entries()) {
+      if (typeof approver !== 'string' || declared.has(approver)) continue
+      const message = `Unknown role ${quote(approver)} in approvers. ${suggest(approver, [...declared.keys()])}`
+      problems.push({ line: lineOf(['roles', name, 'request', 'approvers', index]), message })
+    }
+  }
   return { includes, problems }
 }
 

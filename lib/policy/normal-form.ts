@@ -1,4 +1,5 @@
 import { stringify } from 'yaml'
+import { toDuration } from './duration'
 import type { Policy } from './policy'
 import { isNamed, type Rule } from './rules'
 import type { RuleEntry } from './schema'
@@ -7,12 +8,20 @@ import type { RuleEntry } from './schema'
 export function toNormalForm({ contact, roles, deny }: Policy): string {
   const entries = roles
     .toSorted((a, b) => (a.name < b.name ? -1 : 1))
-    .map(({ name, includes, allow, require }): [string, object] => [
+    .map(({ name, includes, allow, require, request }): [string, object] => [
       name,
       {
         includes: includes.toSorted(),
         allow: allow.rules.map(entryOf),
         require: require ? entryOf(require) : undefined,
+        request: request
+          ? {
+              allow: request.allow.rules.map(entryOf),
+              approvers: request.approvers.toSorted(),
+              approvals: request.approvals,
+              maxDuration: toDuration(request.maxMinutes),
+            }
+          : undefined,
       },
     ])
   return stringify(

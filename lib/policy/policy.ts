@@ -1,5 +1,6 @@
 import type { z } from 'zod'
 import { lowerAscii } from '../iap/address'
+import { minutesOf } from './duration'
 import { readRoleGraph } from './includes'
 import { PolicyError, type PolicyProblem } from './problems'
 import { compileRule, indexRules, type Kind, type Rule, type RuleSet } from './rules'
@@ -9,11 +10,23 @@ import { readSyntax, type Path, type Syntax } from './syntax'
 /** The built-in roles, given to nobody. */
 export const EMPTY_POLICY_TEXT = 'version: 1'
 
+export const DEFAULT_APPROVERS: readonly string[] = ['admin']
+
 export interface Role {
   name: string
   includes: readonly string[]
   allow: RuleSet
   require: Rule | null
+  request: RequestTerms | null
+}
+
+/** On what terms a role may be asked for. */
+export interface RequestTerms {
+  line: number
+  allow: RuleSet
+  approvers: readonly string[]
+  approvals: number
+  maxMinutes: number
 }
 
 export interface Policy {
@@ -48,6 +61,15 @@ export function parsePolicy(text: string, admins: readonly string[] = []): Polic
       includes,
       allow: indexRules(name === 'admin' ? [...allow, ...adminRules] : allow),
       require: entry?.require ? ruleAt(entry.require, ['roles', name, 'require']) : null,
+      request: entry?.request
+        ? {
+            line: syntax.lineOf(['roles', name, 'request']),
+            allow: indexRules(rulesAt(entry.request.allow, ['roles', name, 'request', 'allow'])),
+            approvers: [...new Set(entry.request.approvers ?? DEFAULT_APPROVERS)],
+            approvals: Number(entry.request.approvals ?? 1),
+            maxMinutes: minutesOf(entry.request.maxDuration ?? '8h'),
+          }
+        : null,
     }
   })
   return {
@@ -62,8 +84,9 @@ export function parsePolicy(text: string, admins: readonly string[] = []): Polic
 /** A role, and all that come with it for somebody who meets what they require. */
 export function rolesWithin({ roles }: Policy, role: string): string[] {
   const within = new Set([role])
-  for (const { name, includes } of roles)
+  for (const { name, includes } of roles) {
     if (within.has(name)) for (const other of includes) within.add(other)
+  }
   return [...within]
 }
 
@@ -78,7 +101,9 @@ function problemsOf(issue: z.core.$ZodIssue, { lineOf }: Syntax): PolicyProblem[
 }
 
 function valuesNamedBy(roles: readonly Role[], kind: Kind): Set<string> {
-  const rules = roles.flatMap(({ allow, require }) => allow.rules.concat(require ?? []))
+  const rules = roles.flatMap(({ allow, require, request }) =>
+    allow.rules.concat(require ?? [], request?.allow.rules ?? []),
+  )
   const conditions = rules.flatMap((rule) => rule.conditions).filter((condition) => condition.kind === kind)
   return new Set(conditions.flatMap(({ values }) => [...values]))
 }

@@ -3,6 +3,7 @@ import { ACCESS_LEVEL } from '../iap/access-level'
 import { isAddress, isDomain, lowerAscii } from '../iap/address'
 import { SOURCES } from '../iap/identity'
 import { isList, isObject } from '../json'
+import { DURATION, MAX_MINUTES, minutesOf } from './duration'
 import { quote, suggest } from './problems'
 
 const VERSION = '1'
@@ -104,6 +105,7 @@ export interface RoleEntry {
   includes?: string[]
   allow?: RuleEntry[]
   require?: RuleEntry
+  request?: { allow?: RuleEntry[]; approvers?: string[]; approvals?: string; maxDuration?: string }
 }
 
 export interface PolicyFile {
@@ -124,13 +126,36 @@ const denyRule = ruleOf({ ...conditions, group: noGroup.optional() }, 'denyRule'
 const listOf = (item: z.ZodType<RuleEntry>): z.ZodOptional<z.ZodType<RuleEntry[]>> =>
   orNothing(z.array(item, 'A list of rules is needed here. Start each rule with a dash.'), []).optional()
 
+const APPROVALS = ['0', '1', '2', '3', '4', '5']
+const MAX_DURATION = 'Write a number with m, h or d, such as 4h, of at most 90d.'
+
+const request = strict(
+  {
+    allow: listOf(rule).describe('Rules, any one of which lets somebody ask for the role.'),
+    approvers: oneOrMore(text).describe('The roles whose holders decide. Default: admin.'),
+    approvals: z
+      .enum(APPROVALS, 'Give a whole number from 0 to 5.')
+      .meta({ type: undefined, enum: [...APPROVALS.map(Number), ...APPROVALS] })
+      .optional()
+      .describe('How many people must approve. Default: 1. With 0 it is break-glass: granted at once.'),
+    maxDuration: z
+      .string(MAX_DURATION)
+      .regex(DURATION, { error: MAX_DURATION, abort: true })
+      .refine((value) => minutesOf(value) > 0 && minutesOf(value) <= MAX_MINUTES, MAX_DURATION)
+      .optional()
+      .describe('The longest time that may be asked for. Default: 8h.'),
+  },
+  'A request takes "allow", "approvers", "approvals" and "maxDuration". Say who may ask under "allow".',
+)
+
 const role = strict(
   {
     includes: orOneValue(z.array(text)).optional().describe('Roles that come with this one.'),
     allow: listOf(rule).describe('Rules, any one of which gives the role.'),
     require: rule.optional().describe('A rule that must match as well, however the role is given.'),
+    request: request.optional().describe('Lets people ask for the role, for a limited time.'),
   },
-  'A role takes "allow", "includes" and "require". Put its rules under "allow".',
+  'A role takes "allow", "includes", "require" and "request". Put its rules under "allow".',
 )
 
 const versionNumber = z

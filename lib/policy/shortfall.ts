@@ -1,5 +1,5 @@
 import { domainOf } from '../iap/address'
-import { decide, type Person } from './decide'
+import { decide, longestOf, type HeldGrant, type Person } from './decide'
 import type { Policy } from './policy'
 
 // What would give a person a role that they lack, found by deciding again as if they had it.
@@ -17,10 +17,17 @@ export function grantCouldGive(policy: Policy, person: Person, role: string): bo
   return holds(policy, { ...person, grants }, role)
 }
 
+/** The grant with whose end the role ends. Undefined if the policy gives the role, or nothing does. */
+export function decisiveGrant(policy: Policy, person: Person, role: string): HeldGrant | undefined {
+  if (person.grants.length === 0 || holds(policy, { ...person, grants: [] }, role)) return undefined
+  return longestOf(person.grants.filter((grant) => holds(policy, { ...person, grants: [grant] }, role)))
+}
+
 /** The person once they have verified their address. Null if there is none to verify. */
 export function asIfVerified({ identity, groups, grants, unverifiedGrants = [] }: Person): Person | null {
-  if (identity.source !== 'identity_platform' || identity.emailVerified || identity.email === null)
+  if (identity.source !== 'identity_platform' || identity.emailVerified || identity.email === null) {
     return null
+  }
   return {
     identity: { ...identity, emailVerified: true, domain: domainOf(identity.email) },
     groups,

@@ -25,8 +25,9 @@ export async function getIdentity(): Promise<Identity> {
 /** Who is asking. Refuses the request unless they hold the role. */
 export async function requireRole(role: string): Promise<Identity> {
   const access = await getAccess()
-  if (!access.roles.includes(role))
+  if (!access.roles.includes(role)) {
     await demandRole(access, role, { url: await currentUrl() }).catch(interrupt)
+  }
   return access.identity
 }
 

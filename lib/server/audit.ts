@@ -23,10 +23,12 @@ export async function audit(
       `audit() cannot take ${JSON.stringify(action)}. Name the action like refund.issued, in up to 64 characters.`,
     )
   }
-  if (isBuiltIn(action.toLowerCase()))
+  if (isBuiltIn(action.toLowerCase())) {
     throw new TypeError(`${action} is a built-in action. Give yours another name.`)
-  if (typeof target !== 'string' || target.trim() === '')
+  }
+  if (typeof target !== 'string' || target.trim() === '') {
     throw new TypeError(`audit('${action}') needs a target, such as "order 17".`)
+  }
   const json = JSON.stringify(detail)
   if (!isObject(detail) || json.length > MAX_DETAIL_LENGTH) {
     throw new TypeError(

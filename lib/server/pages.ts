@@ -14,11 +14,14 @@ export interface Page {
 /** The built-in pages. A company lists its own in app.config.ts. */
 export const PAGES: readonly Page[] = [
   { path: '/', title: 'Dashboard', role: null, group: 'mine' },
+  { path: '/access', title: 'Access', role: null, group: 'mine' },
   { path: '/audience', title: 'Audience', role: null, group: 'mine' },
   { path: '/admin', title: 'Status', role: 'viewer', group: 'admin' },
   { path: '/admin/policy', title: 'Policy', role: 'auditor', group: 'admin' },
   { path: '/admin/audit', title: 'Audit trail', role: 'auditor', group: 'admin' },
+  { path: '/admin/review', title: 'Access review', role: 'auditor', group: 'admin' },
   { path: '/admin/people', title: 'People', role: 'admin', group: 'admin' },
+  { path: '/admin/people/[name]', title: 'Person', role: 'admin', group: 'admin' },
 ]
 
 /** Feeds the navigation, the access matrix and the gate's 403 page. Each page still checks for itself. */

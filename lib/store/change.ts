@@ -1,6 +1,7 @@
 import type { Identity } from '../iap/identity'
 import type { Db } from './driver'
 import type { Action, Detail } from './events'
+import type { AccessRequest } from './requests'
 
 /** One change to the store, with all that commits together with it. */
 export interface Change {
@@ -8,4 +9,6 @@ export interface Change {
   by: Identity
   now: Date
   record: (action: Action, target: string, detail: Detail) => void
+  /** Queues a notice of the request as it now stands. */
+  announce: (request: AccessRequest) => void
 }

@@ -53,8 +53,9 @@ export function createCompany(database: Database, onEvent: OnEvent): Company {
       for (const event of events) onEvent(event)
       return result
     } catch (error) {
-      if (isRefusal(error) && error.particulars.logged?.isCommitUnsure)
+      if (isRefusal(error) && error.particulars.logged?.isCommitUnsure) {
         for (const event of events) onEvent(event, UNSURE)
+      }
       throw error
     }
   }

@@ -1,25 +1,30 @@
 import { stringify } from 'csv-stringify/sync'
-import type { StoredEvent } from './audit'
 import type { Page } from './paging'
 
-const COLUMNS = ['at', 'actor', 'action', 'target', 'detail']
+export function csvHeaders(name: string): Record<string, string> {
+  return {
+    'content-type': 'text/csv; charset=utf-8',
+    'content-disposition': `attachment; filename="${name}"`,
+  }
+}
 
 /**
- * The trail as CSV, read a page at a time as the client takes it. A failure midway breaks the
- * download, so that a part is never taken for the whole.
+ * CSV that a spreadsheet reads as text, made a part at a time as the client takes it. A failure midway
+ * breaks the download, so that a part is never taken for the whole.
  */
 export function streamCsv(
-  first: Page<StoredEvent>,
-  readPage: (cursor: string) => Promise<Page<StoredEvent>>,
+  columns: readonly string[],
+  first: Page<object>,
+  readPage: (cursor: string) => Promise<Page<object>>,
 ): ReadableStream<Uint8Array> {
   let cursor = first.next
   function send(
     controller: ReadableStreamDefaultController<Uint8Array>,
-    page: Page<StoredEvent>,
+    page: Page<object>,
     isFirst: boolean,
   ): void {
     const csv = stringify(page.items, {
-      columns: COLUMNS,
+      columns,
       header: isFirst,
       // Excel reads UTF-8 only after a byte-order mark, and runs a cell that starts with = + - or @.
       bom: isFirst,

@@ -6,6 +6,10 @@ export const ACTIONS = [
   'access.denied',
   'person.seen',
   'audit.exported',
+  'request.created',
+  'request.approved',
+  'request.rejected',
+  'request.withdrawn',
 ] as const
 export type Action = (typeof ACTIONS)[number]
 

@@ -1,4 +1,4 @@
-import { and, asc, desc, eq, gt, gte } from 'drizzle-orm'
+import { and, asc, desc, eq, gt, gte, sql } from 'drizzle-orm'
 import type { Db } from './driver'
 import { inForce } from './grants'
 import { grantChanges, grants } from './schema'
@@ -16,9 +16,12 @@ const COLUMNS = {
   role: grants.role,
   grantedBy: grants.grantedBy,
   expiresAt: grants.expiresAt,
+  isBorrowed: sql<boolean>`coalesce(${grants.requestId}, ${grants.borrowedFrom}) is not null`,
 }
 
-export type GrantRow = Pick<typeof grants.$inferSelect, keyof typeof COLUMNS>
+export type GrantRow = Pick<typeof grants.$inferSelect, Exclude<keyof typeof COLUMNS, 'isBorrowed'>> & {
+  isBorrowed: boolean
+}
 
 export interface Changes {
   position: Position
@@ -37,7 +40,9 @@ export async function readChanges(db: Db, since: Position, now: Date): Promise<C
     .limit(MAX_CHANGES)
   const [known, ...news] = rows
   if (known?.stamp !== since?.stamp || rows.length === MAX_CHANGES) return null
-  const changed = news.flatMap(({ grantId, row }) => (grantId === null ? [] : { id: grantId, row }))
+  const changed = news.flatMap(({ grantId, row }) =>
+    grantId === null ? [] : { id: grantId, row: row?.id ? (row as GrantRow) : null },
+  )
   const last = news.at(-1)
   return changed.length < news.length
     ? null

@@ -113,8 +113,9 @@ export function createGrantMirror(database: Database, now: () => number): GrantM
     let grants = peek()
     if (grants) return grants
     // One wait for all, and then a pause, so that a request which asks several times waits only once.
-    if (!isWithin(briefWaitEnd - BRIEF_WAIT_MS, BRIEF_WAIT_MS + BRIEF_WAIT_PAUSE_MS))
+    if (!isWithin(briefWaitEnd - BRIEF_WAIT_MS, BRIEF_WAIT_MS + BRIEF_WAIT_PAUSE_MS)) {
       briefWaitEnd = now() + BRIEF_WAIT_MS
+    }
     const end = briefWaitEnd
     while (!grants && checks.size > 0 && now() < end) {
       await nextOutcome(end - now())

@@ -1,9 +1,9 @@
-import { and, desc, eq, gt, isNull, or, sql, type SQL } from 'drizzle-orm'
+import { and, desc, eq, gt, inArray, isNull, or, sql, type SQL } from 'drizzle-orm'
 import { lowerAscii } from '../iap/address'
 import { Refusal } from '../refusal'
 import type { Change } from './change'
 import type { Db } from './driver'
-import { actorOf } from './events'
+import { actorOf, type Detail } from './events'
 import { afterCursor, pageOf, UUID, type Page, type Paging } from './paging'
 import { aliasesOf, namesOf } from './people'
 import { grants } from './schema'
@@ -19,6 +19,11 @@ export interface Grant {
   grantedBy: string
   createdAt: string
   expiresAt: string | null
+  /** The holder as people know them: an address where one is known, else the subject. */
+  holder: string
+  /** It came from a request, or from somebody whose own role did. */
+  isBorrowed: boolean
+  revokedAt: string | null
 }
 
 export interface GrantRequest {
@@ -26,13 +31,15 @@ export interface GrantRequest {
   role: string
   reason: string
   expiresAt: Date | null
+  /** The id of the grant by which the admin holds their role, if that is borrowed. */
+  borrowedFrom?: string
 }
 
 type Row = typeof grants.$inferSelect
 
 export async function createGrant(
   change: Change,
-  { to, role, reason, expiresAt }: GrantRequest,
+  { to, role, reason, expiresAt, borrowedFrom }: GrantRequest,
 ): Promise<Grant> {
   const { db, by, now } = change
   const [column, target] = 'email' in to ? [grants.email, lowerAscii(to.email)] : [grants.subject, to.subject]
@@ -47,17 +54,34 @@ export async function createGrant(
 
   // No unique index can say "not yet expired", so rivals take turns instead.
   await lockGrants(db)
+  if (borrowedFrom) await checkLoan(change, borrowedFrom, expiresAt)
   if ((await db.$count(grants, and(eq(column, target), eq(grants.role, role), inForce(now)))) > 0) {
     const detail = `${target} has a grant of ${role} already.`
     throw new Refusal('conflict', { detail, nextStep: 'To change it, revoke it first.' })
   }
   const holder = 'email' in to ? { email: target } : { subject: target }
-  return insertGrant(change, { ...holder, role, reason, expiresAt, grantedBy: actorOf(by) })
+  return insertGrant(change, { ...holder, role, reason, expiresAt, borrowedFrom, grantedBy: actorOf(by) })
+}
+
+async function checkLoan({ db, now }: Change, id: string, expiresAt: Date | null): Promise<void> {
+  const [loan] = await db
+    .select()
+    .from(grants)
+    .where(and(eq(grants.id, id), inForce(now)))
+  if (!loan?.expiresAt) {
+    throw new Refusal('forbidden', { detail: 'The role with which you would grant this has just ended.' })
+  }
+  if (expiresAt !== null && expiresAt <= loan.expiresAt) return
+  throw new Refusal('forbidden', {
+    detail: `Your own role is borrowed until ${loan.expiresAt.toISOString()}, and what you grant must end by then.`,
+    nextStep: 'Choose an earlier expiry, or ask somebody who holds the role in their own right.',
+  })
 }
 
 export async function insertGrant(
   change: Change,
   values: Omit<typeof grants.$inferInsert, 'createdAt'>,
+  more: Detail = {},
 ): Promise<Grant> {
   const row = {
     ...values,
@@ -65,7 +89,12 @@ export async function insertGrant(
     grantedBy: storableKey(values.grantedBy),
     createdAt: change.now,
   }
-  const [grant] = recorded(change, 'grant.created', await change.db.insert(grants).values(row).returning())
+  const [grant] = recorded(
+    change,
+    'grant.created',
+    await change.db.insert(grants).values(row).returning(),
+    more,
+  )
   if (!grant) throw new Error('The grant was not stored.')
   return grant
 }
@@ -76,14 +105,35 @@ export async function revokeGrant(change: Change, id: string): Promise<Grant> {
   throw new Refusal('not_found', { detail: 'No such grant is in force.', nextStep: 'Reload the list.' })
 }
 
-export async function endGrants(change: Change, which: SQL | undefined): Promise<Grant[]> {
+/** Ends grants, and with them all that were made on their borrowed authority. */
+export async function endGrants(change: Change, which: SQL | undefined, more: Detail = {}): Promise<Grant[]> {
   const { db, now } = change
   const rows = await db
     .update(grants)
     .set({ revokedAt: now })
     .where(and(which, inForce(now)))
     .returning()
-  return recorded(change, 'grant.revoked', rows)
+  const ended = recorded(change, 'grant.revoked', rows, more)
+  const lenders = ended.filter(({ isBorrowed }) => isBorrowed).map(({ id }) => id)
+  if (lenders.length > 0) {
+    await endGrants(change, inArray(grants.borrowedFrom, lenders), {
+      cause: 'The role that granted it has ended.',
+    })
+  }
+  return ended
+}
+
+/** For each of some addresses or subjects, its latest grants, whether in force or not. Newest first. */
+export async function pastGrantsOf(db: Db, names: readonly string[], limit: number): Promise<Grant[]> {
+  if (names.length === 0) return []
+  const latest = sql`(select latest.id from unnest(${sql.param(names)}::text[]) name, lateral (
+    select id from grants where coalesce(email, subject) = name order by created_at desc limit ${limit}) latest)`
+  const rows = await db
+    .select()
+    .from(grants)
+    .where(sql`${grants.id} = any(array${latest})`)
+    .orderBy(desc(grants.createdAt))
+  return rows.map(toGrant)
 }
 
 export async function listGrants(db: Db, { cursor, limit }: Paging, now: Date): Promise<Page<Grant>> {
@@ -106,15 +156,34 @@ export async function lockGrants(db: Db): Promise<void> {
   await db.execute(sql`select pg_advisory_xact_lock(hashtext('iap-admin grants'))`)
 }
 
-function recorded({ record }: Change, action: 'grant.created' | 'grant.revoked', rows: Row[]): Grant[] {
+function recorded(
+  { record }: Change,
+  action: 'grant.created' | 'grant.revoked',
+  rows: Row[],
+  more: Detail,
+): Grant[] {
   return rows.map(toGrant).map((grant) => {
-    const { id, email, subject, role, reason, expiresAt } = grant
-    record(action, email ?? subject ?? '', { grantId: id, role, reason, expiresAt })
+    const { id, holder, role, reason, expiresAt, isBorrowed } = grant
+    record(action, holder, {
+      grantId: id,
+      role,
+      reason,
+      expiresAt,
+      ...(isBorrowed && { isBorrowed }),
+      ...more,
+    })
     return grant
   })
 }
 
-function toGrant({ id, email, subject, role, reason, grantedBy, createdAt, expiresAt }: Row): Grant {
-  const times = { createdAt: createdAt.toISOString(), expiresAt: expiresAt?.toISOString() ?? null }
-  return { id, email, subject, role, reason, grantedBy, ...times }
+function toGrant(row: Row): Grant {
+  const { id, email, subject, role, reason, grantedBy } = row
+  return {
+    ...{ id, email, subject, role, reason, grantedBy },
+    createdAt: row.createdAt.toISOString(),
+    expiresAt: row.expiresAt?.toISOString() ?? null,
+    holder: row.holderName ?? email ?? subject ?? '',
+    isBorrowed: (row.requestId ?? row.borrowedFrom) !== null,
+    revokedAt: row.revokedAt?.toISOString() ?? null,
+  }
 }

@@ -1,4 +1,4 @@
-import { and, desc, eq, or, sql } from 'drizzle-orm'
+import { and, desc, eq, gt, or, sql } from 'drizzle-orm'
 import { lowerAscii } from '../iap/address'
 import { subjectsOf, type Identity } from '../iap/identity'
 import type { Db } from './driver'
@@ -6,6 +6,8 @@ import { actorOf } from './events'
 import { afterCursor, pageOf, type Page, type Paging } from './paging'
 import { people } from './schema'
 import { storable, storableKey } from './storable'
+
+const PART_SIZE = 500
 
 export interface Visit {
   identity: Identity
@@ -25,7 +27,7 @@ export async function recordVisits(db: Db, visits: readonly Visit[]): Promise<vo
   const rows = visits.map(({ identity, groups, at }) => ({
     subject: storableKey(identity.subject),
     actor: storableKey(actorOf(identity)),
-    searchText: searchable([identity.email, identity.name, identity.subject].join('\n')),
+    searchText: searchable([identity.email, identity.name, identity.subject, identity.principal].join('\n')),
     identity,
     groups,
     firstSeenAt: at,
@@ -68,6 +70,18 @@ export async function listPeople(
     .orderBy(desc(lastSeenAt), desc(subject))
     .limit(paging.limit + 1)
   return pageOf(rows, paging.limit, (row) => [row.lastSeenAt, row.subject])
+}
+
+/** By subject, in which order nobody moves when they visit meanwhile. */
+export async function readPeopleAfter(db: Db, after: string): Promise<Page<KnownPerson>> {
+  const { subject, identity, groups, firstSeenAt, lastSeenAt } = people
+  const items = await db
+    .select({ subject, identity, groups, firstSeenAt, lastSeenAt })
+    .from(people)
+    .where(gt(subject, after))
+    .orderBy(subject)
+    .limit(PART_SIZE)
+  return { items, next: items[PART_SIZE - 1]?.subject ?? null }
 }
 
 /** Everybody who has been seen with an address, subject or principal. */

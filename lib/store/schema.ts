@@ -1,4 +1,15 @@
-import { bigint, customType, date, integer, jsonb, pgTable, text, timestamp, uuid } from 'drizzle-orm/pg-core'
+import {
+  bigint,
+  boolean,
+  customType,
+  date,
+  integer,
+  jsonb,
+  pgTable,
+  text,
+  timestamp,
+  uuid,
+} from 'drizzle-orm/pg-core'
 import type { Identity } from '../iap/identity'
 import type { Detail } from './events'
 import { storable } from './storable'
@@ -34,6 +45,11 @@ export const grants = pgTable('grants', {
   createdAt: instant('created_at').notNull(),
   expiresAt: instant('expires_at'),
   revokedAt: instant('revoked_at'),
+  requestId: uuid('request_id'),
+  /** The borrowed grant with whose authority this one was made. */
+  borrowedFrom: uuid('borrowed_from'),
+  /** The address of the subject, where a request showed it. */
+  holderName: text('holder_name'),
 })
 
 export const grantChanges = pgTable('iap_admin_grant_changes', {
@@ -41,6 +57,44 @@ export const grantChanges = pgTable('iap_admin_grant_changes', {
   stamp: uuid('stamp').notNull(),
   /** Null when any grant may have changed. */
   grantId: uuid('grant_id'),
+})
+
+export interface RequestDecision {
+  by: string
+  decision: 'approved' | 'rejected'
+  comment: string | null
+  at: string
+}
+
+export const requests = pgTable('iap_admin_requests', {
+  id: uuid('id').primaryKey().defaultRandom(),
+  role: text('role').notNull(),
+  reason: text('reason').notNull(),
+  minutes: integer('minutes').notNull(),
+  subject: text('subject').notNull(),
+  requestedBy: text('requested_by').notNull(),
+  identity: identity('identity').notNull(),
+  /** All that the requester and those who have decided go by. None of them decides again. */
+  involved: text('involved').array().notNull(),
+  decisions: jsonb('decisions').$type<RequestDecision[]>().notNull(),
+  /** One that has lapsed is still "pending" here. */
+  status: text('status').$type<'pending' | 'approved' | 'rejected' | 'withdrawn'>().notNull(),
+  createdAt: instant('created_at').notNull(),
+})
+
+export const notices = pgTable('iap_admin_notices', {
+  id: bigint('id', { mode: 'number' }).primaryKey().generatedAlwaysAsIdentity(),
+  text: text('text').notNull(),
+  isUrgent: boolean('is_urgent').notNull(),
+  failures: integer('failures').notNull().default(0),
+  createdAt: instant('created_at').notNull().defaultNow(),
+})
+
+/** One row, by which all instances keep the webhook's pace. */
+export const webhook = pgTable('iap_admin_webhook', {
+  freeAt: instant('free_at').notNull(),
+  sentAt: instant('sent_at'),
+  failure: text('failure'),
 })
 
 export const auditEvents = pgTable('audit_events', {

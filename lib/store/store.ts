@@ -1,4 +1,6 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Identity } from '../iap/identity'
+import type { Notice, Outbox } from '../notices/sender'
 import {
   appendEvents,
   countByDay,
@@ -16,21 +18,31 @@ import type { Database } from './database'
 import type { Db } from './driver'
 import { eventBy, type AuditEvent, type Detail } from './events'
 import { createGrantMirror, type GrantMirror } from './grant-mirror'
-import { createGrant, listGrants, revokeGrant, type Grant, type GrantRequest } from './grants'
+import { createGrant, listGrants, pastGrantsOf, revokeGrant, type Grant, type GrantRequest } from './grants'
+import { createOutbox, queueNotices } from './outbox'
 import type { Page, Paging } from './paging'
-import { listPeople, type KnownPerson } from './people'
+import { findPeople, listPeople, namesOf, readPeopleAfter, type KnownPerson } from './people'
+import { createRequestDesk, type RequestDesk } from './request-desk'
+import type { AccessRequest } from './requests'
 
 const EXPORT_PAGE_SIZE = 1000
+const PAST_GRANTS = 100
 
 /** All that the app asks of the database. */
 export interface Store extends Pick<Database, 'failure' | 'migrationFailure' | 'close'> {
   backlog: Backlog
   grants: GrantMirror
   company: Company
+  requests: RequestDesk
+  outbox: Outbox
   grant: (request: GrantRequest, by: Identity) => Promise<Grant>
   revoke: (id: string, by: Identity) => Promise<Grant>
   listGrants: (paging: Paging) => Promise<Page<Grant>>
   listPeople: (search: string | undefined, paging: Paging) => Promise<Page<KnownPerson>>
+  /** Everybody who has signed in, a part at a time, with room for other requests between the parts. */
+  everybody: () => AsyncGenerator<KnownPerson[]>
+  /** The accounts that go by an address or subject, and their latest grants. */
+  findPerson: (name: string) => Promise<{ accounts: KnownPerson[]; grants: Grant[] }>
   listEvents: (filter: EventFilter, paging: Paging) => Promise<Page<StoredEvent>>
   listActions: () => Promise<string[]>
   countByDay: (filter: EventFilter) => Promise<DayCount[]>
@@ -43,9 +55,11 @@ interface Options {
   now: () => number
   /** Called once an event that this store made is committed. */
   onEvent: OnEvent
+  /** Left out when there is nowhere to send a notice. */
+  noticeOf?: (request: AccessRequest) => Notice
 }
 
-export function createStore({ database, now, onEvent }: Options): Store {
+export function createStore({ database, now, onEvent, noticeOf }: Options): Store {
   const date = (): Date => new Date(now())
   const read = <T>(work: (db: Db) => Promise<T>): Promise<T> => database.run('read', work)
   const grants = createGrantMirror(database, now)
@@ -56,13 +70,16 @@ export function createStore({ database, now, onEvent }: Options): Store {
     try {
       const result = await database.run('write', async (db) => {
         const at = date()
+        const notices: Notice[] = []
         events = []
         const outcome = await work({
           db,
           by,
           now: at,
           record: (action, target, detail) => events.push(eventBy(by, at, { action, target, detail })),
+          announce: (request) => noticeOf && notices.push(noticeOf(request)),
         })
+        await queueNotices(db, notices)
         await appendEvents(
           db,
           events.map((event) => ({ event })),
@@ -87,12 +104,23 @@ export function createStore({ database, now, onEvent }: Options): Store {
       read((db) => listEvents(db, filter, { cursor, limit: EXPORT_PAGE_SIZE }))
     // Nothing leaves before the export itself is on record.
     await recordExport('audit trail', { person, action, target, ...span }, by)
-    return streamCsv(await pageAt(), pageAt)
+    return streamCsv(['at', 'actor', 'action', 'target', 'detail'], await pageAt(), pageAt)
+  }
+
+  async function* everybody(): AsyncGenerator<KnownPerson[]> {
+    for (let after: string | null = ''; after !== null; await nextTurn()) {
+      const subject: string = after
+      const { items, next }: Page<KnownPerson> = await read((db) => readPeopleAfter(db, subject))
+      yield items
+      after = next
+    }
   }
 
   return {
     backlog,
     grants,
+    requests: createRequestDesk({ read, change, date }),
+    outbox: createOutbox(database),
     company: createCompany(database, onEvent),
     failure: database.failure,
     migrationFailure: database.migrationFailure,
@@ -100,6 +128,12 @@ export function createStore({ database, now, onEvent }: Options): Store {
     revoke: (id, by) => change(by, (it) => revokeGrant(it, id)),
     listGrants: (paging) => read((db) => listGrants(db, paging, date())),
     listPeople: (search, paging) => read((db) => listPeople(db, search, paging)),
+    everybody,
+    findPerson: (name) =>
+      read(async (db) => ({
+        accounts: await findPeople(db, name),
+        grants: await pastGrantsOf(db, await namesOf(db, name), PAST_GRANTS),
+      })),
     listEvents: (filter, paging) => read((db) => listEvents(db, filter, paging)),
     listActions: () => read(listActions),
     countByDay: (filter) => read((db) => countByDay(db, filter, filter.to ?? date())),

@@ -1,8 +1,19 @@
+import { readFileSync } from 'node:fs'
 import { startApp } from '../support/app'
 import { external } from '../support/tokens'
 import { card, expect, expectAccessible, open, signIn, test } from './fixtures'
 
-const PATHS = ['/', '/audience', '/admin', '/admin/policy', '/admin/audit', '/admin/people']
+const PATHS = [
+  '/',
+  '/access',
+  '/audience',
+  '/admin',
+  '/admin/policy',
+  '/admin/audit',
+  '/admin/review',
+  '/admin/people',
+]
+const EVERY_PATH = [...PATHS, '/admin/people/sam%40example.com']
 
 test('signs in by keyboard, and shows who that is', async ({ page }) => {
   await page.goto('/')
@@ -22,15 +33,16 @@ test('signs in by keyboard, and shows who that is', async ({ page }) => {
 })
 
 for (const [id, count, words] of [
-  ['kim', 6, 'Google account'],
-  ['sam', 3, 'also requires the access level corp_device'],
-  ['ana', 5, 'group security@example.com'],
-  ['zoe', 6, 'Zoë 李'],
-  ['max', 2, 'Your address is not verified'],
-  ['ravi', 5, 'Workforce federation'],
-  ['noor', 2, 'Your address is missing'],
-  ['robot', 2, 'Service account'],
-  ['former', 2, 'Denied by the rule'],
+  ['kim', 8, 'Google account'],
+  ['sam', 4, 'also requires the access level corp_device'],
+  ['ana', 7, 'group security@example.com'],
+  ['zoe', 8, 'Zoë 李'],
+  ['max', 3, 'Your address is not verified'],
+  ['ravi', 7, 'Workforce federation'],
+  ['ines', 4, 'claim “desk” = support'],
+  ['noor', 3, 'Your address is missing'],
+  ['robot', 3, 'Service account'],
+  ['former', 3, 'Denied by the rule'],
 ]) {
   test(`${id} opens ${count} pages and is refused the rest`, async ({ page, expected }) => {
     expected.push(/403/)
@@ -57,7 +69,7 @@ for (const colorScheme of ['light', 'dark']) {
       await page.emulateMedia({ colorScheme })
       await page.setViewportSize({ width, height: 800 })
       await signIn(page, 'zoe')
-      for (const path of PATHS) {
+      for (const path of EVERY_PATH) {
         await open(page, path)
         await expectAccessible(page)
       }
@@ -70,7 +82,7 @@ for (const colorScheme of ['light', 'dark']) {
 
 test('the Tab key reaches every control of every page, with a visible ring', async ({ page }) => {
   await signIn(page, 'kim')
-  for (const path of PATHS) {
+  for (const path of EVERY_PATH) {
     await open(page, path)
     await expect(page.getByText('Loading…')).toHaveCount(0)
     const controls = page
@@ -122,7 +134,9 @@ test('the what-if tester takes a description or claims', async ({ page, expected
   await expect(tester.getByLabel('Access levels')).toHaveAccessibleDescription(/accessPolicies/)
   await tester.getByLabel('Access levels').clear()
   await ask()
-  await expect(tester.getByRole('status')).toContainText(/group security@example.com.*Would refuse\s*People/)
+  await expect(tester.getByRole('status')).toContainText(
+    /group security@example.com.*Would refuse\s*People.*May ask for\s*auditor/,
+  )
   await expectAccessible(page)
 
   await tester.getByLabel('Paste claims').check()
@@ -133,4 +147,53 @@ test('the what-if tester takes a description or claims', async ({ page, expected
   await claims.fill('{"sub": "accounts.google.com:1", "email": "former@example.com"}')
   await ask()
   await expect(tester.getByRole('status')).toContainText('Denied by the rule')
+})
+
+test('a policy is previewed from a file as Windows saves it, or from pasted text', async ({ page }) => {
+  await signIn(page, 'ana', '/admin/policy')
+  await expect(card(page, 'Who may ask for what')).toContainText(
+    /admin.*break-glass.*auditor.*1 by admin.*4 hours/,
+  )
+  const preview = card(page, 'Preview a policy')
+  const text = readFileSync('policy.example.yaml', 'utf8')
+    .replace('group: security@', 'group: audit@')
+    .replaceAll('\n', '\r\n')
+  await preview
+    .getByLabel('Choose a file')
+    .setInputFiles({
+      name: 'policy.yaml',
+      mimeType: 'text/yaml',
+      buffer: Buffer.from(`\uFEFF${text}`, 'utf16le'),
+    })
+  await expect(preview.getByRole('status')).toContainText(
+    /members of audit@example.com cannot be known.*1 would lose a role.*ana.o'neil@example.com\s*auditor/,
+  )
+  await expectAccessible(page)
+
+  for (const [policy, words] of [
+    ['version: 1', 'Nobody would be admin any more.'],
+    ['version: 1\nrolls:', 'Line 2: Unknown key'],
+  ]) {
+    await preview.getByLabel('Or paste it').fill(policy)
+    await preview.getByRole('button', { name: 'Preview' }).click()
+    await expect(preview.getByRole('status')).toContainText(words)
+  }
+})
+
+test('the review links to people only for those who may open them, and exports', async ({ page }) => {
+  await signIn(page, 'ana', '/admin/review')
+  const viewers = card(page, 'Holders of the role viewer')
+  await expect(viewers).toContainText(
+    /new.hire@example.com.*Never signed in.*Anybody whose domain is example.com/,
+  )
+  await expect(viewers.getByRole('link')).toHaveCount(0)
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('link', { name: 'Export CSV' }).click(),
+  ])
+  expect(readFileSync(await download.path(), 'utf8')).toMatch(/^\uFEFF"person","subject"/)
+
+  await signIn(page, 'kim', '/admin/review')
+  await viewers.getByRole('link', { name: 'ravi@partner.example.com' }).click()
+  await expect(card(page, 'Roles')).toContainText('Given by the rule for subject principal://')
 })

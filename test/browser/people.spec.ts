@@ -28,7 +28,8 @@ test('an admin grants and revokes a role, and an auditor sees who did', async ({
 
   const people = card(page, 'Who has signed in')
   await people.getByLabel('Search').fill('REPORTS')
-  await expect(people.getByRole('row')).toHaveText([/Person/, /Granted by kim@example.com until/])
+  await expect(people.getByRole('row')).toHaveText([/Person/, /Service account\s*viewer/])
+  await expect(page).toHaveURL(/q=REPORTS/)
 
   const revoke = page.getByRole('button', { name: `Revoke viewer from ${robot}` })
   await revoke.press('Enter')
@@ -38,7 +39,7 @@ test('an admin grants and revokes a role, and an auditor sees who did', async ({
   await revoke.press('Enter')
   await page.getByRole('dialog').getByRole('button', { name: 'Revoke' }).press('Enter')
   await expect(revoke).toHaveCount(0)
-  await expect(people).not.toContainText('Granted by')
+  await expect(people.getByRole('row').last()).not.toContainText('viewer')
 
   await signIn(page, 'ana', '/admin/audit')
   await page.getByLabel('Person').fill(robot)
@@ -82,4 +83,24 @@ test('a long list is paged, and a failing one can be tried again', async ({ page
   await expect(events.getByRole('row')).toHaveCount(6)
   await events.getByRole('button', { name: 'Newer' }).click()
   await expect(events.getByRole('row')).toHaveCount(51)
+})
+
+test('a filter comes from the address, and a person’s page grants and revokes in place', async ({ page }) => {
+  await signIn(page, 'kim', '/admin/people?role=admin')
+  const people = card(page, 'Who has signed in')
+  await expect(people.getByLabel('Holds the role')).toHaveValue('admin')
+  await expect(people).not.toContainText('max@')
+  await page.getByRole('navigation').getByRole('link', { name: 'People' }).click()
+  await expect(people.getByLabel('Holds the role')).toHaveValue('')
+
+  // His subject has a slash in it.
+  await people.getByRole('link', { name: 'max@example.com' }).click()
+  await expect(card(page, 'Roles')).toContainText('the address is not verified')
+  await card(page, 'Grant a role').getByLabel('Reason').fill('Until he has verified it')
+  await page.getByRole('button', { name: 'Grant', exact: true }).click()
+  await expect(card(page, 'Roles')).toContainText(/Granted by kim@example.com.*Ends in 4 h/)
+  await page.getByRole('button', { name: /^Revoke viewer/ }).click()
+  await page.getByRole('dialog').getByRole('button', { name: 'Revoke' }).click()
+  await expect(card(page, 'Grants')).toContainText('Revoked')
+  await expect(card(page, 'Events')).toContainText(/Revoked.*Granted/)
 })

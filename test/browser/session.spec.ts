@@ -109,3 +109,20 @@ test('the app follows a key rotation', async ({ page }) => {
     .poll(async () => (await (await page.request.get('/api/admin/status')).json()).keys?.keys)
     .toHaveLength(2)
 })
+
+for (const path of ['/admin/audit', '/admin/review']) {
+  test(`an export from ${path} after the session has ended shows the banner, and saves nothing`, async ({
+    page,
+    expected,
+  }) => {
+    expected.push(/401/)
+    const downloads = []
+    page.on('download', (download) => downloads.push(download))
+    await signIn(page, 'kim', path)
+    await expect(page.getByText('Loading…')).toHaveCount(0)
+    await endSession(page)
+    await page.getByRole('link', { name: 'Export CSV' }).click()
+    await expect(banner(page, ENDED)).toBeVisible()
+    expect(downloads).toEqual([])
+  })
+}

@@ -75,6 +75,29 @@ it('emulator stands in front of any app, and demo says when its port is taken', 
   expect([await demo.exited, demo.stderr]).toEqual([1, expect.stringMatching(/^Port \d+ is taken/)])
 })
 
+it('demo starts with sample history and readable lines, and adds none to a folder that has data', async () => {
+  const folder = scratchFolder()
+  onTestFinished(folder.remove)
+  const counts = []
+  for (let round = 0; round < 2; round++) {
+    const demo = command(['demo', '--port', '0', '--data', folder.path])
+    const [, url] = await demo.printed(/Open (\S+)/)
+    const rows = (await (await signedInAt(url, '/api/admin/audit?format=csv')).text())
+      .split('\r\n')
+      .slice(1, -1)
+    const past = rows.filter((row) => !row.startsWith(`"${new Date().toISOString().slice(0, 10)}`))
+    expect([
+      past.length > 100,
+      past.filter((row) => !row.includes('sampleData') && !row.includes('kim@')),
+    ]).toEqual([true, []])
+    counts.push(rows.filter((row) => row.includes('sampleData')).length)
+    await demo.printed(/^\d\d:\d\d:\d\d notice +Audit: audit.exported by kim@example.com/m)
+    expect(demo.stdout).not.toContain('{"')
+    await demo.stop()
+  }
+  expect(counts[1]).toBe(counts[0])
+})
+
 it('demo ignores the shell’s database, and leaves nothing behind on Ctrl-C', async () => {
   const folder = scratchFolder()
   onTestFinished(folder.remove)

@@ -24,7 +24,7 @@ it('a group gives a role, after one lookup, and the dashboard names it', async (
     ['/admin/policy', '/'].map((path) => app.page(path, person('ana'))),
   )
   expect(policyPage.status).toBe(200)
-  expect(dashboard.body).toContain('rule for group security@example.com')
+  expect(dashboard.text).toContain('rule for group security@example.com')
   expect(app.google.requests.map(({ url }) => url.pathname.split(/[/:]/).at(-1))).toEqual([
     'token',
     'searchTransitiveGroups',
@@ -56,7 +56,7 @@ it('a failure is 503 only where a group could help, and the remedy is shown and 
   expect(
     (await app.request('/admin/policy', { as: external('lee@example.com', { email_verified: true }) })).code,
   ).toBe('forbidden')
-  expect((await app.page('/admin', as)).body).toContain('gcloud services enable cloudidentity.googleapis.com')
+  expect((await app.page('/admin', as)).text).toContain('gcloud services enable cloudidentity.googleapis.com')
   await app.printed(/groups_unavailable.*Enable the API/)
   expect(app.logs().find(({ severity }) => severity === 'ERROR')['@type']).toMatch(/\.ReportedErrorEvent$/)
   expect(app.stdout).not.toContain('secret-token')

@@ -31,8 +31,9 @@ async function expectWorking(app, name = 'lee') {
 
 async function createWithDefaults(...settings) {
   const url = await createPostgresDatabase()
-  for (const setting of settings)
+  for (const setting of settings) {
     await query(url, `alter database ${new URL(url).pathname.slice(1)} set ${setting}`)
+  }
   return url
 }
 

@@ -35,8 +35,8 @@ it.each([
 
 describe('a role refusal', () => {
   it('names the role and the contact, and nobody else', async () => {
-    const { body } = await app.page('/admin/people', person('lee'))
-    expect(body).toMatch(/needs the role admin.*help@example.com/s)
+    const { body, text } = await app.page('/admin/people', person('lee'))
+    expect(text).toMatch(/needs the role admin.*help@example.com/s)
     expect(body).not.toMatch(/kim@|sam@|saml|corp_device/)
     expect((await app.page('/', person('lee'))).body).not.toMatch(/kim@|sam@|ana@|former@|saml\.corp/)
   })
@@ -118,7 +118,7 @@ it.each([
   ['cookie limit', external('m@example.com', { pad: 'x'.repeat(3200) }), 'beforeSignIn'],
   ['could not be read', external('m@example.com', '{broken'), 'give no role: gcip'],
 ])('the dashboard warns: %s', async (title, as, remedy) => {
-  expect((await app.page('/', as)).body).toMatch(new RegExp(`${title}.{0,400}${remedy}`))
+  expect((await app.page('/', as)).text).toMatch(new RegExp(`${title}.{0,400}${remedy}`))
   expect((await app.page('/', kim)).body).not.toContain(title)
 })
 
@@ -128,9 +128,9 @@ it('a rule that does nothing is in the log and on the status page, whose viewers
   })
   onTestFinished(() => other.stop())
   expect(other.stdout).toMatch(/"WARNING".*dead.yaml:12: .*accounts.google.com:4711/)
-  expect((await other.page('/admin', person('ana'))).body).toMatch(/dead.yaml:12: .*accounts.google.com:4711/)
-  const { body } = await other.page('/admin', person('lee'))
-  expect([body.includes('dead.yaml:12'), body.includes('com:4711')]).toEqual([true, false])
+  expect((await other.page('/admin', person('ana'))).text).toMatch(/dead.yaml:12: .*accounts.google.com:4711/)
+  const { body, text } = await other.page('/admin', person('lee'))
+  expect([text.includes('dead.yaml:12'), body.includes('com:4711')]).toEqual([true, false])
 })
 
 it('without a database, the two pages and their API say how to turn it on', async () => {

@@ -28,6 +28,10 @@ const ADMIN_API = [
   ['DELETE', '/api/admin/grants/1'],
   ['GET', '/api/admin/audit'],
   ['GET', '/api/admin/audit/days'],
+  ['GET', '/api/admin/audit/actions'],
+  ['GET', '/api/admin/person'],
+  ['GET', '/api/admin/review'],
+  ['POST', '/api/admin/policy/preview'],
 ]
 
 it('runs without the middleware, which alone answers /healthz and guards assets', async () => {
@@ -51,10 +55,13 @@ it.each(PAGES.filter(({ path }) => !path.includes('[')))(
   },
 )
 
-it.each([['GET', '/api/me'], ...ADMIN_API])('%s %s checks the token for itself', async (method, path) => {
-  expect((await app.request(path, { method })).code).toBe('missing_token')
-  expect((await app.request(path, { method, token: forged })).code).toBe('bad_signature')
-})
+it.each([['GET', '/api/me'], ['POST', '/api/requests'], ['POST', '/api/requests/1/approve'], ...ADMIN_API])(
+  '%s %s checks the token for itself',
+  async (method, path) => {
+    expect((await app.request(path, { method })).code).toBe('missing_token')
+    expect((await app.request(path, { method, token: forged })).code).toBe('bad_signature')
+  },
+)
 
 it.each(ADMIN_API)('%s %s checks the role for itself', async (method, path) => {
   expect((await app.request(path, { method, as: person('lee') })).code).toBe('forbidden')

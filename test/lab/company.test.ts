@@ -127,7 +127,7 @@ it.skipIf(!POSTGRES_URL)(
     const app = await start({ DATABASE_URL })
     await app.printed(/"ERROR".*0001_notes.sql has changed since it ran/)
     expect((await post(app, { note: 'b' })).code).toBe('store_unavailable')
-    expect((await app.page('/admin', kim)).body).toContain('0001_notes.sql has changed')
+    expect((await app.page('/admin', kim)).text).toContain('0001_notes.sql has changed')
     expect((await app.request('/api/admin/grants', { as: kim })).status).toBe(200)
   },
 )

@@ -93,5 +93,8 @@ async function read(response) {
   const { statusCode: status, headers } = response
   const body = await text(response)
   const json = body && headers['content-type']?.includes('json') ? JSON.parse(body) : undefined
-  return { status, headers, body, json, code: json?.code }
+  // A page's words, without its markup and scripts.
+  const words =
+    headers['content-type']?.includes('html') && body.replace(/<script.*?<\/script>|<[^>]*>/gs, '')
+  return { status, headers, body, text: words, json, code: json?.code }
 }

@@ -12,8 +12,9 @@ const DRAWS_ONLY = /^(react|next\/(link|image|navigation))$|\.css$/
  */
 export function layoutFaultsIn(file, files, pages, includes) {
   const folders = file.split('/')
-  if (folders[0] !== 'app' || !WRAPPER.test(folders.pop()) || folders.some((each) => each.startsWith('_')))
+  if (folders[0] !== 'app' || !WRAPPER.test(folders.pop()) || folders.some((each) => each.startsWith('_'))) {
     return []
+  }
 
   // What is in a slot shows beside the pages of the slot's parent.
   const scope = `${folders.join('/').replace(/\/@.*/, '')}/`
@@ -47,13 +48,16 @@ function readsNothing(file, files, seen = new Set()) {
       node.kind === ts.SyntaxKind.AsyncKeyword ||
       ts.isAwaitExpression(node) ||
       node.kind === ts.SyntaxKind.ImportKeyword
-    )
+    ) {
       return false
-    if (ts.isIdentifier(node))
+    }
+    if (ts.isIdentifier(node)) {
       return !['use', 'fetch', 'process', 'globalThis', 'require'].includes(node.text)
+    }
     const specifier = node.moduleSpecifier?.text
-    if (!specifier || node.isTypeOnly || node.importClause?.isTypeOnly || DRAWS_ONLY.test(specifier))
+    if (!specifier || node.isTypeOnly || node.importClause?.isTypeOnly || DRAWS_ONLY.test(specifier)) {
       return true
+    }
     // Components, and the small helpers at the top of lib/. Any other module may hold data.
     const path = resolve(file, specifier)
     const other = [`${path}.tsx`, `${path}.jsx`, /^lib\/[^/]+$/.test(path) && `${path}.ts`].find((each) =>

@@ -41,10 +41,12 @@ export function readModule(file, text) {
       const name = each.name && !ts.isIdentifier(each.name) ? '*' : (each.name?.text ?? 'default')
       // What can be assigned to later may be anything.
       locals.set(name, isVariable && !isConstant ? undefined : (each.initializer ?? each))
-      if (isConstant && each.initializer && ts.isStringLiteralLike(each.initializer))
+      if (isConstant && each.initializer && ts.isStringLiteralLike(each.initializer)) {
         constants.set(name, each.initializer.text)
-      if (has(ts.SyntaxKind.ExportKeyword))
+      }
+      if (has(ts.SyntaxKind.ExportKeyword)) {
         names.set(has(ts.SyntaxKind.DefaultKeyword) ? 'default' : name, name)
+      }
     }
     if (ts.isExportAssignment(node)) {
       locals.set('default', node.expression)
@@ -95,8 +97,9 @@ export function readModule(file, text) {
     if (!role || ts.isStringLiteralLike(role)) return role?.text
     // A constant from another file will do. A parameter, which the caller chooses, will not.
     const root = nodesIn(role).find(ts.isIdentifier)?.text
-    if (declarationsOf(root) > (locals.get(root) ? 1 : 0) || nodesIn(role).some(ts.isCallLikeExpression))
+    if (declarationsOf(root) > (locals.get(root) ? 1 : 0) || nodesIn(role).some(ts.isCallLikeExpression)) {
       return undefined
+    }
     return constants.get(role.getText()) ?? role.getText()
   }
 

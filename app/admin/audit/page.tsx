@@ -13,7 +13,7 @@ export default async function AuditPage(): Promise<ReactNode> {
   return (
     <>
       <PageHeader title="Audit trail">
-        Grants, revocations, role refusals, each person’s first visit of a day, and exports.
+        Grants, requests, role refusals, first visits of a day, exports, and what your own tools record.
       </PageHeader>
       {getRuntime().store ? <Trail /> : <NoDatabase />}
     </>

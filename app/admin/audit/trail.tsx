@@ -1,36 +1,23 @@
 'use client'
 
-import { useState, type ChangeEvent, type ReactNode } from 'react'
-import { useDebounced } from '@/lib/client/use-debounced'
-import { searchOf, usePaged } from '@/lib/client/use-paged'
-import type { StoredEvent } from '@/lib/store/audit'
+import type { ReactNode } from 'react'
+import useSWR from 'swr'
+import { request } from '@/lib/client/request'
+import { useFilter } from '@/lib/client/use-filter'
+import { searchOf } from '@/lib/client/use-paged'
+import { ACTIONS, isBuiltIn } from '@/lib/store/events'
 import { Card } from '../../_components/blocks'
-import { DownloadLink } from '../../_components/download-link'
 import { Field, Fields } from '../../_components/field'
-import { PagedList } from '../../_components/paged-list'
 import { Chart } from './chart'
-import { ACTION_LABELS, EventTable } from './event-table'
-
-const AUDIT = '/api/admin/audit'
+import { ACTION_LABELS } from './event-words'
+import { AUDIT, Events, useEvents } from './events'
 
 export function Trail(): ReactNode {
-  const [typed, setTyped] = useState({ person: '', action: '', from: '', to: '' })
-  const filter = useDebounced(typed)
-  const paged = usePaged<{ events: StoredEvent[]; next: string | null }>(AUDIT, filter)
-  const errors = paged.error?.problem?.fields
-
-  const bind = (name: keyof typeof typed) => ({
-    value: typed[name],
-    onChange: ({ target }: ChangeEvent<HTMLInputElement | HTMLSelectElement>) =>
-      setTyped({ ...typed, [name]: target.value }),
-  })
-  const exportLink = (
-    <DownloadLink
-      href={`${AUDIT}${searchOf({ ...filter, format: 'csv' })}`}
-      name="audit.csv"
-      label="Export CSV"
-    />
-  )
+  const { values, bind } = useFilter('person', 'action', 'target', 'from', 'to')
+  const { error } = useEvents(values)
+  const errors = error?.problem?.fields
+  const { data } = useSWR<{ actions: string[] }>(`${AUDIT}/actions`, request)
+  const actions = [...new Set([...ACTIONS, ...(data?.actions ?? []), values.action])].filter(Boolean)
 
   return (
     <>
@@ -39,17 +26,20 @@ export function Trail(): ReactNode {
           <Field label="Person" hint="A whole address or subject.">
             {(control) => <input {...control} {...bind('person')} type="search" />}
           </Field>
-          <Field label="Action">
+          <Field label="Action" error={errors?.action}>
             {(control) => (
               <select {...control} {...bind('action')}>
                 <option value="">Any</option>
-                {Object.entries(ACTION_LABELS).map(([value, label]) => (
-                  <option key={value} value={value}>
-                    {label}
+                {actions.map((action) => (
+                  <option key={action} value={action} translate={isBuiltIn(action) ? undefined : 'no'}>
+                    {isBuiltIn(action) ? ACTION_LABELS[action][0] : action}
                   </option>
                 ))}
               </select>
             )}
+          </Field>
+          <Field label="Target" hint="A whole path or record.">
+            {(control) => <input {...control} {...bind('target')} type="search" />}
           </Field>
           <Field label="From (UTC)" error={errors?.from}>
             {(control) => <input {...control} {...bind('from')} type="date" />}
@@ -59,10 +49,8 @@ export function Trail(): ReactNode {
           </Field>
         </Fields>
       </Card>
-      {!paged.error && <Chart url={`${AUDIT}/days${searchOf(filter)}`} />}
-      <Card title="Events" action={!paged.error && exportLink}>
-        <PagedList paged={paged}>{({ events }) => <EventTable events={events} />}</PagedList>
-      </Card>
+      {!error && <Chart url={`${AUDIT}/days${searchOf(values)}`} />}
+      <Events filter={values} />
     </>
   )
 }

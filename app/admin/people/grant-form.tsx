@@ -3,13 +3,14 @@
 import { useState, type ReactNode } from 'react'
 import useSWRMutation from 'swr/mutation'
 import { fieldsOf } from '@/lib/client/form'
+import { refreshAll } from '@/lib/client/refresh'
 import { request, type RequestError } from '@/lib/client/request'
 import type { Grant } from '@/lib/store/grants'
 import { Card, Row, Stack } from '../../_components/blocks'
 import { Failure } from '../../_components/failure'
 import { Field, Fields } from '../../_components/field'
 import { Notice } from '../../_components/notice'
-import { GRANTS, refreshLists } from './lists'
+import { Literal } from '../../_components/text'
 
 const EXPIRIES = [
   ['1', 'In 1 hour'],
@@ -30,18 +31,19 @@ function expiryOf(choice: string, localTime: string): string | null {
 async function submit(_: string, { arg: form }: { arg: HTMLFormElement }): Promise<Grant> {
   const field = fieldsOf(form)
   const who = field('who')
-  const grant = await request<Grant>(GRANTS, 'POST', {
+  const grant = await request<Grant>('/api/admin/grants', 'POST', {
     [who.includes(':') ? 'subject' : 'email']: who,
     role: field('role'),
     reason: field('reason'),
     expiresAt: expiryOf(field('expiry'), field('expiresAt')),
   })
   form.reset()
-  refreshLists()
+  refreshAll()
   return grant
 }
 
-export function GrantForm({ roles }: { roles: readonly string[] }): ReactNode {
+/** Given `to`, it grants to that person alone. */
+export function GrantForm({ roles, to }: { roles: readonly string[]; to?: string }): ReactNode {
   const [isCustom, setIsCustom] = useState(false)
   const { data, error, isMutating, trigger } = useSWRMutation<Grant, RequestError, string, HTMLFormElement>(
     'new grant',
@@ -63,16 +65,28 @@ export function GrantForm({ roles }: { roles: readonly string[] }): ReactNode {
           <Fields>
             <Field
               label="Address or subject"
-              hint="They need not have signed in yet."
+              hint={to ? undefined : 'They need not have signed in yet.'}
               error={errors?.email ?? errors?.subject}
             >
-              {(control) => <input {...control} name="who" required autoComplete="off" spellCheck={false} />}
+              {(control) => (
+                <input
+                  {...control}
+                  name="who"
+                  defaultValue={to}
+                  readOnly={!!to}
+                  required
+                  autoComplete="off"
+                  spellCheck={false}
+                />
+              )}
             </Field>
             <Field label="Role" hint="The policy’s require and deny still apply." error={errors?.role}>
               {(control) => (
-                <select {...control} name="role" defaultValue="viewer">
+                <select {...control} name="role" translate="no" defaultValue="viewer">
                   {roles.map((role) => (
-                    <option key={role}>{role}</option>
+                    <option key={role} value={role}>
+                      {role}
+                    </option>
                   ))}
                 </select>
               )}
@@ -116,7 +130,7 @@ export function GrantForm({ roles }: { roles: readonly string[] }): ReactNode {
       {error && !errors && <Failure error={error} />}
       {data && !error && (
         <Notice tone="good" isUrgent>
-          Granted {data.role} to {data.email ?? data.subject}.
+          Granted <Literal>{data.role}</Literal> to <Literal>{data.holder}</Literal>.
         </Notice>
       )}
     </Card>

@@ -1,7 +1,7 @@
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { requireRole } from '@/lib/server/access'
-import { roleNames } from '@/lib/server/admin/grant-input'
+import { roleNames } from '@/lib/server/admin/grants'
 import { getRuntime } from '@/lib/server/process/runtime'
 import { PageHeader } from '../../_components/blocks'
 import { NoDatabase } from '../../_components/no-database'
@@ -16,13 +16,13 @@ export default async function PeoplePage(): Promise<ReactNode> {
   return (
     <>
       <PageHeader title="People">
-        Give somebody a role without a deployment, and see who has signed in.
+        See who has signed in, and give somebody a role without a deployment.
       </PageHeader>
       {getRuntime().store ? (
         <>
+          <PeopleList roles={roleNames()} />
           <GrantForm roles={roleNames()} />
           <GrantList />
-          <PeopleList />
         </>
       ) : (
         <NoDatabase />

@@ -1,40 +1,37 @@
 'use client'
 
-import { useState, type ReactNode } from 'react'
-import { useDebounced } from '@/lib/client/use-debounced'
+import type { ReactNode } from 'react'
+import { useFilter } from '@/lib/client/use-filter'
 import { usePaged } from '@/lib/client/use-paged'
 import type { ListedPerson } from '@/lib/server/admin/people'
 import { Card } from '../../_components/blocks'
-import { CopyButton } from '../../_components/copy'
-import { Field } from '../../_components/field'
-import { Badge } from '../../_components/notice'
+import { Field, Fields } from '../../_components/field'
+import { Badge, RoleBadges } from '../../_components/notice'
 import { PagedList } from '../../_components/paged-list'
-import { Reasons } from '../../_components/reasons'
+import { PersonLink } from '../../_components/person-link'
 import { sourceLabelOf } from '../../_components/source-label'
 import { Table } from '../../_components/table'
+import { Literal } from '../../_components/text'
 import { Time } from '../../_components/time'
-import { PEOPLE } from './lists'
+import { RoleFilter } from '../role-filter'
 
-export function PeopleList(): ReactNode {
-  const [typed, setTyped] = useState('')
-  const q = useDebounced(typed.trim())
-  const paged = usePaged<{ people: ListedPerson[]; next: string | null }>(PEOPLE, { q })
+export function PeopleList({ roles }: { roles: readonly string[] }): ReactNode {
+  const { values, bind } = useFilter('q', 'role')
+  const paged = usePaged<{ people: ListedPerson[]; next: string | null }>('/api/admin/people', values)
   return (
     <Card title="Who has signed in">
-      <Field
-        label="Search"
-        hint="By address, name or subject. Roles rest on the claims and groups of the last visit."
-      >
-        {(control) => (
-          <input {...control} type="search" value={typed} onChange={({ target }) => setTyped(target.value)} />
-        )}
-      </Field>
+      <Fields>
+        <Field label="Search" hint="By address, name or subject.">
+          {(control) => <input {...control} {...bind('q')} type="search" />}
+        </Field>
+        <RoleFilter roles={roles} bind={bind} />
+      </Fields>
       <PagedList paged={paged}>
         {({ people }) => (
           <Table
-            columns={['Person', 'Last seen', 'Roles']}
+            columns={['Person', 'Signed in with', 'Roles', 'Last seen']}
             rows={people.map((person) => ({ key: person.subject, cells: cellsOf(person) }))}
-            empty={q ? 'Nobody matches this search.' : 'Nobody has signed in yet.'}
+            empty={values.q || values.role ? 'Nobody matches.' : 'Nobody has signed in yet.'}
           />
         )}
       </PagedList>
@@ -43,21 +40,14 @@ export function PeopleList(): ReactNode {
 }
 
 function cellsOf(person: ListedPerson): ReactNode[] {
-  const { name, email, emailVerified, subject, provider, lastSeenAt, reasons } = person
+  const { name, email, emailVerified, subject, principal, roles, lastSeenAt } = person
   return [
     <>
-      <p>
-        <strong>{email ?? 'No address'}</strong> {name}{' '}
-        {email && !emailVerified && <Badge tone="warn">Not verified</Badge>}
-      </p>
-      <p>
-        <small>{[sourceLabelOf(person), provider].filter(Boolean).join(' · ')}</small>
-      </p>
-      <p>
-        <small>{subject}</small> <CopyButton text={subject} what={`the subject of ${email ?? subject}`} />
-      </p>
+      <PersonLink name={subject} label={email ?? principal} /> <Literal>{name}</Literal>{' '}
+      {email && !emailVerified && <Badge tone="warn">Not verified</Badge>}
     </>,
+    sourceLabelOf(person),
+    <RoleBadges key="roles" roles={roles} />,
     <Time key="seen" at={lastSeenAt} />,
-    reasons.length > 0 ? <Reasons key="roles" reasons={reasons} /> : <small>None</small>,
   ]
 }

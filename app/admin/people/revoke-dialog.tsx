@@ -1,10 +1,11 @@
 import { useEffect, useId, useRef, type ReactNode } from 'react'
 import useSWRMutation from 'swr/mutation'
+import { refreshAll } from '@/lib/client/refresh'
 import { request, type RequestError } from '@/lib/client/request'
 import type { Grant } from '@/lib/store/grants'
 import { Row, Stack } from '../../_components/blocks'
 import { Failure } from '../../_components/failure'
-import { GRANTS, refreshLists } from './lists'
+import { Literal, Text } from '../../_components/text'
 
 export function RevokeDialog({ grant, onClose }: { grant: Grant; onClose: () => void }): ReactNode {
   const titleId = useId()
@@ -13,7 +14,7 @@ export function RevokeDialog({ grant, onClose }: { grant: Grant; onClose: () => 
   useEffect(() => dialog.current?.showModal(), [])
 
   const { error, isMutating, trigger } = useSWRMutation<unknown, RequestError>('revocation', () =>
-    request(`${GRANTS}/${grant.id}`, 'DELETE').finally(refreshLists),
+    request(`/api/admin/grants/${grant.id}`, 'DELETE').finally(refreshAll),
   )
   function revoke(): void {
     trigger().then(close, (failure: RequestError) => {
@@ -25,10 +26,13 @@ export function RevokeDialog({ grant, onClose }: { grant: Grant; onClose: () => 
   return (
     <dialog ref={dialog} aria-labelledby={titleId} onClose={onClose}>
       <Stack>
-        <h2 id={titleId}>Revoke {grant.role}?</h2>
-        <p>
-          {grant.email ?? grant.subject} loses this grant within five seconds. Roles from the policy stay.
-        </p>
+        <h2 id={titleId}>
+          Revoke <Literal>{grant.role}</Literal>?
+        </h2>
+        <Text as="p">
+          <Literal>{grant.holder}</Literal> loses this grant within five seconds. Roles from the policy stay.
+          {grant.isBorrowed && ' What they have granted with it ends too.'}
+        </Text>
         {error && <Failure error={error} />}
         <Row>
           <button type="button" onClick={close}>

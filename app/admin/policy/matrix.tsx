@@ -14,7 +14,7 @@ export function Matrix({ policy }: { policy: Policy }): ReactNode {
     key: page.path,
     cells: [
       <>
-        {page.title} <small>{page.path}</small>
+        {page.title} <small translate="no">{page.path}</small>
       </>,
       ...[...reach].map(([name, roles]) =>
         opensFor(page, roles) ? (
@@ -29,7 +29,7 @@ export function Matrix({ policy }: { policy: Policy }): ReactNode {
   }))
   return (
     <Card title="Pages by role">
-      <Table columns={['Page', ...reach.keys()]} rows={rows} empty="" />
+      <Table columns={['Page', ...reach.keys()]} literalFrom={2} rows={rows} empty="" />
       <small>An included role counts only for somebody who also meets what it requires.</small>
     </Card>
   )

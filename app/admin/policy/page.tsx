@@ -4,7 +4,8 @@ import { requireRole } from '@/lib/server/access'
 import { getRuntime } from '@/lib/server/process/runtime'
 import { PageHeader } from '../../_components/blocks'
 import { Matrix } from './matrix'
-import { Rules } from './rules'
+import { PolicyPreview } from './preview'
+import { Requests, Rules } from './rules'
 import { Tester } from './tester'
 
 export const metadata: Metadata = { title: 'Policy' }
@@ -18,8 +19,10 @@ export default async function PolicyPage(): Promise<ReactNode> {
         Who holds which role, and what each role opens. It is read once, at start-up.
       </PageHeader>
       <Rules policy={policy} file={settings.policyFile} />
+      <Requests policy={policy} />
       <Matrix policy={policy} />
       <Tester />
+      <PolicyPreview />
     </>
   )
 }

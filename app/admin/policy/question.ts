@@ -23,8 +23,9 @@ export function questionFrom(field: (name: string) => string): object {
     const named = new Map<string, string[]>()
     for (const line of field(key).match(/.*\S.*/g) ?? []) {
       const [, name, value] = /^\s*(.+?)\s*=\s*(.*)$/.exec(line) ?? []
-      if (name === undefined || value === undefined)
+      if (name === undefined || value === undefined) {
         failAt(`identity.${key}`, 'Write name=value, one on each line.')
+      }
       named.set(name, [...(named.get(name) ?? []), value])
     }
     return Object.fromEntries(named)

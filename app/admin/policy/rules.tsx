@@ -1,13 +1,16 @@
 import { basename } from 'node:path'
 import type { ReactNode } from 'react'
 
-import { labelOf, shownValueOf } from '@/lib/policy/explain'
+import { durationInWords } from '@/lib/policy/duration'
+import { ruleInWords } from '@/lib/policy/explain'
 import { toNormalForm } from '@/lib/policy/normal-form'
 import type { Policy } from '@/lib/policy/policy'
-import type { Condition, Rule } from '@/lib/policy/rules'
+import type { Rule } from '@/lib/policy/rules'
 import { Card, Facts } from '../../_components/blocks'
 import { CodeBlock } from '../../_components/copy'
+import { Badge } from '../../_components/notice'
 import { Table } from '../../_components/table'
+import { Literal, Text } from '../../_components/text'
 import styles from './rules.module.css'
 
 /** Longer lists are cut short in the table. The normal form below it has all. */
@@ -17,10 +20,16 @@ export function Rules({ policy, file }: { policy: Policy; file: string | null })
   const rows = policy.roles.map(({ name, allow, require, includes }) => ({
     key: name,
     cells: [
-      <strong key="name">{name}</strong>,
+      <strong key="name" translate="no">
+        {name}
+      </strong>,
       <RuleList key="allow" rules={allow.rules} empty="No rule" />,
       <RuleList key="require" rules={require ? [require] : []} empty="Nothing" />,
-      includes.join(', ') || <small>Nothing</small>,
+      includes.length > 0 ? (
+        <Literal key="includes">{includes.join(', ')}</Literal>
+      ) : (
+        <small key="includes">Nothing</small>
+      ),
     ],
   }))
   return (
@@ -59,7 +68,7 @@ function RuleList({ rules, empty }: { rules: readonly Rule[]; empty: string }): 
     <ul className={styles.rules}>
       {rules.slice(0, SHOWN).map(({ conditions, origin }, index) => (
         <li key={index}>
-          {conditions.map(inWords).join(' and ')} <small>({origin})</small>
+          <Text>{ruleInWords(conditions, SHOWN)}</Text> <small>({origin})</small>
         </li>
       ))}
       {rules.length > SHOWN && (
@@ -71,9 +80,37 @@ function RuleList({ rules, empty }: { rules: readonly Rule[]; empty: string }): 
   )
 }
 
-function inWords(condition: Condition): string {
-  const { values } = condition
-  const shown = [...values].slice(0, SHOWN).map((value) => shownValueOf(condition, value))
-  if (values.size > SHOWN) shown.push(`${values.size - SHOWN} more`)
-  return `${labelOf(condition)} is ${shown.join(' or ')}`
+export function Requests({ policy }: { policy: Policy }): ReactNode {
+  const rows = policy.roles.flatMap(({ name, request }) =>
+    request
+      ? {
+          key: name,
+          cells: [
+            <strong key="name" translate="no">
+              {name}
+            </strong>,
+            <RuleList key="allow" rules={request.allow.rules} empty="Nobody" />,
+            request.approvals === 0 ? (
+              <Badge key="glass" tone="bad">
+                None: break-glass
+              </Badge>
+            ) : (
+              <>
+                {request.approvals} by <Literal>{request.approvers.join(' / ')}</Literal>
+              </>
+            ),
+            durationInWords(request.maxMinutes),
+          ],
+        }
+      : [],
+  )
+  return (
+    <Card title="Who may ask for what">
+      <Table
+        columns={['Role', 'May be asked for by any of', 'Approvals', 'At most']}
+        rows={rows}
+        empty="No role has a request block, so none can be asked for."
+      />
+    </Card>
+  )
 }

@@ -9,7 +9,7 @@ import type { WhatIf } from '@/lib/server/admin/what-if'
 import { Card, Facts, Row, Stack } from '../../_components/blocks'
 import { Failure } from '../../_components/failure'
 import { Field } from '../../_components/field'
-import { Notice } from '../../_components/notice'
+import { Notice, RoleBadges } from '../../_components/notice'
 import { Reasons } from '../../_components/reasons'
 import { IdentityFields, type ErrorAt } from './identity-fields'
 import { questionFrom } from './question'
@@ -77,7 +77,7 @@ export function Tester(): ReactNode {
   )
 }
 
-function Answer({ reasons, pages, unreadable }: WhatIf): ReactNode {
+function Answer({ reasons, pages, unreadable, mayAsk, mayDecide }: WhatIf): ReactNode {
   const titles = (opens: boolean): string =>
     pages
       .filter((page) => page.opens === opens)
@@ -93,6 +93,8 @@ function Answer({ reasons, pages, unreadable }: WhatIf): ReactNode {
         items={[
           ['Would open', titles(true)],
           ['Would refuse', titles(false)],
+          ['May ask for', <RoleBadges key="ask" roles={mayAsk.map(({ role }) => role)} tone="plain" />],
+          ['May decide on', <RoleBadges key="decide" roles={mayDecide} tone="plain" />],
         ]}
       />
     </Stack>

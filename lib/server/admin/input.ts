@@ -5,7 +5,9 @@ import { checkSize } from '../gate/request-checks'
 
 /** The JSON body as the schema reads it, or an `invalid_request` that names each faulty field. */
 export async function readBody<T>(request: Request, schema: z.ZodType<T>): Promise<T> {
-  const body = parseJson(await readText(request))
+  // No body at all will do where every field is optional.
+  const text = await readText(request)
+  const body = text === '' && schema.safeParse({}).success ? {} : parseJson(text)
   if (body === undefined) throw invalidRequest({ body: 'Send a JSON object.' })
   return check(body, schema)
 }
@@ -21,6 +23,9 @@ export const paging = {
   cursor: z.string().optional(),
   limit: z.coerce.number(LIMIT).int(LIMIT).min(1, LIMIT).max(200, LIMIT).default(50),
 }
+
+const REASON = 'Say why, in at most 500 characters.'
+export const reason = z.string(REASON).trim().min(1, REASON).max(500, REASON)
 
 function check<T>(input: unknown, schema: z.ZodType<T>): T {
   const result = schema.safeParse(input)

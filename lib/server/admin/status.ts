@@ -1,18 +1,22 @@
 import type { GroupsMode } from '../../google/group-search'
 import type { GroupsStatus } from '../../google/groups'
 import type { KeysStatus } from '../../iap/keys'
+import type { NoticesStatus } from '../../notices/sender'
 import type { RefusalCount } from '../gate/refusal-log'
 import { getRuntime } from '../process/runtime'
 import { areGoogleKeys } from '../process/warnings'
 
 /** The state of this instance's gate. */
 export interface Status {
+  /** One sentence: that all is well, or what is not. */
+  summary: { state: 'well' | 'warnings' | 'failing'; text: string }
+  notices: NoticesStatus | null
   startedAt: string
   warnings: string[]
   audiences: { accepted: readonly string[]; source: 'IAP_AUDIENCE' | 'metadata server' }
   keys: KeysStatus & { source: string; isGoogle: boolean }
   refusals: RefusalCount[]
-  groups: GroupsStatus & { mode: GroupsMode; inUse: boolean }
+  groups: GroupsStatus & { mode: GroupsMode; inUse: boolean; isFailing: boolean }
   database: { kind: 'postgres' | 'pglite' | null; failure: string | null; migrationFailure?: string }
 }
 
@@ -25,8 +29,9 @@ export async function readAudiences(): Promise<Status['audiences']> {
 }
 
 export async function readStatus(roles: readonly string[]): Promise<Status> {
-  const { startedAt, settings, policy, warnings, keys, refusals, groups, store } = getRuntime()
-  return {
+  const { startedAt, settings, policy, warnings, keys, refusals, groups, store, notices } = getRuntime()
+  const status = {
+    notices: notices?.status() ?? null,
     startedAt,
     warnings: warnings.all().map(({ text, guarded = text }) => (roles.includes('auditor') ? text : guarded)),
     audiences: await readAudiences(),
@@ -37,11 +42,44 @@ export async function readStatus(roles: readonly string[]): Promise<Status> {
       isGoogle: areGoogleKeys(settings.keysUrl),
     },
     refusals: refusals.counts(),
-    groups: { ...groups.status(), mode: settings.groupsMode, inUse: policy.groups.size > 0 },
+    groups: {
+      ...groups.status(),
+      mode: settings.groupsMode,
+      inUse: policy.groups.size > 0,
+      isFailing: isFailing(groups.status()),
+    },
     database: {
       kind: settings.database?.kind ?? null,
       failure: store?.failure() ?? store?.grants.failure() ?? null,
       migrationFailure: store?.migrationFailure() ?? undefined,
     },
   }
+  return { summary: summaryOf(status), ...status }
+}
+
+function summaryOf({
+  keys,
+  groups,
+  database,
+  notices,
+  warnings,
+}: Omit<Status, 'summary'>): Status['summary'] {
+  const failing = [
+    keys.failure && 'the signing keys cannot be refreshed',
+    groups.isFailing && 'group lookups are failing',
+    database.failure && 'the database is not available',
+    database.migrationFailure && 'the company’s migrations have not run',
+    notices?.failure && 'notices are not being sent',
+  ].filter((text) => typeof text === 'string')
+  if (failing.length > 0) {
+    const text = new Intl.ListFormat('en').format(failing)
+    return { state: 'failing', text: `${text.charAt(0).toUpperCase()}${text.slice(1)}.` }
+  }
+  if (warnings.length === 0) return { state: 'well', text: 'All is well.' }
+  const which = warnings.length === 1 ? 'one warning needs' : `${warnings.length} warnings need`
+  return { state: 'warnings', text: `Nothing is failing, but ${which} a look.` }
+}
+
+function isFailing({ lastFailure, lastSuccessAt }: GroupsStatus): boolean {
+  return lastFailure !== null && lastFailure.at > (lastSuccessAt ?? '')
 }

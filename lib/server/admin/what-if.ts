@@ -5,6 +5,7 @@ import { readIdentity, SOURCES, STANDARD_CLAIMS, type Identity, type Reading } f
 import { poolOfPrincipal } from '../../iap/workforce'
 import { decide, heldRolesOf } from '../../policy/decide'
 import { explain, type Explanation } from '../../policy/explain'
+import { askableBy, decidableBy, type Askable } from '../../policy/requests'
 import { invalidRequest } from '../../refusal'
 import { readBody } from './input'
 import { opensFor, ALL_PAGES, type Page } from '../pages'
@@ -13,6 +14,9 @@ import { getRuntime } from '../process/runtime'
 export interface WhatIf extends Reading {
   roles: string[]
   reasons: Explanation[]
+  /** The roles that they could ask for, and those on whose requests they could decide. */
+  mayAsk: Askable[]
+  mayDecide: string[]
   pages: (Page & { opens: boolean })[]
 }
 
@@ -73,7 +77,15 @@ export async function answerWhatIf(request: Request): Promise<WhatIf> {
   const decisions = decide(policy, person)
   const roles = heldRolesOf(decisions)
   const pages = ALL_PAGES.map((page) => ({ ...page, opens: opensFor(page, roles) }))
-  return { identity, unreadable, roles, reasons: explain(policy, person, decisions), pages }
+  return {
+    identity,
+    unreadable,
+    roles,
+    reasons: explain(policy, person, decisions),
+    pages,
+    mayAsk: askableBy(policy, person),
+    mayDecide: decidableBy(policy, person),
+  }
 }
 
 function readClaims(claims: Record<string, unknown>): Reading {

@@ -1,5 +1,6 @@
 import { splitAccessLevel } from '../../iap/access-level'
 import { explain, ONLY_UNVERIFIED } from '../../policy/explain'
+import { roleToAskFor } from '../../policy/requests'
 import { grantCouldGive, groupCouldGive, missingAccessLevels } from '../../policy/shortfall'
 import { Refusal } from '../../refusal'
 import { getRuntime } from '../process/runtime'
@@ -35,11 +36,11 @@ export async function demandRole(first: Standing, role: string, asked: Asked): P
     activity.visited(person.identity, person.groups),
     !asked.isPrefetch && activity.wasDenied(person.identity, role, asked.url && pathOf({ url: asked.url })),
   ])
-  throw forbidden(standing, role)
+  throw forbidden(standing, role, asked)
 }
 
-function forbidden({ person, decisions }: Standing, role: string): Refusal {
-  const { policy } = getRuntime()
+function forbidden({ person, decisions }: Standing, role: string, { url }: Asked): Refusal {
+  const { policy, store } = getRuntime()
   const { email, subject } = person.identity
   const missing = missingAccessLevels(policy, person, role)
   const levels = missing?.levels.map((level) => splitAccessLevel(level).name)
@@ -48,7 +49,8 @@ function forbidden({ person, decisions }: Standing, role: string): Refusal {
     person,
     decisions.filter((each) => each.role === role),
   )[0]?.reason
-  const ask = `ask ${policy.contact ?? 'an admin of this app'}`
+  const toAskFor = store && roleToAskFor(policy, person, role)
+  const ask = `${toAskFor ? 'request access, or ' : ''}ask ${policy.contact ?? 'an admin of this app'}`
 
   const [cause, nextStep] = levels
     ? [
@@ -61,7 +63,20 @@ function forbidden({ person, decisions }: Standing, role: string): Refusal {
   return new Refusal('forbidden', {
     detail: `This needs the role ${role}, which ${email ?? subject} does not hold.${cause}`,
     nextStep,
-    shown: { role, contact: policy.contact ?? undefined, accessLevels: missing?.levels },
+    shown: {
+      role,
+      contact: policy.contact ?? undefined,
+      accessLevels: missing?.levels,
+      requestUrl: toAskFor ? requestUrlFor(toAskFor, url) : undefined,
+    },
     logged: { email, subject, role, reason: reason ?? 'The policy has no such role.' },
   })
+}
+
+function requestUrlFor(role: string, url: string | null): string {
+  const { pathname = '/api/', searchParams = new URLSearchParams() } = URL.parse(url ?? '') ?? {}
+  searchParams.delete('_rsc')
+  const next = `${pathname}${searchParams.size > 0 ? `?${searchParams}` : ''}`
+  // Nobody is led back to a handler's JSON.
+  return `/access?${new URLSearchParams(pathname.startsWith('/api/') || next.length > 2000 ? { role } : { role, next })}`
 }

@@ -7,7 +7,10 @@ import { MAX_BODY_BYTES } from './limits'
 // Handlers and public files count too, since one of them may come before a page's pattern.
 const findRoute = createPatternFinder([...SURVEY.routes, ...ALL_PAGES.map(({ path }) => path)])
 const ROLES = new Map(ALL_PAGES.map(({ path, role }) => [path, role]))
-const BODY_LIMITS = new Map(Object.entries(CONFIG.bodyLimits ?? {}))
+const BODY_LIMITS = new Map(
+  // A policy of 1 MiB grows when it is decoded and put into JSON.
+  Object.entries({ '/api/admin/policy/preview': 4 * 1024 * 1024, ...CONFIG.bodyLimits }),
+)
 
 const INTERCEPTS = SURVEY.intercepts.map(({ path, target, from }) => ({
   path,

@@ -18,7 +18,8 @@ export interface Standing {
 
 /** Notes the visit. Waits under a second for the database, and decides without grants after that. */
 export async function standingOf(identity: Identity): Promise<Standing> {
-  const { groups, store, activity } = getRuntime()
+  const { groups, store, activity, notices } = getRuntime()
+  notices?.nudge()
   const found = await groups.of(identity)
   const askedAt = Date.now()
   const visit = activity.visited(identity, found.groups)

@@ -1,3 +1,5 @@
+import type { AuditEvent } from '../../store/events'
+
 const WINDOW_MS = 10_000
 const LINES_PER_WINDOW = 40
 
@@ -66,4 +68,25 @@ function toLine(entry: Fields): string {
   // JSON leaves these characters be, but terminals and some readers act on them.
   const escape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`
   return JSON.stringify(entry, withoutTokens).replace(/[\x7f-\x9f\u2028\u2029]/g, escape)
+}
+
+/** A line of the log, for somebody at a terminal. */
+export function toReadable(line: string): string {
+  const entry = JSON.parse(line) as Partial<Record<string, string>> & { audit?: AuditEvent }
+  const { time = '', severity = '', message = '', audit, path, reason, cause, reference } = entry
+  const more = [
+    audit?.detail.role,
+    audit?.target !== audit?.actor && audit?.target,
+    path,
+    reason,
+    cause,
+    reference && `reference ${reference}`,
+  ]
+    .filter(Boolean)
+    .join(' · ')
+  const text = `${message}${more && ` (${more})`}`.replace(
+    /\n(?= +at )|([\p{Cc}\p{Bidi_C}\u2028\u2029])/gu,
+    (all, sign) => (sign ? ' ' : all),
+  )
+  return `${new Date(time).toTimeString().slice(0, 8)} ${severity.toLowerCase().padEnd(7)} ${severity === 'ERROR' ? text : text.replaceAll('\n', ' ')}`
 }

@@ -2,6 +2,7 @@ import 'server-only'
 import type { Groups } from '../../google/groups'
 import type { Keys } from '../../iap/keys'
 import type { Verify } from '../../iap/verifier'
+import type { Sender } from '../../notices/sender'
 import type { Policy } from '../../policy/policy'
 import { Refusal } from '../../refusal'
 import type { AuditEvent } from '../../store/events'
@@ -26,6 +27,7 @@ export interface Runtime {
   groups: Groups
   logEvent: (event: AuditEvent, more?: Record<string, unknown>) => void
   store: Store | null
+  notices: Sender | null
   activity: Activity
   refusals: RefusalLog
   stop: () => Promise<void>

@@ -30,6 +30,8 @@ export interface Settings {
   metadataHost: string
   platform: Platform | null
   projectId: string | null
+  notifyUrl: string | null
+  appOrigin: string | null
 }
 
 /** The settings may be used only if there are no problems. */
@@ -80,7 +82,12 @@ export function readSettings(env: Environment): { settings: Settings; problems: 
         ? { name: 'cloud_run', service }
         : null,
     projectId: textOf(env, 'GOOGLE_CLOUD_PROJECT'),
+    notifyUrl: text('IAP_NOTIFY_URL', checkWebhookUrl),
+    appOrigin: URL.parse(text('IAP_APP_URL', checkOrigin) ?? '')?.origin ?? null,
   }
+  text('IAP_LOG_FORMAT', (format) =>
+    format === 'json' || format === 'text' ? null : 'Use "json" or "text".',
+  )
   if (!isPort(listenAddressOf(env).port)) problems.push('PORT: Give a number up to 65535.')
   return { settings, problems }
 }
@@ -95,6 +102,13 @@ function checkKeysUrl(value: string): string | null {
   return url && (isProtected(url) || url.protocol === 'file:')
     ? null
     : 'Use an https: or file: URL. Plain http: is for loopback addresses only.'
+}
+
+function checkWebhookUrl(value: string): string | null {
+  const url = URL.parse(value)
+  return url && isProtected(url) && !url.username && !url.password
+    ? null
+    : 'Use the https: URL of an incoming webhook. Plain http: is for loopback addresses only.'
 }
 
 function checkOrigin(value: string): string | null {

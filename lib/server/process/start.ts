@@ -7,17 +7,22 @@ import { createOwnAudience } from '../../google/own-audience'
 import { loadKeyFile } from '../../iap/key-file'
 import { createKeys } from '../../iap/keys'
 import { createVerifier } from '../../iap/verifier'
+import { createSender } from '../../notices/sender'
+import { noticeOf } from '../../notices/text'
+import { postNotice } from '../../notices/webhook'
 import { readPolicyText } from '../../policy/file'
 import { EMPTY_POLICY_TEXT, parsePolicy, type Policy } from '../../policy/policy'
 import { PolicyError } from '../../policy/problems'
 import { openDriver } from '../../store/open'
 import type { Store } from '../../store/store'
+import { atMost } from '../../wait'
 import { createActivity } from '../gate/activity'
-import { CONFIG } from '../config'
+import { APP_NAME, CONFIG } from '../config'
 import { bodyLimitAt } from '../gate/routes'
 import { problemsInConfig } from './config-check'
 import { readCompanyMigrations, SURVEY } from './survey'
-import { createLog } from './log'
+import { textOf } from './variables'
+import { createLog, toReadable } from './log'
 import { createRefusalLog } from '../gate/refusal-log'
 import type { Runtime } from './runtime'
 import { readSettings, type Settings } from './settings'
@@ -26,9 +31,17 @@ import { createWarnings, proxyHint } from './warnings'
 const now = Date.now
 // Taken before Next wraps it in its cache.
 const { fetch } = globalThis
-const log = createLog((line) => process.stdout.write(`${line}\n`), now)
+const log = createLog(
+  (line) =>
+    process.stdout.write(`${textOf(process.env, 'IAP_LOG_FORMAT') === 'text' ? toReadable(line) : line}\n`),
+  now,
+)
 const onEvent: Runtime['logEvent'] = (event, more) =>
-  log.write('NOTICE', `Audit: ${event.action} by ${event.actor}`, { audit: event, ...more })
+  log.write(
+    event.detail.breakGlass ? 'WARNING' : 'NOTICE',
+    `Audit: ${event.action} by ${event.actor}${event.detail.breakGlass ? ' (break-glass)' : ''}`,
+    { audit: event, ...more },
+  )
 
 /** Builds the runtime, or ends the process with every problem listed. */
 export async function start(): Promise<void> {
@@ -49,6 +62,7 @@ export async function start(): Promise<void> {
   const runtime = (globalThis.iapAdminRuntime = wire(settings, policy, store))
   void runtime.keys.refresh()
   void runtime.audiences()
+  runtime.notices?.nudge()
 }
 
 function wire(settings: Settings, policy: Policy, store: Store | null): Runtime {
@@ -87,6 +101,18 @@ function wire(settings: Settings, policy: Policy, store: Store | null): Runtime 
       log.writeLimited('ERROR', `${cause} ${remedy}`, { code: 'group_lookup_failed', email, remedy }),
   })
 
+  const { notifyUrl } = settings
+  const notices =
+    store && notifyUrl !== null
+      ? createSender({
+          outbox: store.outbox,
+          post: (text) => postNotice(notifyUrl, text, fetch),
+          now,
+          onFailure: (failure) =>
+            log.writeLimited('ERROR', `A notice was not sent. ${failure}`, { code: 'notice_failed' }),
+        })
+      : null
+
   return {
     startedAt: new Date(now()).toISOString(),
     settings,
@@ -100,9 +126,11 @@ function wire(settings: Settings, policy: Policy, store: Store | null): Runtime 
     groups,
     logEvent: onEvent,
     store,
+    notices,
     activity: createActivity({ backlog: store?.backlog ?? null, now, onEvent }),
     refusals: createRefusalLog(log, settings.projectId, now),
     async stop() {
+      if (notices?.status().waiting) await atMost(1000, notices.flush())
       log.flush()
       await store?.close()
     },
@@ -113,7 +141,7 @@ async function loadPolicy({ policyFile, admins }: Settings): Promise<Policy> {
   return parsePolicy(policyFile === null ? EMPTY_POLICY_TEXT : await readPolicyText(policyFile), admins)
 }
 
-async function openStore({ database: location }: Settings): Promise<Store | null> {
+async function openStore({ database: location, notifyUrl, appOrigin }: Settings): Promise<Store | null> {
   if (!location) return null
   const [{ createDatabase }, { namedSchema }, { createStore }] = await Promise.all([
     import('../../store/database'),
@@ -130,7 +158,12 @@ async function openStore({ database: location }: Settings): Promise<Store | null
       else log.writeLimited('ERROR', `The database is not available. ${failure}`, { code: 'database_failed' })
     },
   })
-  const store = createStore({ database, now, onEvent })
+  const store = createStore({
+    database,
+    now,
+    onEvent,
+    noticeOf: notifyUrl === null ? undefined : (request) => noticeOf(request, APP_NAME, appOrigin),
+  })
   // A server that is down must not hold up the start.
   const preparing = store.grants
     .confirm(now())

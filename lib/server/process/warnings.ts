@@ -33,7 +33,9 @@ export function createWarnings(settings: Settings, policy: Policy, log: Log): Wa
     log.write('WARNING', warning.text)
   }
 
-  for (const text of [...warningsAboutSettings(settings, policy), ...rolesMissingFrom(policy)]) add({ text })
+  for (const text of [...warningsAboutSettings(settings, policy), ...warningsAboutFit(settings, policy)]) {
+    add({ text })
+  }
   for (const doubt of doubtsAbout(policy)) {
     const guarded = { ...doubt, message: 'This part of the policy does nothing. An auditor sees why.' }
     add({ text: linesFor(file, [doubt]).join(), guarded: linesFor(file, [guarded]).join() })
@@ -55,7 +57,19 @@ function rolesInCode(): string[] {
   return [...ALL_PAGES.flatMap(({ role }) => role ?? []), ...Object.keys(SURVEY.roles)]
 }
 
-export function rolesMissingFrom(policy: Policy): string[] {
+/** Where a policy does not fit the code or the settings. */
+export function warningsAboutFit({ database, notifyUrl }: Settings, policy: Policy): string[] {
+  const requests = policy.roles.flatMap(({ name, request }) => {
+    if (request && !database) {
+      return `Nobody can ask for the role ${name}: its "request" needs a database. Set DATABASE_URL.`
+    }
+    if (request?.approvals !== 0 || notifyUrl !== null) return []
+    return `Break-glass for the role ${name} is announced only in the log and the trail. Set IAP_NOTIFY_URL.`
+  })
+  return [...rolesMissingFrom(policy), ...requests]
+}
+
+function rolesMissingFrom(policy: Policy): string[] {
   const isMissing = (role: string | null): boolean =>
     role !== null && !policy.roles.some(({ name }) => name === role)
   const pages = ALL_PAGES.filter(({ role }) => isMissing(role))
@@ -70,6 +84,9 @@ export function rolesMissingFrom(policy: Policy): string[] {
 
 function warningsAboutSettings(settings: Settings, policy: Policy): string[] {
   const warnings = settings.database?.kind === 'postgres' ? warningsAboutTarget(settings.database.target) : []
+  if (settings.notifyUrl !== null && settings.appOrigin === null) {
+    warnings.push('Notices have no link to the app. Set IAP_APP_URL.')
+  }
   if (settings.groupsCustomer && settings.groupsMode === 'direct') {
     warnings.push('IAP_GROUPS_CUSTOMER does nothing without IAP_GROUPS=nested.')
   }

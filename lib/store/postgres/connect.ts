@@ -29,8 +29,9 @@ export function createConnect(target: PostgresTarget): Connect {
       const [answer] = (await once(socket, 'data', { signal })) as [Buffer]
       // One byte and no more: anything after it would be taken as the server's, without being protected.
       if (String(answer) === 'N' && sslMode === 'prefer') return socket
-      if (String(answer) !== 'S')
+      if (String(answer) !== 'S') {
         throw new Error(`The server does not offer TLS, which sslmode=${sslMode} needs.`)
+      }
     }
     const name = host || (address ?? '')
     const servername = isIP(name) ? undefined : name
@@ -135,7 +136,7 @@ async function signIn(
     enableChannelBinding: parameters.channel_binding !== 'disable' && 'encrypted' in stream,
     keepAlive: true,
     keepAliveInitialDelayMillis: 30_000,
-  } as pg.ClientConfig)
+  })
   // A lost connection also fails its query. Unheard, it would end the process.
   client.on('error', ignore)
   if (parameters.channel_binding === 'require') demandBinding(client, stream)
@@ -164,6 +165,7 @@ async function checkKind(client: pg.Client, wanted = 'any'): Promise<void> {
     `select array[case when pg_is_in_recovery() then 'standby' else 'primary' end,
       case current_setting('transaction_read_only') when 'on' then 'read-only' else 'read-write' end] as kinds`,
   )
-  if (!rows[0]?.kinds.includes(wanted))
+  if (!rows[0]?.kinds.includes(wanted)) {
     throw new Error(`The server is not ${wanted}, as target_session_attrs asks.`)
+  }
 }

@@ -22,14 +22,16 @@ export function tlsOptionsOf({ sslMode, parameters }: PostgresTarget): Connectio
         ? undefined
         : readFileSync(/* turbopackIgnore: true */ path)
     } catch (error) {
+      // eslint-disable-next-line preserve-caught-error -- only the innermost message is shown, and this one has the remedy
       throw new Error(
         `The file in ${name} cannot be read. Check its path, and that it is mounted. ${causeOf(error)}`,
       )
     }
   }
   const ca = read('sslrootcert')
-  if (ca && !ca.includes('CERTIFICATE-----'))
+  if (ca && !ca.includes('CERTIFICATE-----')) {
     throw new Error('The file in sslrootcert holds no PEM certificate.')
+  }
   const secureContext = createSecureContext({
     ca,
     crl: read('sslcrl'),

@@ -82,8 +82,9 @@ export function readPostgresUrl(
   )
   oneOf('target_session_attrs', parameters.target_session_attrs ?? 'any', SESSION_KINDS)
   oneOf('channel_binding', parameters.channel_binding ?? 'prefer', ['disable', 'prefer', 'require'])
-  if (!/^-?\d+$/.test(parameters.connect_timeout ?? '0'))
+  if (!/^-?\d+$/.test(parameters.connect_timeout ?? '0')) {
     throw new Error('Give connect_timeout in whole seconds.')
+  }
   return {
     servers: serversOf(parameters),
     sslMode: sslModeOf(parameters),
@@ -125,8 +126,9 @@ function serversOf({ host = '', hostaddr = '', port = '' }: Parameters): Server[
   const [hosts, addresses, ports] = [host.split(','), hostaddr.split(','), port.split(',')]
   return Array.from({ length: Math.max(hosts.length, addresses.length) }, (_, index) => {
     const number = (ports.length === 1 ? ports[0] : ports[index]) || '5432'
-    if (!/^\d{1,5}$/.test(number) || Number(number) > 65_535)
+    if (!/^\d{1,5}$/.test(number) || Number(number) > 65_535) {
       throw new Error(`The port is not a number. ${ENCODE}`)
+    }
     return { host: hosts[index] ?? '', address: addresses[index] || null, port: Number(number) }
   })
 }

@@ -64,3 +64,26 @@ it.each([
 it('has none about the example', () => {
   expect(doubtsIn(readFileSync('policy.example.yaml', 'utf8'))).toEqual([])
 })
+
+const asking = (request, admins = '[{ email: kim@example.com }]') =>
+  `version: 1\nroles:\n  admin: { allow: ${admins} }\n  vault:\n    request: ${request}`
+
+it.each([
+  [asking('{ allow: [{ domain: example.com }] }', '[]'), /Nobody could approve/],
+  [asking('{ allow: [{ domain: example.com }] }', '[{ subject: 1 }]'), /Nobody could approve/],
+  [asking('{ allow: [{ domain: example.com }], approvals: 2 }'), /needs 2 of admin.*to 1/],
+  [asking('{ allow: [{ email: kim@example.com }] }'), /Nobody could approve/],
+  [asking('{ allow: [{ domain: example.com }], approvers: vault }'), /Nobody could approve/],
+  [asking('{ approvals: 0 }'), /Nobody may ask/],
+  [asking('{ allow: [{ subject: 1 }] }'), /accounts.google.com:1/],
+])('warns of a request that could lead nowhere (%#)', (text, warning) => {
+  expect(doubtsIn(text)).toContainEqual(expect.stringMatching(new RegExp(`^5: .*${warning.source}`)))
+})
+
+it.each([
+  asking('{ allow: [{ domain: example.com }], approvers: auditor }'),
+  asking('{ allow: [{ domain: example.com }], approvals: 5 }', '[{ group: ops@example.com }]'),
+  asking('{ allow: [{ domain: example.com }], approvals: 0 }', '[]'),
+])('does not warn of one that could (%#)', (text) => {
+  expect(doubtsIn(text)).toEqual([])
+})

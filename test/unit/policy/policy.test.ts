@@ -25,6 +25,7 @@ function problemsIn(text) {
   }
 }
 const withRule = (rule) => `version: 1\nroles:\n  admin:\n    allow:\n      - ${rule}\n`
+const withRequest = (terms) => `version: 1\nroles:\n  admin:\n    request: { ${terms} }`
 
 describe('a bad policy', () => {
   it.each([
@@ -61,6 +62,10 @@ describe('a bad policy', () => {
     [withRule('email:\u00a0a@example.com'), /:5: .*no-break space/],
     ['```yaml\nversion: 1', /:1: .*Markdown fence/],
     ['{"version": 1, "deny": [{"subject": [ // left\n"a:1"]}]}', /:1: "\/\/" does not start a comment/],
+    [withRequest('approvers: [admin, audtor]'), /:4: Unknown role "audtor" in approvers/],
+    [withRequest('approvals: 6'), /:4: .*from 0 to 5/],
+    ...['4', '0m', '91d', '1.5h'].map((time) => [withRequest(`maxDuration: ${time}`), /:4: .*such as 4h/]),
+    [withRequest('aprovals: 2'), /:4: .*Did you mean "approvals"/],
     ['version: 1.1', /:1: .*newer/],
     ['version: 10', /:1: .*newer/],
     ['version: 2', /:1: .*newer.*Upgrade/],
@@ -150,6 +155,16 @@ describe.each([
   ])('%s gives the same policy', async (_, content) => {
     expect(normalFormOf(await readPolicyText(folder.write('saved', content)))).toBe(normalFormOf(example))
   })
+})
+
+it('fills in the terms of a request, and looks up its groups', () => {
+  const text = withRequest('allow: [{ group: g@example.com }]')
+  expect(parse(normalFormOf(text)).roles.admin.request).toMatchObject({
+    approvers: ['admin'],
+    approvals: 1,
+    maxDuration: '8h',
+  })
+  expect([...parsePolicy(text).groups]).toEqual(['g@example.com'])
 })
 
 it('keeps the digits of unquoted values', () => {

@@ -41,8 +41,9 @@ it('holds 64 MiB of uploads at most, half of that for one person, and gives up a
   onTestFinished(() => vi.useRealTimers())
   const reserve = createUploadBudget()
   const outcomes = new Map()
-  for (const name of ['a1', 'a2', 'b1', 'c1', 'd1'])
+  for (const name of ['a1', 'a2', 'b1', 'c1', 'd1']) {
     void reserve(name[0], 30e6, () => false).then((free) => outcomes.set(name, free))
+  }
   await vi.advanceTimersByTimeAsync(1)
   expect([...outcomes.keys()]).toEqual(['a1', 'b1'])
   outcomes.get('b1')()

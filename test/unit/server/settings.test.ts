@@ -20,6 +20,8 @@ it('has defaults, which empty variables do not replace', () => {
       metadataHost: 'metadata.google.internal',
       platform: null,
       projectId: null,
+      notifyUrl: null,
+      appOrigin: null,
     },
   })
 })
@@ -59,6 +61,9 @@ it.each([
   ['DATABASE_URL', 'mysql://app:secret@db/x', /postgres:/],
   ['DATABASE_URL', 'postgres://app:secret/x@db/x', /Percent-encode/],
   ['DATABASE_URL', 'pglite:memory://', /folder/],
+  ['IAP_NOTIFY_URL', 'http://chat.example.com/secret', /https/],
+  ['IAP_APP_URL', 'https://admin.example.com/access', /without a path/],
+  ['IAP_LOG_FORMAT', 'pretty', /"json" or "text"/],
   ['PORT', '80800', /65535/],
 ])('refuses %s=%s', (name, value, problem) => {
   const { problems } = readSettings({ [name]: value })

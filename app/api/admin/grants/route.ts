@@ -1,6 +1,6 @@
 import { z } from 'zod'
-import { requireRole, route } from '@/lib/server/access'
-import { readGrantRequest } from '@/lib/server/admin/grant-input'
+import { getAccess, requireRole, route } from '@/lib/server/access'
+import { grantRole } from '@/lib/server/admin/grants'
 import { paging, readQuery } from '@/lib/server/admin/input'
 import { getStore } from '@/lib/server/process/runtime'
 
@@ -13,7 +13,6 @@ export const GET = route(async (request) => {
 })
 
 export const POST = route(async (request) => {
-  const admin = await requireRole('admin')
-  const grant = await getStore().grant(await readGrantRequest(request), admin)
-  return Response.json(grant, { status: 201 })
+  await requireRole('admin')
+  return Response.json(await grantRole(request, await getAccess()), { status: 201 })
 })

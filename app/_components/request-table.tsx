@@ -1,0 +1,76 @@
+import type { ReactNode } from 'react'
+import { durationInWords } from '@/lib/policy/duration'
+import type { AccessRequest } from '@/lib/store/requests'
+import { Badge, RoleBadge, type Tone } from './notice'
+import { PersonLink } from './person-link'
+import { Table } from './table'
+import { Text } from './text'
+import { Time } from './time'
+
+const STATUSES: Record<AccessRequest['status'], [string, Tone]> = {
+  pending: ['Pending', 'warn'],
+  approved: ['Approved', 'good'],
+  rejected: ['Rejected', 'bad'],
+  withdrawn: ['Withdrawn', 'plain'],
+  lapsed: ['Lapsed', 'plain'],
+}
+
+export const isLive = ({ status, expiresAt }: AccessRequest): boolean =>
+  status === 'approved' && Date.parse(expiresAt ?? '') > Date.now()
+
+interface Props {
+  requests: readonly AccessRequest[]
+  empty: string
+  actionFor?: (request: AccessRequest) => ReactNode
+}
+
+export function RequestTable({ requests, empty, actionFor }: Props): ReactNode {
+  const rows = requests.map((request) => ({
+    key: request.id,
+    cells: [
+      <>
+        <RoleBadge role={request.role} tone="plain" /> for {durationInWords(request.minutes)}
+      </>,
+      request.reason,
+      <Time key="asked" at={request.createdAt} />,
+      <Outcome key="outcome" request={request} />,
+      ...(actionFor ? [actionFor(request)] : []),
+    ],
+  }))
+  return (
+    <Table
+      columns={['Role', 'Reason', 'Asked', 'Outcome', ...(actionFor ? ['Action'] : [])]}
+      rows={rows}
+      empty={empty}
+    />
+  )
+}
+
+function Outcome({ request }: { request: AccessRequest }): ReactNode {
+  const { status, expiresAt, isBreakGlass, decisions } = request
+  const [label, tone] = STATUSES[status]
+  return (
+    <>
+      <Text as="p">
+        {isBreakGlass ? <Badge tone="bad">Break-glass</Badge> : <Badge tone={tone}>{label}</Badge>}{' '}
+        {expiresAt && (
+          <>
+            {isLive(request) ? 'Ends' : 'Ended'} <Time at={expiresAt} />
+          </>
+        )}
+      </Text>
+      <Decisions decisions={decisions} />
+    </>
+  )
+}
+
+export function Decisions({ decisions }: Pick<AccessRequest, 'decisions'>): ReactNode {
+  return decisions.map(({ by, decision, comment }, index) => (
+    <p key={index}>
+      <Text as="small">
+        {decision === 'approved' ? 'Approved' : 'Rejected'} by <PersonLink name={by} />
+        {comment && `: “${comment}”`}
+      </Text>
+    </p>
+  ))
+}

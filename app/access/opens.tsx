@@ -1,0 +1,16 @@
+import type { ReactNode } from 'react'
+import type { Gain } from '@/lib/server/admin/requests'
+import { Literal, Text } from '../_components/text'
+
+export function Opens({ pages, includes }: Gain): ReactNode {
+  return (
+    <Text>
+      {pages.join(', ') || 'No further page'}.{' '}
+      {includes.length > 0 && (
+        <>
+          Includes <Literal>{includes.join(', ')}</Literal>.
+        </>
+      )}
+    </Text>
+  )
+}

@@ -1,0 +1,57 @@
+import type { Metadata } from 'next'
+import type { ReactNode } from 'react'
+import { ownPathOf } from '@/lib/own-path'
+import { getAccess } from '@/lib/server/access'
+import { isApprover, offersFor } from '@/lib/server/admin/requests'
+import { getRuntime } from '@/lib/server/process/runtime'
+import { Card, Empty, PageHeader } from '../_components/blocks'
+import { NoDatabase } from '../_components/no-database'
+import { Notice } from '../_components/notice'
+import { warningsAboutLookups } from '../_dashboard/warnings'
+import { AskForm } from './ask-form'
+import { MyGrants } from './my-grants'
+import { MyRequests } from './my-requests'
+import { Waiting } from './waiting'
+
+export const metadata: Metadata = { title: 'Access' }
+
+interface Props {
+  searchParams: Promise<Record<string, string | string[] | undefined>>
+}
+
+export default async function AccessPage({ searchParams }: Props): Promise<ReactNode> {
+  const access = await getAccess()
+  const { policy, store } = getRuntime()
+  const { role, next } = await searchParams
+  const wanted = typeof role === 'string' ? role : null
+  const offers = offersFor(access.person)
+  return (
+    <>
+      <PageHeader title="Access">Ask for a role, and hold it for a while once it is approved.</PageHeader>
+      {warningsAboutLookups(access).map(({ title, text }) => (
+        <Notice key={title} tone="warn" title={title}>
+          {text}
+        </Notice>
+      ))}
+      {store ? (
+        <>
+          {isApprover(access) && <Waiting />}
+          {offers.length > 0 ? (
+            <AskForm key={wanted} offers={offers} wanted={wanted} />
+          ) : (
+            <Card title="Ask for a role">
+              <Empty>
+                There is no further role that you may ask for here. If you need one, ask{' '}
+                {policy.contact ?? 'an admin of this app'}.
+              </Empty>
+            </Card>
+          )}
+          <MyRequests wanted={wanted} next={ownPathOf(typeof next === 'string' ? next : null)} />
+          <MyGrants access={access} />
+        </>
+      ) : (
+        <NoDatabase />
+      )}
+    </>
+  )
+}

@@ -1,0 +1,27 @@
+import type { Metadata } from 'next'
+import type { ReactNode } from 'react'
+import { decodedOrSame } from '@/lib/route-pattern'
+import { requireRole } from '@/lib/server/access'
+import { roleNames } from '@/lib/server/admin/grants'
+import { getRuntime } from '@/lib/server/process/runtime'
+import { PageHeader } from '../../../_components/blocks'
+import { NoDatabase } from '../../../_components/no-database'
+import { Person } from './person'
+
+export const metadata: Metadata = { title: 'Person' }
+
+export default async function PersonPage({
+  params,
+}: {
+  params: Promise<{ name: string }>
+}): Promise<ReactNode> {
+  await requireRole('admin')
+  const name = decodedOrSame((await params).name)
+  if (getRuntime().store) return <Person name={name} roles={roleNames()} />
+  return (
+    <>
+      <PageHeader title="Person">{name}</PageHeader>
+      <NoDatabase />
+    </>
+  )
+}

@@ -1,0 +1,26 @@
+import type { ReactNode } from 'react'
+import type { Filter } from '@/lib/client/use-filter'
+import { Field } from '../_components/field'
+
+export function RoleFilter({
+  roles,
+  bind,
+}: {
+  roles: readonly string[]
+  bind: Filter<'role'>['bind']
+}): ReactNode {
+  return (
+    <Field label="Holds the role">
+      {(control) => (
+        <select {...control} {...bind('role')}>
+          <option value="">Any</option>
+          {roles.map((role) => (
+            <option key={role} value={role} translate="no">
+              {role}
+            </option>
+          ))}
+        </select>
+      )}
+    </Field>
+  )
+}

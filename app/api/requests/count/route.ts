@@ -1,0 +1,7 @@
+import { getAccess, route } from '@/lib/server/access'
+import { countWaiting } from '@/lib/server/admin/requests'
+
+export const GET = route(async () => {
+  const access = await getAccess()
+  return Response.json({ count: await countWaiting(access) })
+})

@@ -1,0 +1,12 @@
+import { getAccess, route } from '@/lib/server/access'
+import { ask, listRequests } from '@/lib/server/admin/requests'
+
+export const GET = route(async (request) => {
+  const access = await getAccess()
+  return Response.json(await listRequests(request, access))
+})
+
+export const POST = route(async (request) => {
+  const access = await getAccess()
+  return Response.json(await ask(request, access), { status: 201 })
+})

@@ -1,0 +1,25 @@
+import { createPostgresDatabase, query } from '../test/support/postgres'
+import { identityOf, person } from '../test/support/tokens'
+import { serveApp } from './setup'
+
+/** An app whose database has been filled by some statements. */
+export async function serveFilled(statements, env) {
+  const url = await createPostgresDatabase()
+  const app = await serveApp({ DATABASE_URL: url, ...env }, '/api/admin/grants')
+  await query(url, statements.join(';'))
+  await query(url, 'vacuum analyze')
+  return Object.assign(app, { databaseUrl: url })
+}
+
+// The person with the number i is p<i>@example.com.
+export const identityFor = (i) =>
+  `replace('${JSON.stringify(identityOf(person('p#')))}', '#', (${i})::text)::jsonb`
+
+export const people = (count) =>
+  `insert into people select 'accounts.google.com:p' || i, 'p' || i || '@example.com',
+     'p' || i || '@example.com accounts.google.com:p' || i, ${identityFor('i')}, '[]',
+     now() - interval '1 year', now() - i * interval '1 minute' from generate_series(1, ${count}) i`
+
+export const grants = (count, step = 1) =>
+  `insert into grants (email, role, reason, granted_by, created_at)
+     select 'p' || i || '@example.com', 'auditor', 'Review', 'kim@example.com', now() from generate_series(1, ${count}, ${step}) i`

@@ -1,0 +1,88 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { atMost } from '../wait'
+import type { Outcome } from './webhook'
+
+/** Both services take about one message a second. */
+const PACE_MS = 1050
+const MAX_BACKOFF_MS = 30_000
+const MAX_RETRY_AFTER_MS = 3_600_000
+const REQUEST_WAIT_MS = 2500
+/** How often requests make an instance look for what another has left behind. */
+const LOOK_INTERVAL_MS = 10_000
+
+export interface Notice {
+  text: string
+  isUrgent: boolean
+}
+
+export interface NoticesStatus {
+  waiting: number
+  lastSentAt: string | null
+  failure: string | null
+}
+
+/** Notices are stored with the change that they tell of, and stay stored until they are delivered. */
+export interface Outbox {
+  /** The next notice, if it is this instance's turn. Otherwise how long that may take. */
+  claim: () => Promise<{ notice?: Notice & { id: number }; waitMs: number; status: NoticesStatus }>
+  settle: (id: number, outcome: Outcome, pauseMs: number) => Promise<void>
+}
+
+export interface Sender {
+  /** Sends what waits, and waits for that briefly, since Cloud Run may take the CPU away afterwards. Never fails. */
+  flush: () => Promise<void>
+  nudge: () => void
+  status: () => NoticesStatus
+}
+
+interface Options {
+  outbox: Outbox
+  post: (text: string) => Promise<Outcome>
+  now: () => number
+  onFailure: (failure: string) => void
+}
+
+export function createSender({ outbox, post, now, onFailure }: Options): Sender {
+  let status: NoticesStatus = { waiting: 0, lastSentAt: null, failure: null }
+  let running: Promise<void> | null = null
+  let isWanted = false
+  let lookedAt = -Infinity
+  let failures = 0
+
+  async function sendAll(): Promise<void> {
+    do {
+      isWanted = false
+      const claim = await outbox.claim()
+      status = claim.status
+      if (claim.notice) {
+        const outcome = await post(claim.notice.text)
+        failures = outcome.failure === null ? 0 : failures + 1
+        if (outcome.failure !== null) onFailure(outcome.failure)
+        const backoffMs = Math.min(PACE_MS * 2 ** Math.max(0, failures - 1), MAX_BACKOFF_MS)
+        await outbox.settle(
+          claim.notice.id,
+          outcome,
+          Math.max(backoffMs, Math.min(outcome.retryAfterMs ?? 0, MAX_RETRY_AFTER_MS)),
+        )
+      } else if (status.waiting > 0) {
+        // No longer than the pace: another instance's turn ends when its post does.
+        await sleep(Math.min(Math.max(claim.waitMs, 10), PACE_MS), null, { ref: false })
+      }
+    } while (status.waiting > 0 || isWanted)
+  }
+
+  function start(): Promise<void> {
+    isWanted = true
+    lookedAt = now()
+    // Without the database the notices stay where they are, for the next look.
+    return (running ??= sendAll()
+      .catch(() => undefined)
+      .finally(() => (running = null)))
+  }
+
+  return {
+    flush: async () => void (await atMost(REQUEST_WAIT_MS, start())),
+    nudge: () => void (Math.abs(now() - lookedAt) >= LOOK_INTERVAL_MS && start()),
+    status: () => status,
+  }
+}

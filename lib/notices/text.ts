@@ -1,0 +1,61 @@
+import { durationInWords } from '../policy/duration'
+import { utcMinute } from '../policy/explain'
+import type { AccessRequest } from '../store/requests'
+import type { Notice } from './sender'
+
+/** A request as it now stands, in words for a chat room. `origin` is the app's, from its settings. */
+export function noticeOf(request: AccessRequest, appName: string, origin: string | null): Notice {
+  const { role, status, decisions, expiresAt, isBreakGlass } = request
+  const [who, time, reason] = [
+    nameOf(request.requestedBy),
+    durationInWords(request.minutes),
+    defuse(request.reason),
+  ]
+  const deciders = (status === 'rejected' ? decisions.slice(-1) : decisions)
+    .map(({ by }) => nameOf(by))
+    .join(' and ')
+  const comment = decisions.at(-1)?.comment
+  const said = comment ? ` Comment: “${defuse(comment)}”` : ''
+  const until = `until ${utcMinute(expiresAt ?? '')}`
+  const isUrgent = isBreakGlass && status === 'approved'
+
+  const sentences: Record<AccessRequest['status'], string> = {
+    pending: `${who} asks for ${role} for ${time}. Reason: “${reason}”`,
+    approved: isUrgent
+      ? `BREAK-GLASS: ${who} took ${role} without approval, ${until}. Reason: “${reason}”`
+      : `${deciders} approved ${role} for ${who}, ${until}.${said}`,
+    rejected: `${deciders} rejected ${role} for ${who}.${said}`,
+    withdrawn: expiresAt ? `${who} gave up ${role} early.` : `${who} withdrew the request for ${role}.`,
+    lapsed: `The request of ${who} for ${role} lapsed.`,
+  }
+  return { text: `${defuse(appName)}: ${sentences[status]}\n${origin ?? 'See '}/access`, isUrgent }
+}
+
+/** An ordinary address stays as it is, to be searched for. */
+function nameOf(name: string): string {
+  return /^[\w.+'-]+@[a-z0-9.-]+$/.test(name) && !name.startsWith('www.') ? name : defuse(name)
+}
+
+/**
+ * Makes somebody's text unable to mention anybody, make a link or pose as a line of ours. Google Chat has no
+ * escape for its <…>, and both services link whatever looks like an address, so signs are replaced instead.
+ */
+export function defuse(text: string): string {
+  return text
+    .normalize('NFKC')
+    .replace(/\p{Cf}/gu, '')
+    .replace(/[\s\p{Cc}]+/gu, ' ')
+    .replace(/[<>&@[\]“”]/g, (sign) => LOOKALIKES[sign] ?? '')
+    .replace(/(?<=\p{L}):(?=\S|$)|(?<=\S)[.。](?=[\p{L}\p{M}]|\d+\.\d)/gu, '($&)')
+}
+
+const LOOKALIKES: Record<string, string> = {
+  '<': '‹',
+  '>': '›',
+  '&': '＆',
+  '@': '(at)',
+  '[': '(',
+  ']': ')',
+  '“': '"',
+  '”': '"',
+}

@@ -1,0 +1,62 @@
+import { decide, heldRolesOf, type HeldGrant, type Person } from './decide'
+import { bestAttempt, valuesFor } from './match'
+import { rolesWithin, type Policy, type RequestTerms } from './policy'
+import { decisiveGrant, holds } from './shortfall'
+
+// Who may ask for a role, and who may decide. Pure, as `decide` is.
+
+export interface Askable extends Pick<RequestTerms, 'approvers' | 'approvals' | 'maxMinutes'> {
+  role: string
+}
+
+export function termsOf(policy: Policy, role: string): RequestTerms | null {
+  return policy.roles.find(({ name }) => name === role)?.request ?? null
+}
+
+export function askableBy(
+  policy: Policy,
+  { identity, groups }: Pick<Person, 'identity' | 'groups'>,
+): Askable[] {
+  const values = valuesFor(identity, groups)
+  if (bestAttempt(policy.deny, values.deny)?.unmet.length === 0) return []
+  return policy.roles.toReversed().flatMap(({ name: role, request }) => {
+    if (!request || bestAttempt(request.allow, values.allow)?.unmet.length !== 0) return []
+    const { approvers, approvals, maxMinutes } = request
+    return { role, approvers, approvals, maxMinutes }
+  })
+}
+
+/** The role to ask for, whose grant would give the one that is needed: the smallest, and break-glass last. */
+export function roleToAskFor(policy: Policy, person: Person, needed: string): string | undefined {
+  const sizeOf = (role: string): number => rolesWithin(policy, role).length
+  return askableBy(policy, person)
+    .filter(({ role }) =>
+      holds(policy, { ...person, grants: [{ role, grantedBy: '', expiresAt: null }] }, needed),
+    )
+    .sort(
+      (a, b) => Number(a.approvals === 0) - Number(b.approvals === 0) || sizeOf(a.role) - sizeOf(b.role),
+    )[0]?.role
+}
+
+const withoutBorrowed = (person: Person): Person => ({
+  ...person,
+  grants: person.grants.filter(({ isBorrowed }) => !isBorrowed),
+})
+
+/** The roles that somebody holds in their own right. Only these approve anything. */
+export function ownRolesOf(policy: Policy, person: Person): string[] {
+  return heldRolesOf(decide(policy, withoutBorrowed(person)))
+}
+
+/** The roles on whose requests somebody may decide. */
+export function decidableBy(policy: Policy, person: Person): string[] {
+  const own = ownRolesOf(policy, person)
+  return policy.roles.flatMap(({ name, request }) =>
+    request?.approvers.some((role) => own.includes(role)) ? name : [],
+  )
+}
+
+/** The borrowed grant by which somebody holds a role, unless they also hold it in their own right. */
+export function loanOf(policy: Policy, person: Person, role: string): HeldGrant | undefined {
+  return holds(policy, withoutBorrowed(person), role) ? undefined : decisiveGrant(policy, person, role)
+}

@@ -1,0 +1,62 @@
+import { z } from 'zod'
+import { isAddress } from '../../iap/address'
+import { slipInSubject } from '../../policy/reach'
+import { loanOf } from '../../policy/requests'
+import { holds } from '../../policy/shortfall'
+import { invalidRequest, Refusal } from '../../refusal'
+import type { Grant, GrantRequest } from '../../store/grants'
+import { confirmed, type Standing } from '../gate/standing'
+import { readBody, reason } from './input'
+import { instant } from './instant'
+import { getRuntime, getStore } from '../process/runtime'
+
+const ADDRESS = 'Give an address, such as kim@example.com.'
+const SUBJECT =
+  'Give the whole subject with its prefix, such as accounts.google.com:1234, or a workforce principal.'
+
+export const knownRole = z.string('Choose a role.').refine((role) => roleNames().includes(role), {
+  error: () => `Choose one of: ${roleNames().join(', ')}.`,
+})
+
+const schema = z.strictObject({
+  email: z.string(ADDRESS).trim().refine(isAddress, ADDRESS).nullish(),
+  subject: z
+    .string(SUBJECT)
+    .trim()
+    .regex(/^[^\p{Cc}\p{Cs}]{1,500}$/u, SUBJECT)
+    .includes(':', { error: SUBJECT, abort: true })
+    .refine((subject) => !slipInSubject(subject), {
+      error: ({ input }) => slipInSubject(String(input)) ?? SUBJECT,
+    })
+    .nullish(),
+  role: knownRole,
+  reason,
+  expiresAt: instant.refine((date) => date.getTime() > Date.now(), 'Choose a time in the future.').nullish(),
+})
+
+export function roleNames(): string[] {
+  return getRuntime()
+    .policy.roles.map(({ name }) => name)
+    .sort()
+}
+
+export async function grantRole(request: Request, standing: Standing): Promise<Grant> {
+  const { policy } = getRuntime()
+  const store = getStore()
+  const asked = await readGrantRequest(request)
+  // Whether their role is borrowed can be told only from grants that are known.
+  const { person } = holds(policy, { ...standing.person, grants: [] }, 'admin')
+    ? standing
+    : await confirmed(standing, 'admin')
+  if (!holds(policy, person, 'admin')) {
+    throw new Refusal('forbidden', { detail: 'You no longer hold the role admin.' })
+  }
+  return store.grant({ ...asked, borrowedFrom: loanOf(policy, person, 'admin')?.id }, person.identity)
+}
+
+async function readGrantRequest(request: Request): Promise<GrantRequest> {
+  const { email, subject, role, reason, expiresAt = null } = await readBody(request, schema)
+  if (email && !subject) return { to: { email }, role, reason, expiresAt }
+  if (subject && !email) return { to: { subject }, role, reason, expiresAt }
+  throw invalidRequest({ email: 'Give either an email or a subject.' })
+}

@@ -1,0 +1,145 @@
+import { z } from 'zod'
+import type { Identity } from '../../iap/identity'
+import type { Person } from '../../policy/decide'
+import { rolesWithin } from '../../policy/policy'
+import { askableBy, decidableBy, termsOf, type Askable } from '../../policy/requests'
+import { holds } from '../../policy/shortfall'
+import { Refusal } from '../../refusal'
+import { checkApprover, type Verdict } from '../../store/request-changes'
+import type { Awaiting } from '../../store/request-desk'
+import type { AccessRequest } from '../../store/requests'
+import { confirmed, type Standing } from '../gate/standing'
+import { navigationFor } from '../pages'
+import { getRuntime, getStore } from '../process/runtime'
+import { paging, readBody, readQuery, reason } from './input'
+
+/** What a role would give. */
+export interface Gain {
+  includes: string[]
+  pages: string[]
+}
+
+export type Offer = Askable & { opens: Gain }
+export type ToDecide = Awaiting & { opens: Gain; approvals: number }
+
+const MINUTES = 'Give a whole number of minutes, from 1.'
+const asking = z.strictObject({
+  role: z.string('Choose a role.').min(1, 'Choose a role.').max(64, 'Choose a role.'),
+  reason,
+  minutes: z.int(MINUTES).min(1, MINUTES),
+})
+const COMMENT = 'Keep the comment to 500 characters.'
+const deciding = z.strictObject({ comment: z.string(COMMENT).trim().max(500, COMMENT).nullish() })
+const listing = z.strictObject({
+  ...paging,
+  view: z.enum(['mine', 'to_decide'], 'Choose mine or to_decide.').default('mine'),
+})
+
+/** Leaves out what the policy gives them anyway. */
+export function offersFor(person: Person): Offer[] {
+  const { policy } = getRuntime()
+  return askableBy(policy, person)
+    .filter(({ role }) => !holds(policy, { ...person, grants: [] }, role))
+    .map((terms) => ({ ...terms, opens: gainOf(terms.role) }))
+}
+
+function gainOf(role: string): Gain {
+  const roles = rolesWithin(getRuntime().policy, role)
+  const pages = navigationFor(roles).filter((page) => page.role !== null)
+  return { includes: roles.slice(1), pages: pages.map(({ title }) => title) }
+}
+
+export async function ask(request: Request, standing: Standing): Promise<AccessRequest> {
+  const { policy } = getRuntime()
+  const { requests } = getStore()
+  const body = await readBody(request, asking)
+  demandGroups(standing, (person) => askableBy(policy, person).some(({ role }) => role === body.role))
+  return sent(await requests.create(policy, standing.person.identity, standing.person.groups, body))
+}
+
+export async function decideOn(
+  id: string,
+  decision: Verdict['decision'],
+  request: Request,
+  standing: Standing,
+): Promise<AccessRequest> {
+  const { policy, groups: directory } = getRuntime()
+  const { requests } = getStore()
+  const { comment } = await readBody(request, deciding)
+  const [{ row, identity }, approver] = await Promise.all([requests.find(id), confirmed(standing)])
+  demandGroups(approver, (person) => decidableBy(policy, person).includes(row.role))
+  // Checked again with the request locked. Here it keeps others from causing lookups.
+  checkApprover(policy, approver.person, row)
+
+  const { groups, failure } = await directory.of(identity)
+  const requester = { identity, groups, grants: [] }
+  if (decision === 'approved') {
+    const isEligible = (person: Person): boolean =>
+      askableBy(policy, person).some(({ role }) => role === row.role)
+    demandGroups({ person: requester, groupsFailure: failure }, isEligible)
+  }
+  return sent(
+    await requests.decide(policy, id, {
+      decision,
+      comment: comment || null,
+      approver: approver.person,
+      requester,
+    }),
+  )
+}
+
+export async function withdraw(id: string, by: Identity): Promise<AccessRequest> {
+  return sent(await getStore().requests.withdraw(id, by))
+}
+
+export async function listRequests(
+  request: Request,
+  standing: Standing,
+): Promise<{ requests: (AccessRequest | ToDecide)[]; next: string | null }> {
+  const { policy } = getRuntime()
+  const { requests } = getStore()
+  const { view, ...page } = readQuery(request, listing)
+  const { identity } = standing.person
+  if (view === 'mine') {
+    const { items, next } = await requests.listOf([identity.subject], page)
+    return { requests: items, next }
+  }
+  const approver = await confirmed(standing)
+  demandGroups(approver, (person) => decidableBy(policy, person).length > 0)
+  const { items, next } = await requests.listAwaiting(identity, decidableBy(policy, approver.person), page)
+  return {
+    requests: items.map((item) => ({
+      ...item,
+      opens: gainOf(item.role),
+      approvals: termsOf(policy, item.role)?.approvals ?? 1,
+    })),
+    next,
+  }
+}
+
+export function isApprover({ person }: Standing): boolean {
+  const { policy, store } = getRuntime()
+  return store !== null && decidableBy(policy, person).length > 0
+}
+
+export function countWaiting({ person }: Standing): Promise<number> {
+  return getStore().requests.countAwaiting(person.identity, decidableBy(getRuntime().policy, person))
+}
+
+/** Throws 503 where the groups that could not be looked up might turn a no into a yes. */
+function demandGroups(
+  { person, groupsFailure }: Pick<Standing, 'person' | 'groupsFailure'>,
+  test: (person: Person) => boolean,
+): void {
+  if (!groupsFailure || test(person) || !test({ ...person, groups: [...getRuntime().policy.groups] })) return
+  const detail = 'This depends on a Google Group, and the lookup failed.'
+  throw new Refusal('groups_unavailable', {
+    detail,
+    logged: { email: person.identity.email, ...groupsFailure },
+  })
+}
+
+async function sent(request: AccessRequest): Promise<AccessRequest> {
+  await getRuntime().notices?.flush()
+  return request
+}

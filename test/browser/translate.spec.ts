@@ -1,0 +1,80 @@
+import { card, expect, open, signIn, test } from './fixtures'
+import { expectLiteralsKept, translate } from './translate'
+
+test('every page translates its prose, and nothing else', async ({ page, expected }) => {
+  expected.push(/403/)
+  await signIn(page, 'zoe')
+  for (const path of [
+    '/',
+    '/access',
+    '/audience',
+    '/admin',
+    '/admin/policy',
+    '/admin/audit',
+    '/admin/review',
+    '/admin/people',
+    '/admin/people/sam%40example.com',
+  ]) {
+    await open(page, path)
+    await expect(page.getByText('Loading…')).toHaveCount(0)
+    await translate(page)
+    await expectLiteralsKept(page)
+  }
+  await signIn(page, 'sam')
+  await page.goto('/admin/people')
+  await translate(page)
+  await expectLiteralsKept(page)
+})
+
+test('the audience helper follows its fields', async ({ page }) => {
+  await signIn(page, 'kim', '/audience')
+  await translate(page)
+  const own = '/projects/123456789012/locations/europe-west1/services/iap-admin'
+  for (const [audience, words] of [
+    [own.replace('europe', 'us'), 'It differs in region.'],
+    [own.replace('iap-admin', 'other'), 'It differs in service name.'],
+    [own, /This matches your current token$/],
+    ['https://a.run.app', 'This is a URL'],
+    [`${own}/`, 'Remove the trailing slash'],
+  ]) {
+    await page.getByLabel('An audience that you already have').fill(audience)
+    await expect(card(page, 'Check a value')).toContainText(words)
+  }
+})
+
+test('the tester shows each person’s own verdict', async ({ page }) => {
+  await signIn(page, 'kim', '/admin/policy')
+  await translate(page)
+  const tester = card(page, 'What if')
+  for (const [address, words, gone] of [
+    ['sam@example.com', 'also requires the access level', 'Denied'],
+    ['former@example.com', 'Denied by the rule', 'also requires'],
+    ['a@other.example', 'Needs a matching', 'Denied'],
+  ]) {
+    await tester.getByLabel('Address', { exact: true }).fill(address)
+    await tester.getByRole('button', { name: 'Show roles' }).click()
+    await expect(tester.getByRole('status')).toContainText(words)
+    await expect(tester.getByRole('status')).not.toContainText(gone)
+  }
+})
+
+test('lists, forms and the banner follow their data', async ({ page, expected }) => {
+  expected.push(/401/)
+  await signIn(page, 'kim', '/admin/people/pat%40example.com')
+  await translate(page)
+  const form = card(page, 'Grant a role')
+  for (const role of ['viewer', 'auditor']) {
+    await form.getByLabel('Role').selectOption(role)
+    await form.getByLabel('Reason').fill('Translated')
+    await form.getByRole('button').click()
+    await expect(form.getByRole('alert')).toHaveText(`Granted ${role} to pat@example.com.`)
+    await page.getByRole('button', { name: `Revoke ${role}` }).click()
+    await page.getByRole('dialog').getByRole('button', { name: 'Revoke' }).click()
+    await expect(card(page, 'Grants').getByRole('row').nth(1)).toContainText(new RegExp(`${role}.*Revoked`))
+  }
+  await page.evaluate(() => (window.open = () => null))
+  await page.request.post('/_iap/end-session')
+  await form.getByRole('button').click()
+  await page.getByRole('button', { name: 'Renew session' }).click()
+  await expect(page.getByRole('link', { name: 'Renew in a new tab' })).toBeVisible()
+})

@@ -1,0 +1,92 @@
+// `npm test` builds the first release from git into .forks/released, to run it beside this one.
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
+import { describe, expect, it, onTestFinished } from 'vitest'
+import { startApp } from '../support/app'
+import { createPostgresDatabase, POSTGRES_URL } from '../support/postgres'
+import { ROOT } from '../support/process'
+import { scratchFolder } from '../support/servers'
+import { person, workforce } from '../support/tokens'
+
+const RELEASED = join(ROOT, '.forks', 'released', 'dist', 'app')
+const [kim, lee, sam] = ['kim', 'lee', 'sam'].map((name) => person(name))
+const POLICY = 'version: 1\nroles:\n  auditor:\n    request: { allow: [{ domain: example.com }] }'
+
+const get = async (app, path) => (await app.request(`/api/admin/${path}`, { as: kim })).json
+const grant = (app, email) =>
+  app.request('/api/admin/grants', {
+    as: kim,
+    body: { email, role: 'viewer', reason: 'Zoë 李', expiresAt: '2099-03-04T00:00:00Z' },
+  })
+
+async function setUp(kind) {
+  const folder = scratchFolder()
+  onTestFinished(folder.remove)
+  const env = {
+    DATABASE_URL: kind === 'pglite' ? `pglite:${folder.path}/data` : await createPostgresDatabase(),
+    IAP_ADMINS: 'kim@example.com',
+  }
+  return async (release) => {
+    const app = await (release === 'released'
+      ? startApp(env, { dir: RELEASED })
+      : startApp({ ...env, IAP_POLICY_FILE: folder.write('policy.yaml', POLICY) }))
+    onTestFinished(() => app.stop())
+    await expect.poll(() => get(app, 'grants')).toHaveProperty('grants')
+    return app
+  }
+}
+
+describe.skipIf(!existsSync(RELEASED))('the first release', () => {
+  for (const kind of ['pglite', 'postgres']) {
+    it.skipIf(kind === 'postgres' && !POSTGRES_URL)(
+      `made a ${kind} database that opens whole here, and there again after a rollback`,
+      async () => {
+        const start = await setUp(kind)
+        const all = (app) =>
+          Promise.all(['grants', 'audit', 'audit/days', 'people?q=opaque'].map((path) => get(app, path)))
+        const released = await start('released')
+        await released.roles(workforce('staff', 'noor'))
+        await grant(released, 'lee@example.com')
+        await released.request(`/api/admin/grants/${(await grant(released, 'sam@example.com')).json.id}`, {
+          as: kim,
+          method: 'DELETE',
+        })
+        await expect.poll(async () => (await get(released, 'people')).people).toHaveLength(2)
+        const before = await all(released)
+        await released.stop()
+
+        const current = await start('current')
+        expect(await all(current)).toMatchObject(before)
+        expect([await current.roles(lee), await current.roles(sam)]).toEqual([['viewer'], []])
+        expect((await current.request('/api/admin/review', { as: kim })).body).toContain('lee@example.com')
+        const { json } = await current.request('/api/requests', {
+          as: sam,
+          body: { role: 'auditor', reason: 'Review', minutes: 60 },
+        })
+        await current.request(`/api/requests/${json.id}/approve`, { as: kim, method: 'POST' })
+        await current.stop()
+
+        const again = await start('released')
+        expect([await again.roles(sam), (await grant(again, 'ana@example.com')).status]).toEqual([
+          ['auditor', 'viewer'],
+          201,
+        ])
+        expect((await get(again, 'audit')).events.map(({ action }) => action)).toContain('request.approved')
+      },
+    )
+  }
+
+  it.skipIf(!POSTGRES_URL)(
+    'runs beside this one, and each sees the other’s grants and revocations',
+    async () => {
+      const start = await setUp('postgres')
+      const apps = [await start('released'), await start('current')]
+      for (const [one, other] of [apps, apps.toReversed()]) {
+        const { json } = await grant(one, 'lee@example.com')
+        await expect.poll(() => other.roles(lee)).toEqual(['viewer'])
+        await one.request(`/api/admin/grants/${json.id}`, { as: kim, method: 'DELETE' })
+        await expect.poll(() => other.roles(lee)).toEqual([])
+      }
+    },
+  )
+})
