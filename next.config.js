@@ -23,6 +23,8 @@ const config = {
   devIndicators: false,
   agentRules: false,
   experimental: {
+    // Each route is loaded when it is first asked for, which shortens the start.
+    preloadEntriesOnStart: false,
     // For forbidden() and unauthorized().
     authInterrupts: true,
     proxyClientMaxBodySize: BODY_LIMIT,

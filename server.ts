@@ -2,6 +2,7 @@
 import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
 import { Server } from 'node:http'
+import Module from 'node:module'
 import type { AddressInfo } from 'node:net'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
@@ -18,6 +19,12 @@ const DRAIN_LIMIT_MS = 8000
 setFlagsFromString('--heap-growing-percent=150')
 
 const dir = import.meta.dirname
+
+// The build fills this folder, so a read-only image gains too. Node 20 has no such cache.
+const { enableCompileCache } = Module as { enableCompileCache?: (options: unknown) => unknown }
+if (parseInt(process.versions.node) >= 24)
+  enableCompileCache?.({ directory: join(dir, 'compile-cache'), portable: true })
+
 const { host, port } = listenAddressOf(process.env)
 
 // The set-up of Next's own standalone server, which offers no way to limit a request.

@@ -3,8 +3,9 @@ import { headers } from 'next/headers'
 import type { ReactNode } from 'react'
 import { HooksProvider } from '@/lib/client/hooks'
 import { getAccessIfAny } from '@/lib/server/access'
-import { isApprover } from '@/lib/server/admin/requests'
+import { isApprover } from '@/lib/server/admin/approver'
 import { APP_NAME } from '@/lib/server/config'
+import { DevAllowance } from './_shell/dev-allowance'
 import { Shell } from './_shell/shell'
 import './globals.css'
 
@@ -22,6 +23,9 @@ export default async function RootLayout({ children }: { children: ReactNode }):
   const nonce = (await headers()).get('x-nonce') ?? undefined
   return (
     <html lang="en">
+      <head>
+        <DevAllowance nonce={nonce} />
+      </head>
       <body>
         <HooksProvider roles={access?.roles ?? []} nonce={nonce}>
           {access ? (

@@ -68,6 +68,13 @@ export async function build() {
   })
   await esbuild.stop()
   chmodSync(join(DIST, 'cli.js'), 0o755)
+  if (parseInt(process.versions.node) >= 24) {
+    await runStep('Filling the compile cache', process.execPath, [
+      '--import',
+      'tsx',
+      'scripts/fill-compile-cache.ts',
+    ])
+  }
   writeFileSync(STAMP, sourceHash)
 }
 

@@ -1,53 +1,46 @@
-import { Fragment, isValidElement, type ReactNode } from 'react'
-import { isList } from '@/lib/json'
+import { Children, cloneElement, Fragment, isValidElement, type ReactNode } from 'react'
 import { splitLiterals } from '@/lib/literals'
 import { Id } from './id'
 
-interface Children {
+/** Elements whose own text is prose too. */
+const INLINE = new Set<unknown>([Fragment, 'a', 'li', 'p', 'small', 'strong', 'ul'])
+
+interface Props {
+  as?: 'span' | 'div' | 'p' | 'small' | 'dd'
   children?: ReactNode
 }
 
 /** An address, role, id or command, which a browser must not translate. */
-export function Literal({ children }: Children): ReactNode {
-  return (
-    <span key={wordsOf(children)} translate="no">
-      {children}
-    </span>
-  )
+export function Literal({ children }: { children?: ReactNode }): ReactNode {
+  return <span translate="no">{children}</span>
 }
 
 /**
- * Text that may change. A translating browser swaps text nodes for its own, after which React fails to
- * remove them, or updates ones that are no longer shown. So this is rendered anew when its words change.
+ * Text that may change. A translating browser swaps text nodes for its own, after which React fails on them,
+ * or updates ones that are no longer shown. Text that is all of an element is safe, so each piece gets one.
  */
-export function Text({
-  as: Tag = 'span',
-  children,
-}: Children & { as?: 'span' | 'div' | 'p' | 'small' | 'dd' }): ReactNode {
-  return <Tag key={wordsOf(children)}>{withLiterals(children)}</Tag>
+export function Text({ as: Tag = 'span', children }: Props): ReactNode {
+  return <Tag>{contentOf(children)}</Tag>
 }
 
-function wordsOf(node: ReactNode): string {
-  if (typeof node === 'string' || typeof node === 'number') return `${node}`
-  if (isList(node)) return node.map((child) => wordsOf(child as ReactNode)).join('\n')
-  if (!isValidElement<Children>(node)) return ''
-  // A component looks after its own text. Only its coming and going counts here.
-  return typeof node.type === 'string' || node.type === Fragment ? `<${wordsOf(node.props.children)}>` : '<>'
+function contentOf(children: ReactNode): ReactNode {
+  return typeof children === 'string' && splitLiterals(children).length === 1 ? children : piecesOf(children)
 }
 
-function withLiterals(node: ReactNode): ReactNode {
-  if (isList(node)) {
-    return node.map((child, index) => <Fragment key={index}>{withLiterals(child as ReactNode)}</Fragment>)
-  }
-  if (isValidElement<Children>(node) && node.type === Fragment) return withLiterals(node.props.children)
-  if (typeof node !== 'string') return node
-  return splitLiterals(node).map((part, index) =>
-    index % 2 === 0 ? (
-      part
-    ) : /^\S{50,}$/.test(part) ? (
-      <Id key={index} text={part} />
-    ) : (
-      <Literal key={index}>{part}</Literal>
-    ),
-  )
+function piecesOf(children: ReactNode): ReactNode {
+  return Children.map(children, (child) => {
+    if (typeof child === 'string' || typeof child === 'number') return splitLiterals(`${child}`).map(pieceOf)
+    if (!isValidElement<{ children?: ReactNode; translate?: string }>(child)) return child
+    if (!INLINE.has(child.type) || child.props.translate === 'no') return child
+    return cloneElement(
+      child,
+      undefined,
+      (child.type === Fragment ? piecesOf : contentOf)(child.props.children),
+    )
+  })
+}
+
+function pieceOf(text: string, index: number): ReactNode {
+  if (index % 2 === 0) return text === '' ? null : <span key={index}>{text}</span>
+  return /^\S{50,}$/.test(text) ? <Id key={index} text={text} /> : <Literal key={index}>{text}</Literal>
 }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { existsSync, readFileSync } from 'node:fs'
 import { parse } from 'yaml'
-import { z } from 'zod'
+import * as z from 'zod'
 import { causeOf } from '../../lib/cause'
 import { isAddress, lowerAscii } from '../../lib/iap/address'
 import { CommandError } from '../command-error'

@@ -1,4 +1,4 @@
-import type { z } from 'zod'
+import type * as z from 'zod'
 import { lowerAscii } from '../iap/address'
 import { minutesOf } from './duration'
 import { readRoleGraph } from './includes'

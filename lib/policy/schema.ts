@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { ACCESS_LEVEL } from '../iap/access-level'
 import { isAddress, isDomain, lowerAscii } from '../iap/address'
 import { SOURCES } from '../iap/identity'

@@ -158,13 +158,11 @@ test('a policy is previewed from a file as Windows saves it, or from pasted text
   const text = readFileSync('policy.example.yaml', 'utf8')
     .replace('group: security@', 'group: audit@')
     .replaceAll('\n', '\r\n')
-  await preview
-    .getByLabel('Choose a file')
-    .setInputFiles({
-      name: 'policy.yaml',
-      mimeType: 'text/yaml',
-      buffer: Buffer.from(`\uFEFF${text}`, 'utf16le'),
-    })
+  await preview.getByLabel('Choose a file').setInputFiles({
+    name: 'policy.yaml',
+    mimeType: 'text/yaml',
+    buffer: Buffer.from(`\uFEFF${text}`, 'utf16le'),
+  })
   await expect(preview.getByRole('status')).toContainText(
     /members of audit@example.com cannot be known.*1 would lose a role.*ana.o'neil@example.com\s*auditor/,
   )

@@ -68,7 +68,9 @@ function RuleList({ rules, empty }: { rules: readonly Rule[]; empty: string }): 
     <ul className={styles.rules}>
       {rules.slice(0, SHOWN).map(({ conditions, origin }, index) => (
         <li key={index}>
-          <Text>{ruleInWords(conditions, SHOWN)}</Text> <small>({origin})</small>
+          <Text>
+            {ruleInWords(conditions, SHOWN)} <small>({origin})</small>
+          </Text>
         </li>
       ))}
       {rules.length > SHOWN && (

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { EventFilter } from '../../store/audit'
 import { ACTION_NAME } from '../../store/events'
 import type { Paging } from '../../store/paging'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { isAddress } from '../../iap/address'
 import { slipInSubject } from '../../policy/reach'
 import { loanOf } from '../../policy/requests'

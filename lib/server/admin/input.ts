@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { parseJson } from '../../json'
 import { invalidRequest } from '../../refusal'
 import { checkSize } from '../gate/request-checks'

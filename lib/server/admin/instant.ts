@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 
 const MESSAGE = 'Give a time with its zone, such as 2030-01-31T17:00:00Z, from 1971 to 9998.'
 

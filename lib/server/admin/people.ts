@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Identity } from '../../iap/identity'
 import { decide, heldRolesOf } from '../../policy/decide'
 import { explain, type Explanation } from '../../policy/explain'

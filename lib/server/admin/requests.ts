@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Identity } from '../../iap/identity'
 import type { Person } from '../../policy/decide'
 import { rolesWithin } from '../../policy/policy'
@@ -115,15 +115,6 @@ export async function listRequests(
     })),
     next,
   }
-}
-
-export function isApprover({ person }: Standing): boolean {
-  const { policy, store } = getRuntime()
-  return store !== null && decidableBy(policy, person).length > 0
-}
-
-export function countWaiting({ person }: Standing): Promise<number> {
-  return getStore().requests.countAwaiting(person.identity, decidableBy(getRuntime().policy, person))
 }
 
 /** Throws 503 where the groups that could not be looked up might turn a no into a yes. */

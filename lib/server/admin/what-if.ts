@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { ACCESS_LEVEL } from '../../iap/access-level'
 import { domainOf } from '../../iap/address'
 import { readIdentity, SOURCES, STANDARD_CLAIMS, type Identity, type Reading } from '../../iap/identity'

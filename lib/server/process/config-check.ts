@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { quote, suggest } from '../../policy/problems'
 import { CONTENT_DIRECTIVES } from '../config'
 import { MAX_UPLOAD_BYTES } from '../gate/limits'

@@ -19,7 +19,6 @@ import { atMost } from '../../wait'
 import { createActivity } from '../gate/activity'
 import { APP_NAME, CONFIG } from '../config'
 import { bodyLimitAt } from '../gate/routes'
-import { problemsInConfig } from './config-check'
 import { readCompanyMigrations, SURVEY } from './survey'
 import { textOf } from './variables'
 import { createLog, toReadable } from './log'
@@ -46,7 +45,10 @@ const onEvent: Runtime['logEvent'] = (event, more) =>
 /** Builds the runtime, or ends the process with every problem listed. */
 export async function start(): Promise<void> {
   const { settings, problems } = readSettings(process.env)
-  problems.push(...problemsInConfig(CONFIG, SURVEY.routes))
+  // A build has checked this already.
+  if (process.env.NODE_ENV !== 'production') {
+    problems.push(...(await import('./config-check')).problemsInConfig(CONFIG, SURVEY.routes))
+  }
   const policy = await loadPolicy(settings).catch((error: unknown) =>
     exitWith(
       problems.concat(

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { getAccess, requireRole, route } from '@/lib/server/access'
 import { grantRole } from '@/lib/server/admin/grants'
 import { paging, readQuery } from '@/lib/server/admin/input'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { requireRole, route } from '@/lib/server/access'
 import { readQuery } from '@/lib/server/admin/input'
 import { readDossier } from '@/lib/server/admin/people'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { subjectsOf } from '../../../iap/identity'
 import { decide, heldRolesOf } from '../../../policy/decide'
 import { MAX_POLICY_BYTES, TOO_LARGE } from '../../../policy/encoding'
