@@ -65,6 +65,7 @@ async function database() {
   const asLee = () => far.request('/api/admin/status', { as: lee })
   const list = () => far.request('/api/admin/grants', { as: kim })
   await secondsUntil(200, list)
+  await far.request('/admin', { as: kim })
 
   const { json } = await near.request('/api/admin/grants', {
     as: kim,

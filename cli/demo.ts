@@ -5,8 +5,10 @@ import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { causeOf } from '../lib/cause'
 import { MAX_HEADER_BYTES } from '../lib/server/gate/limits'
 import { loadPolicy } from './check-policy'
+import { CommandError } from './command-error'
 import { startEmulator } from './emulator/emulator'
 import { readPeople } from './emulator/own-people'
 import { findFreePort } from './loopback'
@@ -71,7 +73,9 @@ async function prepare({
   )
   const folder = resolve(data ?? temporaryFolder())
   if (!existsSync(folder) || (statSync(folder).isDirectory() && readdirSync(folder).length === 0)) {
-    await writeSampleHistory(folder, await loadPolicy(policyFile), people)
+    await writeSampleHistory(folder, await loadPolicy(policyFile), people).catch((error: unknown) => {
+      throw new CommandError(`The sample history cannot be written to ${folder}: ${causeOf(error)}`)
+    })
   }
   // Every setting is given, so that sample people never reach a real database named in the shell.
   const env = {

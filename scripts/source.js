@@ -3,7 +3,7 @@ import { join } from 'node:path'
 
 /** What is at the top of a checkout, and no part of what gets built. */
 const OUTSIDE =
-  /^(\..*|node_modules|dist|bench|data|docs|examples|test|test-results|next-env\.d\.ts|.*\.(md|ya?ml|tgz|tsbuildinfo|log))$/
+  /^(\..*|node_modules|dist|bench|docs|examples|test|test-results|next-env\.d\.ts|.*\.(md|ya?ml|tgz|tsbuildinfo|log))$/
 
 /**
  * The app's files, ours and a company's, in whatever folders they are.

@@ -13,7 +13,7 @@ const CERTAIN_MS = 250
 /** For requests that may not need a grant at all. */
 export const BRIEF_WAIT_MS = 750
 const BRIEF_WAIT_PAUSE_MS = 2000
-export const LONG_WAIT_MS = 5000
+const LONG_WAIT_MS = 5000
 /** A check that has not answered by then gets a rival, on another connection. */
 const RIVAL_AFTER_MS = 1000
 const RETRY_AFTER_MS = 200
@@ -36,8 +36,10 @@ export interface GrantMirror {
 
 export function createGrantMirror(database: Database, now: () => number): GrantMirror {
   let copy: { table: GrantTable; position: Position } | null = null
-  let asOf = -Infinity
-  let generation = 0
+  /** How many changes this instance has made itself. */
+  let ownChanges = 0
+  /** The copy has all that was committed by this time, and this many of the instance's own changes. */
+  let asOf = { at: -Infinity, ownChanges }
   let loading: Promise<void> | null = null
   const checks = new Set<Promise<void>>()
   let nextCheckAt = -Infinity
@@ -46,8 +48,8 @@ export function createGrantMirror(database: Database, now: () => number): GrantM
 
   /** Call just before a query. What it returns vouches for the copy as of that moment. */
   function stamp(): () => void {
-    const [at, then] = [now(), generation]
-    return () => void (then === generation && (asOf = at))
+    const moment = { at: now(), ownChanges }
+    return () => void (asOf = moment)
   }
 
   async function load(): Promise<void> {
@@ -104,12 +106,15 @@ export function createGrantMirror(database: Database, now: () => number): GrantM
   const nextOutcome = (ms: number): Promise<unknown> =>
     atMost(Math.min(ms, RETRY_AFTER_MS), Promise.race(checks))
 
-  function peek(): Grants | null {
-    if (!isWithin(asOf, REFRESH_AFTER_MS)) startCheck()
-    return isWithin(asOf, TRUSTED_MS) ? (copy?.table ?? null) : null
+  // Each caller needs only the changes made before it came, or a stream of them would keep it waiting.
+  function peek(needed = ownChanges): Grants | null {
+    const isBehind = asOf.ownChanges < needed
+    if (isBehind || !isWithin(asOf.at, REFRESH_AFTER_MS)) startCheck()
+    return !isBehind && isWithin(asOf.at, TRUSTED_MS) ? (copy?.table ?? null) : null
   }
 
   async function glance(): Promise<Grants | null> {
+    const needed = ownChanges
     let grants = peek()
     if (grants) return grants
     // One wait for all, and then a pause, so that a request which asks several times waits only once.
@@ -119,7 +124,7 @@ export function createGrantMirror(database: Database, now: () => number): GrantM
     const end = briefWaitEnd
     while (!grants && checks.size > 0 && now() < end) {
       await nextOutcome(end - now())
-      grants = peek()
+      grants = peek(needed)
     }
     // A prompt failure is no reason to deny the next request its wait.
     if (now() < end && checks.size === 0) briefWaitEnd = -Infinity
@@ -127,8 +132,8 @@ export function createGrantMirror(database: Database, now: () => number): GrantM
   }
 
   async function confirm(askedAt: number): Promise<Grants | null> {
-    const end = askedAt + LONG_WAIT_MS
-    while (!(copy && asOf >= askedAt - CERTAIN_MS && asOf <= now())) {
+    const [needed, end] = [ownChanges, askedAt + LONG_WAIT_MS]
+    while (!copy || asOf.ownChanges < needed || asOf.at < askedAt - CERTAIN_MS || asOf.at > now()) {
       if (now() >= end) return null
       startCheck()
       await nextOutcome(end - now())
@@ -137,8 +142,8 @@ export function createGrantMirror(database: Database, now: () => number): GrantM
   }
 
   function outdate(): void {
-    generation++
-    asOf = nextCheckAt = briefWaitEnd = -Infinity
+    ownChanges++
+    nextCheckAt = briefWaitEnd = -Infinity
   }
 
   return { peek, glance, confirm, failure: () => failure, outdate }

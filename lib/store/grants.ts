@@ -152,7 +152,7 @@ export function inForce(now: Date): SQL | undefined {
 }
 
 /** The lock that every write to the table takes anyway, taken early to cover what is read before it. */
-export async function lockGrants(db: Db): Promise<void> {
+async function lockGrants(db: Db): Promise<void> {
   await db.execute(sql`select pg_advisory_xact_lock(hashtext('iap-admin grants'))`)
 }
 

@@ -2,23 +2,15 @@ import { readFileSync } from 'node:fs'
 import { startApp } from '../support/app'
 import { external } from '../support/tokens'
 import { card, expect, expectAccessible, open, signIn, test } from './fixtures'
-
-const PATHS = [
-  '/',
-  '/access',
-  '/audience',
-  '/admin',
-  '/admin/policy',
-  '/admin/audit',
-  '/admin/review',
-  '/admin/people',
-]
-const EVERY_PATH = [...PATHS, '/admin/people/sam%40example.com']
+import { EVERY_PATH, PATHS } from './paths'
 
 test('signs in by keyboard, and shows who that is', async ({ page }) => {
   await page.goto('/')
   await expectAccessible(page)
-  await page.keyboard.press('Tab')
+  // A fork's own sample people come first.
+  const names = await page.getByRole('link').allTextContents()
+  for (let stops = names.findIndex((name) => name.includes('Kim Lee')); stops >= 0; stops--)
+    await page.keyboard.press('Tab')
   await Promise.all([page.waitForResponse('**/api/me'), page.keyboard.press('Enter')])
 
   await expect(card(page, 'Identity')).toContainText('kim@example.com')

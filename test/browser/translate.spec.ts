@@ -1,20 +1,11 @@
 import { card, expect, open, signIn, test } from './fixtures'
+import { EVERY_PATH } from './paths'
 import { expectLiteralsKept, translate } from './translate'
 
 test('every page translates its prose, and nothing else', async ({ page, expected }) => {
   expected.push(/403/)
   await signIn(page, 'zoe')
-  for (const path of [
-    '/',
-    '/access',
-    '/audience',
-    '/admin',
-    '/admin/policy',
-    '/admin/audit',
-    '/admin/review',
-    '/admin/people',
-    '/admin/people/sam%40example.com',
-  ]) {
+  for (const path of EVERY_PATH) {
     await open(page, path)
     await expect(page.getByText('Loading…')).toHaveCount(0)
     await translate(page)

@@ -3,6 +3,8 @@ import { expect, it, onTestFinished } from 'vitest'
 import { launch } from '../support/process'
 import { scratchFolder, startFake } from '../support/servers'
 
+const DEMO = ['demo', '--port', '0', '--policy', 'policy.example.yaml']
+
 function command(args, env) {
   const run = launch(process.execPath, ['dist/cli.js', ...args], { env })
   onTestFinished(() => run.stop())
@@ -80,7 +82,7 @@ it('demo starts with sample history and readable lines, and adds none to a folde
   onTestFinished(folder.remove)
   const counts = []
   for (let round = 0; round < 2; round++) {
-    const demo = command(['demo', '--port', '0', '--data', folder.path])
+    const demo = command([...DEMO, '--data', folder.path])
     const [, url] = await demo.printed(/Open (\S+)/)
     const rows = (await (await signedInAt(url, '/api/admin/audit?format=csv')).text())
       .split('\r\n')
@@ -101,7 +103,7 @@ it('demo starts with sample history and readable lines, and adds none to a folde
 it('demo ignores the shell’s database, and leaves nothing behind on Ctrl-C', async () => {
   const folder = scratchFolder()
   onTestFinished(folder.remove)
-  const demo = command(['demo', '--port', '0'], {
+  const demo = command(DEMO, {
     TMPDIR: folder.path,
     DATABASE_URL: 'postgres://127.0.0.1:1/real',
   })

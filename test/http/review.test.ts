@@ -13,12 +13,20 @@ const expiresAt = '2099-01-01T00:00:00.000Z'
 const reviewOf = async (app) =>
   parse((await app.request('/api/admin/review', { as: ana })).body, { columns: true, bom: true })
 
+/** Without the warnings about roles that a fork's code names, and this test's policy lacks. */
+async function previewOf(app, policy) {
+  const { json } = await app.request('/api/admin/policy/preview', { as: ana, body: { policy } })
+  return {
+    ...json,
+    warnings: json.warnings.filter(({ message }) => !message.includes('the policy has no role')),
+  }
+}
+
 describe.for(['pglite', 'postgres'])('on %s', (kind) => {
   describe.skipIf(kind === 'postgres' && !POSTGRES_URL)('who can do what', () => {
     let app, DATABASE_URL
     const get = async (path) => (await app.request(`/api/admin/${path}`, { as: kim })).json
-    const preview = async (policy) =>
-      (await app.request('/api/admin/policy/preview', { as: ana, body: { policy } })).json
+    const preview = (policy) => previewOf(app, policy)
     const messagesIn = ({ warnings }) => warnings.map(({ message }) => message).join('\n')
 
     beforeAll(async () => {
@@ -188,7 +196,9 @@ it('without a database, the review lists whom the policy names, and the preview 
     'root@example.com',
   ])
   await app.printed(/audit.exported/)
-  const { json } = await app.request('/api/admin/policy/preview', { as: ana, body: { policy: POLICY } })
-  expect(json).toMatchObject({ checked: 0, warnings: [{ message: expect.stringContaining('knows nobody') }] })
+  expect(await previewOf(app, POLICY)).toMatchObject({
+    checked: 0,
+    warnings: [{ message: expect.stringContaining('knows nobody') }],
+  })
   expect((await app.page('/', ana)).body).toMatch(/Given by the rule for address(?!.*\(line \d)/)
 })

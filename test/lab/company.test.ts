@@ -20,6 +20,9 @@ it('has the company’s name and sources on pages and refusals', async () => {
     expect(body).toMatch(/<title>[^<]+ · Lab &[^<]+ Admin<\/title>/)
     expect(body).not.toContain('IAP Admin')
     expect(headers['content-security-policy']).toContain("img-src 'self' data: https://cdn.example.com;")
+    expect(headers['content-security-policy'].match(/[\w-]+ [^;]*unsafe[^;]*/g)).toEqual([
+      "style-src-attr 'unsafe-inline'",
+    ])
   }
 })
 

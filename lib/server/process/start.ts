@@ -8,21 +8,20 @@ import { loadKeyFile } from '../../iap/key-file'
 import { createKeys } from '../../iap/keys'
 import { createVerifier } from '../../iap/verifier'
 import { createSender } from '../../notices/sender'
-import { noticeOf } from '../../notices/text'
 import { postNotice } from '../../notices/webhook'
 import { readPolicyText } from '../../policy/file'
 import { EMPTY_POLICY_TEXT, parsePolicy, type Policy } from '../../policy/policy'
 import { PolicyError } from '../../policy/problems'
-import { openDriver } from '../../store/open'
 import type { Store } from '../../store/store'
 import { atMost } from '../../wait'
 import { createActivity } from '../gate/activity'
-import { APP_NAME, CONFIG } from '../config'
+import { CONFIG } from '../config'
 import { bodyLimitAt } from '../gate/routes'
-import { readCompanyMigrations, SURVEY } from './survey'
+import { SURVEY } from './survey'
 import { textOf } from './variables'
 import { createLog, toReadable } from './log'
 import { createRefusalLog } from '../gate/refusal-log'
+import { openStore } from './open-store'
 import type { Runtime } from './runtime'
 import { readSettings, type Settings } from './settings'
 import { createWarnings, proxyHint } from './warnings'
@@ -57,7 +56,7 @@ export async function start(): Promise<void> {
     ),
   )
   if (problems.length > 0) await exitWith(problems)
-  const store = await openStore(settings).catch((error: unknown) =>
+  const store = await openStore(settings, log, onEvent).catch((error: unknown) =>
     exitWith([`DATABASE_URL: ${causeOf(error)}`]),
   )
 
@@ -141,37 +140,6 @@ function wire(settings: Settings, policy: Policy, store: Store | null): Runtime 
 
 async function loadPolicy({ policyFile, admins }: Settings): Promise<Policy> {
   return parsePolicy(policyFile === null ? EMPTY_POLICY_TEXT : await readPolicyText(policyFile), admins)
-}
-
-async function openStore({ database: location, notifyUrl, appOrigin }: Settings): Promise<Store | null> {
-  if (!location) return null
-  const [{ createDatabase }, { namedSchema }, { createStore }] = await Promise.all([
-    import('../../store/database'),
-    import('../../store/migrate'),
-    import('../../store/store'),
-  ])
-  const migrations = readCompanyMigrations()
-  const database = createDatabase({
-    driver: await openDriver(location),
-    companySchema: migrations.length > 0 ? namedSchema('migrations', migrations) : undefined,
-    onMigrationFailure: (failure) => log.write('ERROR', failure, { code: 'migration_failed' }),
-    onOutage(failure) {
-      if (failure === null) log.write('NOTICE', 'The database is available again.')
-      else log.writeLimited('ERROR', `The database is not available. ${failure}`, { code: 'database_failed' })
-    },
-  })
-  const store = createStore({
-    database,
-    now,
-    onEvent,
-    noticeOf: notifyUrl === null ? undefined : (request) => noticeOf(request, APP_NAME, appOrigin),
-  })
-  // A server that is down must not hold up the start.
-  const preparing = store.grants
-    .confirm(now())
-    .then((isUp) => (isUp && migrations.length > 0 ? store.company.prepare() : undefined))
-  if (location.kind === 'pglite') await preparing
-  return store
 }
 
 async function exitWith(problems: readonly string[]): Promise<never> {

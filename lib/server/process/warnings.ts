@@ -11,6 +11,8 @@ import type { Settings } from './settings'
 import { SURVEY } from './survey'
 import type { Environment } from './variables'
 
+const MOST_DOUBTS = 30
+
 export interface Warning {
   text: string
   /** For those who may not read the policy, where `text` quotes it. */
@@ -36,10 +38,13 @@ export function createWarnings(settings: Settings, policy: Policy, log: Log): Wa
   for (const text of [...warningsAboutSettings(settings, policy), ...warningsAboutFit(settings, policy)]) {
     add({ text })
   }
-  for (const doubt of doubtsAbout(policy)) {
+  const doubts = doubtsAbout(policy)
+  for (const doubt of doubts.slice(0, MOST_DOUBTS)) {
     const guarded = { ...doubt, message: 'This part of the policy does nothing. An auditor sees why.' }
     add({ text: linesFor(file, [doubt]).join(), guarded: linesFor(file, [guarded]).join() })
   }
+  if (doubts.length > MOST_DOUBTS)
+    add({ text: `${file} has ${doubts.length - MOST_DOUBTS} more warnings. check-policy lists all.` })
   const limit = named.size + 20
   return {
     all: () => warnings,
@@ -107,7 +112,7 @@ function warningsAboutSettings(settings: Settings, policy: Policy): string[] {
   if (policy.roles.every(({ allow }) => allow.rules.length === 0)) {
     warnings.push('No rule gives any role. Set IAP_ADMINS or IAP_POLICY_FILE.')
   }
-  for (const path of settings.healthPaths.filter(pageAt)) {
+  for (const path of settings.healthPaths.filter((each) => pageAt(each)?.path === each)) {
     warnings.push(`IAP_HEALTH_PATHS hides the page at ${path}. Point health checks at /healthz.`)
   }
   return warnings

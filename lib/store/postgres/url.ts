@@ -1,7 +1,7 @@
 // Reads a URL as libpq does, so that it means here what it means in psql. The parser that comes with pg
 // knows one host, reads every sslmode as verify-full, and takes "+" for a space.
 
-export const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'] as const
+const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'] as const
 export type SslMode = (typeof SSL_MODES)[number]
 
 const SESSION_KINDS = ['any', 'read-write', 'read-only', 'primary', 'standby', 'prefer-standby'] as const

@@ -7,7 +7,7 @@ beforeEach(() => void vi.useFakeTimers())
 afterEach(() => void vi.useRealTimers())
 
 /** A database without grants, whose every answer takes `delay()`. */
-function setUp(delay) {
+function setUp(delay, afterEachQuery) {
   const calls = []
   const rows = new Proxy(() => {}, {
     get: (_, name) => (name === 'then' ? (resolve) => resolve([]) : () => rows),
@@ -16,7 +16,7 @@ function setUp(delay) {
     calls.push(lane)
     const ms = delay()
     await new Promise((resolve) => ms < Infinity && setTimeout(resolve, ms))
-    return work({ select: () => rows })
+    return work({ select: () => rows }).finally(afterEachQuery)
   }
   const database = { run, failure: () => null }
   return { calls, store: createStore({ database, now: Date.now, onEvent() {} }) }
@@ -73,4 +73,19 @@ it('any number of requests share one query, and none runs without a request', as
   expect(calls).toEqual([])
   const answers = await after(100, Promise.all(Array.from({ length: 500 }, () => store.grants.glance())))
   expect([answers.every(Boolean), calls]).toEqual([true, ['decide']])
+})
+
+it('a stream of the instance’s own changes keeps nobody waiting', async () => {
+  let ownChanges
+  const { store } = setUp(
+    () => 10,
+    () => ownChanges && store.grants.outdate(),
+  )
+  await after(100, store.grants.confirm(Date.now()))
+  store.grants.outdate()
+  ownChanges = true
+  expect(store.grants.peek()).toBeNull()
+  expect(
+    (await after(100, Promise.all([store.grants.confirm(Date.now()), store.grants.glance()]))).every(Boolean),
+  ).toBe(true)
 })
