@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
 import { durationInWords } from '@/lib/policy/duration'
-import type { AccessRequest } from '@/lib/store/requests'
+import type { AccessRequest } from '@/lib/store/requests/requests'
 import { Badge, RoleBadge, type Tone } from './notice'
 import { PersonLink } from './person-link'
 import { Table } from './table'

@@ -3,7 +3,7 @@
 import { useRouter } from 'next/navigation'
 import { useEffect, useRef, useState, type ReactNode } from 'react'
 import { usePaged } from '@/lib/client/use-paged'
-import type { AccessRequest } from '@/lib/store/requests'
+import type { AccessRequest } from '@/lib/store/requests/requests'
 import { Card } from '../_components/blocks'
 import { Failure } from '../_components/failure'
 import { Notice } from '../_components/notice'

@@ -2,7 +2,7 @@ import { useId } from 'react'
 import useSWRMutation from 'swr/mutation'
 import { refreshAll } from '@/lib/client/refresh'
 import { request, type RequestError } from '@/lib/client/request'
-import type { AccessRequest } from '@/lib/store/requests'
+import type { AccessRequest } from '@/lib/store/requests/requests'
 
 export const REQUESTS = '/api/requests'
 

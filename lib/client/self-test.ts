@@ -1,6 +1,6 @@
-import { withTestToken } from './modes'
 import { ISSUER, SKEW_SECONDS, TEST_TOKEN_TYPES, type TestTokenType } from '../iap/protocol'
 import type { Claims } from '../iap/token'
+import { withTestToken } from './modes'
 import { request, RequestError } from './request'
 
 /** `claims` is set when the app accepted the token, `code` when it refused it. */

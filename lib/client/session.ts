@@ -1,5 +1,5 @@
-import { REFRESH_URL } from './modes'
 import { getConnection } from './connection'
+import { REFRESH_URL } from './modes'
 import { request } from './request'
 
 const POLL_INTERVAL_MS = 500

@@ -1,5 +1,5 @@
-import { causeOf } from '../cause'
 import { faultyPartsOf, joinAudience, PARTS, type SplitAudience } from '../audience/forms'
+import { causeOf } from '../cause'
 import type { ReadMetadata } from './metadata'
 
 const RETRY_INTERVAL_MS = 1000

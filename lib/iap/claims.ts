@@ -1,6 +1,6 @@
-import { Refusal } from '../refusal'
-import { differenceBetween } from '../audience/forms'
 import { factsAbout } from '../audience/commands'
+import { differenceBetween } from '../audience/forms'
+import { Refusal } from '../refusal'
 import { ISSUER, MAX_LIFETIME_SECONDS, SKEW_SECONDS } from './protocol'
 import type { Claims } from './token'
 

@@ -1,6 +1,6 @@
 import { durationInWords } from '../policy/duration'
 import { utcMinute } from '../policy/explain'
-import type { AccessRequest } from '../store/requests'
+import type { AccessRequest } from '../store/requests/requests'
 import type { Notice } from './sender'
 
 /** A request as it now stands, in words for a chat room. `origin` is the app's, from its settings. */

@@ -3,7 +3,7 @@ import { isRefusal } from '../refusal'
 import { atMost } from '../wait'
 import { appendEvents, type NewEvent } from './audit'
 import type { Database } from './database'
-import { BRIEF_WAIT_MS } from './grant-mirror'
+import { BRIEF_WAIT_MS } from './grants/mirror'
 import { recordVisits, type Visit } from './people'
 
 const MAX_WAITING = 5000

@@ -1,7 +1,7 @@
 import type { Identity } from '../iap/identity'
 import type { Db } from './driver'
 import type { Action, Detail } from './events'
-import type { AccessRequest } from './requests'
+import type { AccessRequest } from './requests/requests'
 
 /** One change to the store, with all that commits together with it. */
 export interface Change {

@@ -17,13 +17,20 @@ import { streamCsv } from './csv'
 import type { Database } from './database'
 import type { Db } from './driver'
 import { eventBy, type AuditEvent, type Detail } from './events'
-import { createGrantMirror, type GrantMirror } from './grant-mirror'
-import { createGrant, listGrants, pastGrantsOf, revokeGrant, type Grant, type GrantRequest } from './grants'
-import { createOutbox, queueNotices } from './outbox'
+import {
+  createGrant,
+  listGrants,
+  pastGrantsOf,
+  revokeGrant,
+  type Grant,
+  type GrantRequest,
+} from './grants/grants'
+import { createGrantMirror, type GrantMirror } from './grants/mirror'
 import type { Page, Paging } from './paging'
 import { findPeople, listPeople, namesOf, readPeopleAfter, type KnownPerson } from './people'
-import { createRequestDesk, type RequestDesk } from './request-desk'
-import type { AccessRequest } from './requests'
+import { createRequestDesk, type RequestDesk } from './requests/desk'
+import { createOutbox, queueNotices } from './requests/outbox'
+import type { AccessRequest } from './requests/requests'
 
 const EXPORT_PAGE_SIZE = 1000
 const PAST_GRANTS = 100

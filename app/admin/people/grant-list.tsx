@@ -2,7 +2,7 @@
 
 import type { ReactNode } from 'react'
 import { usePaged } from '@/lib/client/use-paged'
-import type { Grant } from '@/lib/store/grants'
+import type { Grant } from '@/lib/store/grants/grants'
 import { Card } from '../../_components/blocks'
 import { PagedList } from '../../_components/paged-list'
 import { GrantTable } from './grant-table'

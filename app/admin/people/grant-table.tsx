@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react'
-import type { Grant } from '@/lib/store/grants'
+import type { Grant } from '@/lib/store/grants/grants'
 import { Badge, RoleBadge } from '../../_components/notice'
 import { PersonLink } from '../../_components/person-link'
 import { Table } from '../../_components/table'

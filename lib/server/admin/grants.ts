@@ -4,11 +4,11 @@ import { slipInSubject } from '../../policy/reach'
 import { loanOf } from '../../policy/requests'
 import { holds } from '../../policy/shortfall'
 import { invalidRequest, Refusal } from '../../refusal'
-import type { Grant, GrantRequest } from '../../store/grants'
+import type { Grant, GrantRequest } from '../../store/grants/grants'
 import { confirmed, type Standing } from '../gate/standing'
+import { getRuntime, getStore } from '../process/runtime'
 import { readBody, reason } from './input'
 import { instant } from './instant'
-import { getRuntime, getStore } from '../process/runtime'
 
 const ADDRESS = 'Give an address, such as kim@example.com.'
 const SUBJECT =

@@ -7,9 +7,9 @@ import { decide, heldRolesOf } from '../../policy/decide'
 import { explain, type Explanation } from '../../policy/explain'
 import { askableBy, decidableBy, type Askable } from '../../policy/requests'
 import { invalidRequest } from '../../refusal'
-import { readBody } from './input'
 import { opensFor, ALL_PAGES, type Page } from '../pages'
 import { getRuntime } from '../process/runtime'
+import { readBody } from './input'
 
 export interface WhatIf extends Reading {
   roles: string[]

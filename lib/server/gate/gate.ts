@@ -2,14 +2,14 @@ import { randomUUID } from 'node:crypto'
 import { NextResponse, type NextRequest } from 'next/server'
 import { TOKEN_HEADER } from '../../iap/protocol'
 import { isRefusal, Refusal } from '../../refusal'
+import { getRuntime } from '../process/runtime'
 import { PAGE_URL_HEADER } from './limits'
 import { refuse } from './refuse'
 import { checkRequest, isPrefetch } from './request-checks'
 import { demandRole } from './roles'
-import { standingAtOnce } from './standing'
-import { getRuntime } from '../process/runtime'
 import { rolesAt } from './routes'
 import { securityHeaders } from './security-headers'
+import { standingAtOnce } from './standing'
 
 /** Every request passes here first. Pages and handlers check again for themselves: see access.ts. */
 export async function gate(request: NextRequest): Promise<Response> {

@@ -1,7 +1,7 @@
 import type { Refusal } from '../../refusal'
 import { APP_NAME } from '../config'
-import { renderRefusalPage } from './refusal-page'
 import { getRuntime } from '../process/runtime'
+import { renderRefusalPage } from './refusal-page'
 import { securityHeaders } from './security-headers'
 
 /** Logs a refusal, and answers with a page for a browser or problem JSON for anything else. */

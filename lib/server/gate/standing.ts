@@ -2,7 +2,7 @@ import type { GroupsFailure, GroupsResult } from '../../google/group-search'
 import type { Identity } from '../../iap/identity'
 import { decide, heldRolesOf, type Decision, type Person } from '../../policy/decide'
 import { Refusal } from '../../refusal'
-import type { GrantTable } from '../../store/grant-table'
+import type { GrantTable } from '../../store/grants/table'
 import { getRuntime, getStore } from '../process/runtime'
 
 /** What somebody may do right now, and what could not be consulted in deciding it. */

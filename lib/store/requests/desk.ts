@@ -1,11 +1,11 @@
-import type { Identity } from '../iap/identity'
-import type { Policy } from '../policy/policy'
-import type { Change } from './change'
-import type { Db } from './driver'
-import { pastGrantsOf, type Grant } from './grants'
-import type { Page, Paging } from './paging'
-import { aliasesOf, findPeople } from './people'
-import { createRequest, decideRequest, withdrawRequest, type Asking, type Verdict } from './request-changes'
+import type { Identity } from '../../iap/identity'
+import type { Policy } from '../../policy/policy'
+import type { Change } from '../change'
+import type { Db } from '../driver'
+import { pastGrantsOf, type Grant } from '../grants/grants'
+import type { Page, Paging } from '../paging'
+import { aliasesOf, findPeople } from '../people'
+import { createRequest, decideRequest, withdrawRequest, type Asking, type Verdict } from './changes'
 import {
   askedBy,
   awaiting,

@@ -1,9 +1,9 @@
 import { and, asc, desc, eq, lt, lte, not, sql, type SQL } from 'drizzle-orm'
-import type { Notice, Outbox } from '../notices/sender'
-import type { Database } from './database'
-import type { Db } from './driver'
-import { notices, webhook } from './schema'
-import { storable } from './storable'
+import type { Notice, Outbox } from '../../notices/sender'
+import type { Database } from '../database'
+import type { Db } from '../driver'
+import { notices, webhook } from '../schema'
+import { storable } from '../storable'
 
 /** Longer than a post may take. If its instance dies, another carries on after this. */
 const LEASE_MS = 15_000

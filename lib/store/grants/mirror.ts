@@ -1,9 +1,9 @@
-import { causeOf } from '../cause'
-import { isRefusal } from '../refusal'
-import { atMost } from '../wait'
-import type { Database } from './database'
-import { readChanges, readGrants, readPosition, type Position } from './grant-feed'
-import { createGrantTable, type GrantTable } from './grant-table'
+import { causeOf } from '../../cause'
+import { isRefusal } from '../../refusal'
+import { atMost } from '../../wait'
+import type { Database } from '../database'
+import { readChanges, readGrants, readPosition, type Position } from './feed'
+import { createGrantTable, type GrantTable } from './table'
 
 /** Counted from when the database was asked, so a revocation reaches every instance within 5 s. */
 const TRUSTED_MS = 4000

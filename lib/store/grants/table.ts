@@ -1,7 +1,7 @@
-import { lowerAscii } from '../iap/address'
-import { subjectsOf, type Identity } from '../iap/identity'
-import type { HeldGrant, Person } from '../policy/decide'
-import type { GrantRow } from './grant-feed'
+import { lowerAscii } from '../../iap/address'
+import { subjectsOf, type Identity } from '../../iap/identity'
+import type { HeldGrant, Person } from '../../policy/decide'
+import type { GrantRow } from './feed'
 
 export type KeptGrant = Omit<GrantRow, 'expiresAt'> & HeldGrant
 

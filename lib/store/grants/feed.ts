@@ -1,7 +1,7 @@
 import { and, asc, desc, eq, gt, gte, sql } from 'drizzle-orm'
-import type { Db } from './driver'
+import type { Db } from '../driver'
+import { grantChanges, grants } from '../schema'
 import { inForce } from './grants'
-import { grantChanges, grants } from './schema'
 
 const MAX_CHANGES = 2000
 const PAGE_SIZE = 5000

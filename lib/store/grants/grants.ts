@@ -1,13 +1,13 @@
 import { and, desc, eq, gt, inArray, isNull, or, sql, type SQL } from 'drizzle-orm'
-import { lowerAscii } from '../iap/address'
-import { Refusal } from '../refusal'
-import type { Change } from './change'
-import type { Db } from './driver'
-import { actorOf, type Detail } from './events'
-import { afterCursor, pageOf, UUID, type Page, type Paging } from './paging'
-import { aliasesOf, namesOf } from './people'
-import { grants } from './schema'
-import { storable, storableKey } from './storable'
+import { lowerAscii } from '../../iap/address'
+import { Refusal } from '../../refusal'
+import type { Change } from '../change'
+import type { Db } from '../driver'
+import { actorOf, type Detail } from '../events'
+import { afterCursor, pageOf, UUID, type Page, type Paging } from '../paging'
+import { aliasesOf, namesOf } from '../people'
+import { grants } from '../schema'
+import { storable, storableKey } from '../storable'
 
 /** Given to an address or to a subject: the other is null. */
 export interface Grant {

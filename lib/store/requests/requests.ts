@@ -1,11 +1,11 @@
 import { and, arrayOverlaps, desc, eq, gt, inArray, not, sql, type SQL } from 'drizzle-orm'
-import type { Identity } from '../iap/identity'
-import { Refusal } from '../refusal'
-import type { Db } from './driver'
-import { afterCursor, pageOf, UUID, type Page, type Paging } from './paging'
-import { aliasesOf } from './people'
-import { grants, requests, type RequestDecision } from './schema'
-import { storableKey } from './storable'
+import type { Identity } from '../../iap/identity'
+import { Refusal } from '../../refusal'
+import type { Db } from '../driver'
+import { afterCursor, pageOf, UUID, type Page, type Paging } from '../paging'
+import { aliasesOf } from '../people'
+import { grants, requests, type RequestDecision } from '../schema'
+import { storableKey } from '../storable'
 
 export const DAY_MS = 24 * 60 * 60 * 1000
 const MOST_COUNTED = 100
