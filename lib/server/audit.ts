@@ -6,7 +6,6 @@ import { verifyCurrent } from './gate/current'
 import { getRuntime, getStore } from './process/runtime'
 
 const MAX_DETAIL_LENGTH = 16_000
-const HISTORY_LENGTH = 200
 
 export type { StoredEvent }
 
@@ -50,10 +49,5 @@ export async function audit(
 
 /** The latest events that `audit()` recorded for a target, newest first. It checks no role. */
 export async function historyOf(target: string): Promise<StoredEvent[]> {
-  if (target.trim() === '') return []
-  const page = await getStore().listEvents(
-    { target: target.trim(), isCompanysOnly: true },
-    { limit: HISTORY_LENGTH },
-  )
-  return page.items
+  return target.trim() === '' ? [] : getStore().company.historyOf(target.trim())
 }

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { isRefusal } from '../refusal'
-import { appendEvents } from './audit'
+import { appendEvents, listEvents, type StoredEvent } from './audit'
 import { unavailable, type Database } from './database'
 import { sqlStateOf, type Db } from './driver'
 import type { AuditEvent } from './events'
@@ -10,12 +10,15 @@ export interface Company {
   transact: <T>(work: (db: Db) => Promise<T>) => Promise<T>
   /** Joins the transaction that is under way, or else commits by itself. */
   record: (event: AuditEvent) => Promise<void>
+  /** Its latest events for a target. Like all its work, this joins a transaction that is under way. */
+  historyOf: (target: string) => Promise<StoredEvent[]>
   /** Runs its migrations ahead of the first use. Never fails. */
   prepare: () => Promise<void>
 }
 
 export type OnEvent = (event: AuditEvent, more?: Record<string, unknown>) => void
 
+const HISTORY_LENGTH = 200
 /** Marks a log line whose event the database may not have. */
 const UNSURE = { isStored: false }
 
@@ -72,7 +75,16 @@ export function createCompany(database: Database, onEvent: OnEvent): Company {
     }
   }
 
-  return { transact, record, prepare: () => transact(() => Promise.resolve()).catch(() => undefined) }
+  const historyOf = async (target: string): Promise<StoredEvent[]> =>
+    (await transact((db) => listEvents(db, { target, isCompanysOnly: true }, { limit: HISTORY_LENGTH })))
+      .items
+
+  return {
+    transact,
+    record,
+    historyOf,
+    prepare: () => transact(() => Promise.resolve()).catch(() => undefined),
+  }
 }
 
 /** The trail's failure is not the caller's error, unless an error that they caught has ended the transaction. */

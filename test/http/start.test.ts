@@ -136,7 +136,8 @@ describe('keys', () => {
       await (await start(env, { key })).printed(/could not be loaded.*NODE_USE_ENV_PROXY=1/)
       const app = await start({ ...env, NODE_USE_ENV_PROXY: '1' }, { key })
       const { status } = await app.request('/api/me', { as: person('kim') })
-      expect(status).toBe(app.stdout.includes('NODE_USE_ENV_PROXY') && APP_NODE_MAJOR < 24 ? 503 : 200)
+      // Node 22 gained the switch along the way.
+      expect(status).toBeOneOf(APP_NODE_MAJOR >= 24 ? [200] : APP_NODE_MAJOR < 22 ? [503] : [200, 503])
     },
   )
 

@@ -64,6 +64,11 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
       expect(await stored()).toEqual(Array(3).fill(['a', 'b']))
     })
 
+    it('history can be read within a transaction', async () => {
+      await company.record(event('a'))
+      expect(await company.transact(() => company.historyOf('a'))).toMatchObject([{ target: 'a' }])
+    })
+
     it('error comes back as it is, with PostgreSQL’s code', async () => {
       const error = await company.transact((db) => insert(db, null)).catch((thrown) => thrown)
       expect([error.cause.code, opened.database.failure()]).toEqual(['23502', null])
