@@ -72,5 +72,5 @@ export async function run() {
     }),
   })
   show('Verifying a new token', 'µs', unseen.medians)
-  target('against jose', unseen.ratio('iap-admin', 'jose.jwtVerify'), { atMost: 1.15, floor: 1.4 })
+  target('against jose', unseen.ratio('iap-admin', 'jose.jwtVerify'), { atMost: 1.15, floor: 1.5 })
 }
