@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import type { Identity, NamedValues } from '@/lib/iap/identity'
 import { Card, Facts } from '../_components/blocks'
 import { Value } from '../_components/copy'
+import { Id } from '../_components/id'
 import { Badge } from '../_components/notice'
 import { sourceLabelOf } from '../_components/source-label'
 import { Literal } from '../_components/text'
@@ -28,7 +29,7 @@ export function IdentityCard({
           ['Address', email ? address : 'None'],
           ['Signed in with', sourceLabelOf(identity)],
           ['Domain', domain ?? 'None'],
-          ['Provider', provider && <Literal>{provider}</Literal>],
+          ['Provider', provider && <Id text={provider} />],
           ['Tenant', tenant && <Literal>{tenant}</Literal>],
           ['Attributes', listOf(identity.attributes)],
           ['Custom claims', listOf(identity.customClaims)],
