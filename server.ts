@@ -8,6 +8,7 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { setFlagsFromString } from 'node:v8'
 import { causeOf } from './lib/cause'
+import { isRefusal } from './lib/refusal'
 import { createHttpServer } from './lib/server/gate/http'
 import { listenAddressOf } from './lib/server/process/variables'
 
@@ -22,8 +23,9 @@ const dir = import.meta.dirname
 
 // The build fills this folder, so a read-only image gains too. Node 20 has no such cache.
 const { enableCompileCache } = Module as { enableCompileCache?: (options: unknown) => unknown }
-if (parseInt(process.versions.node) >= 24)
+if (parseInt(process.versions.node) >= 24) {
   enableCompileCache?.({ directory: join(dir, 'compile-cache'), portable: true })
+}
 
 const { host, port } = listenAddressOf(process.env)
 
@@ -37,6 +39,10 @@ Object.assign(process.env, {
   __NEXT_PRIVATE_STANDALONE_CONFIG: JSON.stringify({ ...config, env: {} }),
 })
 const { default: next } = await import('next')
+
+// Next prints whatever a page or action throws, with its stack. A refusal is no crash, and has its own line.
+const printError = console.error
+console.error = (...values: unknown[]) => void (values.some(isRefusal) || printError(...values))
 
 // Next attaches its WebSocket handler to `httpServer`. Given one that never listens, an upgrade request
 // is an ordinary request, and so is gated.

@@ -35,8 +35,9 @@ for await (const line of createInterface(server.stdout)) {
   const address = /Listening on ([\d.:]+)/.exec(line)?.[1]
   if (!address) continue
   const headers = { [TOKEN_HEADER]: await signer.sign({ sub: 'accounts.google.com:0' }) }
-  for (const path of ['/', '/api/me'])
+  for (const path of ['/', '/api/me']) {
     await (await fetch(`http://${address}${path}`, { headers })).arrayBuffer()
+  }
   server.kill()
 }
 await exited
@@ -44,5 +45,6 @@ rmSync(folder, { recursive: true })
 
 // Written for this user alone, and the image runs as another.
 const cache = join(app, 'compile-cache')
-for (const name of existsSync(cache) ? readdirSync(cache, { recursive: true, encoding: 'utf8' }) : [])
+for (const name of existsSync(cache) ? readdirSync(cache, { recursive: true, encoding: 'utf8' }) : []) {
   chmodSync(join(cache, name), 0o755)
+}

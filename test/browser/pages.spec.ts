@@ -9,8 +9,9 @@ test('signs in by keyboard, and shows who that is', async ({ page }) => {
   await expectAccessible(page)
   // A fork's own sample people come first.
   const names = await page.getByRole('link').allTextContents()
-  for (let stops = names.findIndex((name) => name.includes('Kim Lee')); stops >= 0; stops--)
+  for (let stops = names.findIndex((name) => name.includes('Kim Lee')); stops >= 0; stops--) {
     await page.keyboard.press('Tab')
+  }
   await Promise.all([page.waitForResponse('**/api/me'), page.keyboard.press('Enter')])
 
   await expect(card(page, 'Identity')).toContainText('kim@example.com')

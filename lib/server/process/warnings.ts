@@ -43,8 +43,9 @@ export function createWarnings(settings: Settings, policy: Policy, log: Log): Wa
     const guarded = { ...doubt, message: 'This part of the policy does nothing. An auditor sees why.' }
     add({ text: linesFor(file, [doubt]).join(), guarded: linesFor(file, [guarded]).join() })
   }
-  if (doubts.length > MOST_DOUBTS)
+  if (doubts.length > MOST_DOUBTS) {
     add({ text: `${file} has ${doubts.length - MOST_DOUBTS} more warnings. check-policy lists all.` })
+  }
   const limit = named.size + 20
   return {
     all: () => warnings,

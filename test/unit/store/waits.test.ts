@@ -76,14 +76,14 @@ it('any number of requests share one query, and none runs without a request', as
 })
 
 it('a stream of the instance’s own changes keeps nobody waiting', async () => {
-  let ownChanges
+  let isStreaming = false
   const { store } = setUp(
     () => 10,
-    () => ownChanges && store.grants.outdate(),
+    () => isStreaming && store.grants.outdate(),
   )
   await after(100, store.grants.confirm(Date.now()))
   store.grants.outdate()
-  ownChanges = true
+  isStreaming = true
   expect(store.grants.peek()).toBeNull()
   expect(
     (await after(100, Promise.all([store.grants.confirm(Date.now()), store.grants.glance()]))).every(Boolean),

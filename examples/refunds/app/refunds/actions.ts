@@ -26,7 +26,10 @@ export async function refund(form: FormData): Promise<string> {
       .where(and(eq(orders.id, id), sql`${orders.totalCents} - ${orders.refundedCents} >= ${cents}`))
       .returning()
     if (changed.length === 0) {
-      throw new Refusal('conflict', { detail: 'That is more than is left of this order.' })
+      throw new Refusal('conflict', {
+        detail: 'That is more than is left of this order.',
+        nextStep: 'Give a smaller amount.',
+      })
     }
     await audit('refund.issued', { target: `order ${id}`, detail: { amount: amountOf(cents), reason } })
   })
