@@ -37,6 +37,11 @@ function orNothing<T>(schema: z.ZodType<T>, empty: [] | Record<string, never>): 
   return lenient
 }
 
+/** Some editors write 1 as 1.0. */
+function wholeNumber(digits: z.ZodType<string>): z.ZodType<string> {
+  return z.preprocess((value) => (typeof value === 'string' ? value.replace(/\.0+$/, '') : value), digits)
+}
+
 /** Refuses unknown keys, since ignoring a misspelt condition would widen its rule. */
 function strict<Shape extends z.ZodRawShape>(shape: Shape, expected: string): z.ZodObject<Shape> {
   const keys = Object.keys(shape).filter((key) => key !== '$schema')
@@ -133,9 +138,11 @@ const request = strict(
   {
     allow: listOf(rule).describe('Rules, any one of which lets somebody ask for the role.'),
     approvers: oneOrMore(text).describe('The roles whose holders decide. Default: admin.'),
-    approvals: z
-      .enum(APPROVALS, 'Give a whole number from 0 to 5.')
-      .meta({ type: undefined, enum: [...APPROVALS.map(Number), ...APPROVALS] })
+    approvals: wholeNumber(
+      z
+        .enum(APPROVALS, 'Give a whole number from 0 to 5.')
+        .meta({ type: undefined, enum: [...APPROVALS.map(Number), ...APPROVALS] }),
+    )
       .optional()
       .describe('How many people must approve. Default: 1. With 0 it is break-glass: granted at once.'),
     maxDuration: z
@@ -166,10 +173,7 @@ const versionNumber = z
         : `The version is missing or unknown. Start the file with "version: ${VERSION}".`,
   })
   .meta({ const: undefined, type: undefined, enum: [Number(VERSION), VERSION] })
-const version = z.preprocess(
-  (value) => (typeof value === 'string' ? value.replace(/\.0+$/, '') : value),
-  versionNumber,
-)
+const version = wholeNumber(versionNumber)
 
 export const policySchema: z.ZodType<PolicyFile> = strict(
   {

@@ -147,7 +147,7 @@ describe.each([
       'in a code page, with accents in comments',
       Buffer.from(`# Zoë’s\n${text} # é`.replace('’', '\x92'), 'latin1'),
     ],
-    ['with version 1.0', text.replace(/(version"?: 1)/, '$1.0')],
+    ['with whole numbers as 1.0', text.replace(/((version|approvals)"?: \d)/g, '$1.0')],
     ['with CRLF', text.replaceAll('\n', '\r\n')],
     ['with mixed case', text.replace('kim@example.com', 'Kim@Example.COM')],
     ['with stray spaces', text.replace(/"?sam@example.com"?/, '" sam@example.com\u00a0"')],
