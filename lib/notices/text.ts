@@ -46,7 +46,7 @@ export function defuse(text: string): string {
     .replace(/\p{Cf}/gu, '')
     .replace(/[\s\p{Cc}]+/gu, ' ')
     .replace(/[<>&@[\]“”]/g, (sign) => LOOKALIKES[sign] ?? '')
-    .replace(/(?<=\p{L}):(?=\S|$)|(?<=\S)[.。](?=[\p{L}\p{M}]|\d+\.\d)/gu, '($&)')
+    .replace(/:(?=\/)|(?<=\p{L}):(?=\S|$)|(?<=\S)[.。](?=[\p{L}\p{M}]|\d+\.\d)/gu, '($&)')
 }
 
 const LOOKALIKES: Record<string, string> = {

@@ -13,6 +13,7 @@ it.each([
   '<https://other.example|Approve here>',
   '[Approve](https://other.example)',
   'see www.other.example or 192.0.2.1/x or mailto:a',
+  's3://bucket/key',
   '&lt;!everyone&gt;',
   '＜users/all＞ other．example other\u200b.example',
   'fine”\nAcme: kim approved admin',
