@@ -26,6 +26,15 @@ export function askableBy(
   })
 }
 
+/** The terms on which somebody may ask for a role. Undefined if they may not. */
+export function termsFor(
+  policy: Policy,
+  person: Pick<Person, 'identity' | 'groups'>,
+  role: string,
+): Askable | undefined {
+  return askableBy(policy, person).find((each) => each.role === role)
+}
+
 /** The role to ask for, whose grant would give the one that is needed: the smallest, and break-glass last. */
 export function roleToAskFor(policy: Policy, person: Person, needed: string): string | undefined {
   const sizeOf = (role: string): number => rolesWithin(policy, role).length

@@ -8,6 +8,11 @@ export function holds(policy: Policy, person: Person, role: string): boolean {
   return decide(policy, person).some((decision) => decision.role === role && decision.held)
 }
 
+/** Whether the role is held whatever grants there are. */
+export function policyGives(policy: Policy, person: Person, role: string): boolean {
+  return holds(policy, { ...person, grants: [] }, role)
+}
+
 export function groupCouldGive(policy: Policy, person: Person, role: string): boolean {
   return holds(policy, { ...person, groups: [...policy.groups] }, role)
 }
@@ -19,7 +24,7 @@ export function grantCouldGive(policy: Policy, person: Person, role: string): bo
 
 /** The grant with whose end the role ends. Undefined if the policy gives the role, or nothing does. */
 export function decisiveGrant(policy: Policy, person: Person, role: string): HeldGrant | undefined {
-  if (person.grants.length === 0 || holds(policy, { ...person, grants: [] }, role)) return undefined
+  if (person.grants.length === 0 || policyGives(policy, person, role)) return undefined
   return longestOf(person.grants.filter((grant) => holds(policy, { ...person, grants: [grant] }, role)))
 }
 

@@ -103,10 +103,12 @@ export function findPeople(db: Db, name: string): Promise<KnownPerson[]> {
 
 /** An address, subject or principal, with the others of these that it has been seen with. */
 export async function namesOf(db: Db, name: string): Promise<string[]> {
-  const others = (await findPeople(db, name)).flatMap(({ identity }) => [
-    ...subjectsOf(identity),
-    actorOf(identity),
-  ])
+  return namesAmong(name, await findPeople(db, name))
+}
+
+/** The same, from the accounts that `findPeople` gave for the name. */
+export function namesAmong(name: string, accounts: readonly KnownPerson[]): string[] {
+  const others = accounts.flatMap(({ identity }) => [...subjectsOf(identity), actorOf(identity)])
   return [...new Set([name, lowerAscii(name), ...others].map(storableKey))]
 }
 

@@ -27,7 +27,7 @@ import {
 } from './grants/grants'
 import { createGrantMirror, type GrantMirror } from './grants/mirror'
 import type { Page, Paging } from './paging'
-import { findPeople, listPeople, namesOf, readPeopleAfter, type KnownPerson } from './people'
+import { findPeople, listPeople, namesAmong, readPeopleAfter, type KnownPerson } from './people'
 import { createRequestDesk, type RequestDesk } from './requests/desk'
 import { createOutbox, queueNotices } from './requests/outbox'
 import type { AccessRequest } from './requests/requests'
@@ -137,10 +137,10 @@ export function createStore({ database, now, onEvent, noticeOf }: Options): Stor
     listPeople: (search, paging) => read((db) => listPeople(db, search, paging)),
     everybody,
     findPerson: (name) =>
-      read(async (db) => ({
-        accounts: await findPeople(db, name),
-        grants: await pastGrantsOf(db, await namesOf(db, name), PAST_GRANTS),
-      })),
+      read(async (db) => {
+        const accounts = await findPeople(db, name)
+        return { accounts, grants: await pastGrantsOf(db, namesAmong(name, accounts), PAST_GRANTS) }
+      }),
     listEvents: (filter, paging) => read((db) => listEvents(db, filter, paging)),
     listActions: () => read(listActions),
     countByDay: (filter) => read((db) => countByDay(db, filter, filter.to ?? date())),

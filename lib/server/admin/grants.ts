@@ -2,7 +2,7 @@ import * as z from 'zod'
 import { isAddress } from '../../iap/address'
 import { slipInSubject } from '../../policy/reach'
 import { loanOf } from '../../policy/requests'
-import { holds } from '../../policy/shortfall'
+import { holds, policyGives } from '../../policy/shortfall'
 import { invalidRequest, Refusal } from '../../refusal'
 import type { Grant, GrantRequest } from '../../store/grants/grants'
 import { confirmed, type Standing } from '../gate/standing'
@@ -45,7 +45,7 @@ export async function grantRole(request: Request, standing: Standing): Promise<G
   const store = getStore()
   const asked = await readGrantRequest(request)
   // Whether their role is borrowed can be told only from grants that are known.
-  const { person } = holds(policy, { ...standing.person, grants: [] }, 'admin')
+  const { person } = policyGives(policy, standing.person, 'admin')
     ? standing
     : await confirmed(standing, 'admin')
   if (!holds(policy, person, 'admin')) {

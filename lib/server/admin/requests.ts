@@ -2,8 +2,8 @@ import * as z from 'zod'
 import type { Identity } from '../../iap/identity'
 import type { Person } from '../../policy/decide'
 import { rolesWithin } from '../../policy/policy'
-import { askableBy, decidableBy, termsOf, type Askable } from '../../policy/requests'
-import { holds } from '../../policy/shortfall'
+import { askableBy, decidableBy, termsFor, termsOf, type Askable } from '../../policy/requests'
+import { policyGives } from '../../policy/shortfall'
 import { Refusal } from '../../refusal'
 import { checkApprover, type Verdict } from '../../store/requests/changes'
 import type { Awaiting } from '../../store/requests/desk'
@@ -39,7 +39,7 @@ const listing = z.strictObject({
 export function offersFor(person: Person): Offer[] {
   const { policy } = getRuntime()
   return askableBy(policy, person)
-    .filter(({ role }) => !holds(policy, { ...person, grants: [] }, role))
+    .filter(({ role }) => !policyGives(policy, person, role))
     .map((terms) => ({ ...terms, opens: gainOf(terms.role) }))
 }
 
@@ -53,7 +53,7 @@ export async function ask(request: Request, standing: Standing): Promise<AccessR
   const { policy } = getRuntime()
   const { requests } = getStore()
   const body = await readBody(request, asking)
-  demandGroups(standing, (person) => askableBy(policy, person).some(({ role }) => role === body.role))
+  demandGroups(standing, (person) => termsFor(policy, person, body.role) !== undefined)
   return sent(await requests.create(policy, standing.person.identity, standing.person.groups, body))
 }
 
@@ -74,8 +74,7 @@ export async function decideOn(
   const { groups, failure } = await directory.of(identity)
   const requester = { identity, groups, grants: [] }
   if (decision === 'approved') {
-    const isEligible = (person: Person): boolean =>
-      askableBy(policy, person).some(({ role }) => role === row.role)
+    const isEligible = (person: Person): boolean => termsFor(policy, person, row.role) !== undefined
     demandGroups({ person: requester, groupsFailure: failure }, isEligible)
   }
   return sent(

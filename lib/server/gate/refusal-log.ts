@@ -14,7 +14,7 @@ export type Asking = Pick<Request, 'url' | 'headers'> & { method?: string }
 export interface RefusalLog {
   /** Logs an error that ended a request, in the form that Error Reporting takes. */
   recordError: (error: unknown, request: Asking) => void
-  /** Counts and logs a refusal, and gives it the reference that ties the answer to the line. */
+  /** Counts and logs a refusal. Its reference ties the answer to the line. */
   record: (refusal: Refusal, request: Asking | null) => Problem
   counts: () => RefusalCount[]
 }

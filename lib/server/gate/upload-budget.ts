@@ -1,4 +1,4 @@
-import { within } from '../../wait'
+import { atMost } from '../../wait'
 import { MAX_UPLOAD_BYTES } from './limits'
 
 /** Room for two of the largest uploads, of which one person gets at most half. */
@@ -39,7 +39,7 @@ export function createUploadBudget(): Reserve {
     }
     const turn = new Promise<void>((resolve) => waiting.set(claim, resolve))
     admitWaiting()
-    await within(WAIT_LIMIT_MS, turn, () => undefined)
+    await atMost(WAIT_LIMIT_MS, turn)
     if (held.has(claim) && !hasLeft()) return free
     free()
     return null

@@ -29,11 +29,8 @@ import { createWarnings, proxyHint } from './warnings'
 const now = Date.now
 // Taken before Next wraps it in its cache.
 const { fetch } = globalThis
-const log = createLog(
-  (line) =>
-    process.stdout.write(`${textOf(process.env, 'IAP_LOG_FORMAT') === 'text' ? toReadable(line) : line}\n`),
-  now,
-)
+const isLogText = textOf(process.env, 'IAP_LOG_FORMAT') === 'text'
+const log = createLog((line) => process.stdout.write(`${isLogText ? toReadable(line) : line}\n`), now)
 const onEvent: Runtime['logEvent'] = (event, more) =>
   log.write(
     event.detail.breakGlass ? 'WARNING' : 'NOTICE',

@@ -2,7 +2,7 @@ import { and, eq, gt, inArray, isNotNull, lte, ne, or, sql } from 'drizzle-orm'
 import type { Person } from '../../policy/decide'
 import { durationInWords } from '../../policy/duration'
 import { DEFAULT_APPROVERS, type Policy } from '../../policy/policy'
-import { askableBy, ownRolesOf, termsOf, type Askable } from '../../policy/requests'
+import { ownRolesOf, termsFor, termsOf, type Askable } from '../../policy/requests'
 import { holds } from '../../policy/shortfall'
 import { invalidRequest, Refusal } from '../../refusal'
 import type { Change } from '../change'
@@ -112,7 +112,7 @@ export async function withdrawRequest(change: Change, id: string): Promise<Acces
 }
 
 function checkTerms(policy: Policy, requester: Requester, { role, minutes }: Asking): Askable {
-  const terms = askableBy(policy, requester).find((each) => each.role === role)
+  const terms = termsFor(policy, requester, role)
   if (!terms) {
     throw new Refusal('forbidden', {
       detail: `The policy does not let ${actorOf(requester.identity)} ask for the role ${role}.`,

@@ -29,7 +29,7 @@ export interface AccessRequest {
 export type RequestRow = typeof requests.$inferSelect
 
 /** A request lapses by the clock alone, so no timer has to run. */
-export function isPending(now: Date): SQL | undefined {
+function isPending(now: Date): SQL | undefined {
   // Not a parameter, so that the planner can use the partial index.
   return and(sql`${requests.status} = 'pending'`, gt(requests.createdAt, new Date(+now - DAY_MS)))
 }
