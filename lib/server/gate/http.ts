@@ -1,4 +1,4 @@
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http'
+import { createServer, ServerResponse, type IncomingMessage, type Server } from 'node:http'
 import { createBodyReader, type BodyRules } from './body'
 import { MAX_HEADER_BYTES } from './limits'
 
@@ -16,6 +16,7 @@ export function createHttpServer(handle: Handle, rules: BodyRules): Server {
       request.url = toPlainPath(request.url ?? '/')
       // The Fetch API throws on this name. Under another it is gated like any unknown method.
       if (request.method === 'TRACE') request.method = 'X-TRACE'
+      joinFirstWrites(response)
       const hasBody = 'content-length' in request.headers || 'transfer-encoding' in request.headers
       const handled = hasBody
         ? withBody(request, (copy) => handle(copy, response))
@@ -23,6 +24,19 @@ export function createHttpServer(handle: Handle, rules: BodyRules): Server {
       handled.catch(() => response.destroy())
     },
   )
+}
+
+/**
+ * Next sends an answer's headers, its first part and its end one by one, which costs as much as checking a
+ * signature. This holds the headers back to the end of the turn, so that a short answer goes in one write.
+ */
+function joinFirstWrites(response: ServerResponse): void {
+  response.flushHeaders = () => {
+    const { socket } = response
+    socket?.cork()
+    setImmediate(() => socket?.uncork())
+    ServerResponse.prototype.flushHeaders.call(response)
+  }
 }
 
 /**

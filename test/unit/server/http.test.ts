@@ -1,0 +1,39 @@
+import { once } from 'node:events'
+import { get } from 'node:http'
+import { text } from 'node:stream/consumers'
+import { expect, it, onTestFinished, vi } from 'vitest'
+import { createHttpServer } from '@/lib/server/gate/http'
+
+/** The answer once its headers have come, and a count of the server's writes to the connection. */
+async function ask(handle) {
+  const server = createHttpServer(handle, {})
+  const spies = []
+  server.on('connection', (socket) => spies.push(vi.spyOn(socket, '_write'), vi.spyOn(socket, '_writev')))
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  onTestFinished(() => server.close())
+  const [answer] = await once(
+    get({ host: '127.0.0.1', port: server.address().port, agent: false }),
+    'response',
+  )
+  return { answer, writes: () => spies.flatMap(({ mock }) => mock.calls).length }
+}
+
+it('sends a short answer in one write', async () => {
+  const { answer, writes } = await ask(async (_, response) => {
+    response.flushHeaders()
+    response.write('whole')
+    await new Promise((resolve) => process.nextTick(resolve))
+    response.end()
+  })
+  expect(await text(answer)).toBe('whole')
+  expect(writes()).toBe(1)
+})
+
+it('holds back no part of an answer that is still being made', async () => {
+  let response
+  const { answer } = await ask(async (_, given) => (response = given).flushHeaders())
+  response.write('first')
+  expect(String(await once(answer, 'data'))).toBe('first')
+  response.end()
+  await once(answer, 'end')
+})
