@@ -11,7 +11,7 @@ export async function run() {
   }
 
   const startMs = (server) => server.startMs
-  const times = await alternate(9, {
+  const times = await alternate(21, {
     'iap-admin': using(serveApp, startMs),
     baseline: using(serveBaseline, startMs),
   })

@@ -8,6 +8,7 @@ import { getRuntime } from '@/lib/server/process/runtime'
 import { Card, Empty, PageHeader } from '../_components/blocks'
 import { NoDatabase } from '../_components/no-database'
 import { Notice } from '../_components/notice'
+import { Literal } from '../_components/text'
 import { warningsAboutLookups } from '../_dashboard/warnings'
 import { AskForm } from './ask-form'
 import { MyGrants } from './my-grants'
@@ -26,6 +27,11 @@ export default async function AccessPage({ searchParams }: Props): Promise<React
   const { role, next } = await searchParams
   const wanted = typeof role === 'string' ? role : null
   const offers = offersFor(access.person)
+  // A company's own link may name any role, and the form would quietly offer another.
+  const isOutOfReach =
+    !access.groupsFailure &&
+    access.decisions.some((each) => each.role === wanted && !each.held) &&
+    !offers.some((each) => each.role === wanted)
   return (
     <>
       <PageHeader title="Access">Ask for a role, and hold it for a while once it is approved.</PageHeader>
@@ -36,6 +42,11 @@ export default async function AccessPage({ searchParams }: Props): Promise<React
       ))}
       {store ? (
         <>
+          {isOutOfReach && (
+            <Notice tone="warn">
+              The policy does not let you ask for <Literal>{wanted}</Literal>.
+            </Notice>
+          )}
           {isApprover(access) && <Waiting />}
           {offers.length > 0 ? (
             <AskForm key={wanted} offers={offers} wanted={wanted} />

@@ -137,6 +137,17 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
       expect((await ask(app, as, body)).status).toBe(status)
     })
 
+    it.each([
+      [true, 'viewer', person('pat')],
+      [true, 'auditor', person('former')],
+      [false, 'auditor', person('pat')],
+      [false, 'viewer', kim],
+      [false, 'no-such-role', person('pat')],
+    ])('says whether a link names a role that cannot be asked for: %s for %s', async (isSaid, role, as) => {
+      const { text } = await app.page(`/access?role=${role}`, as)
+      expect(text.includes(`The policy does not let you ask for ${role}.`)).toBe(isSaid)
+    })
+
     it('answers 404 for a request that does not exist', async () => {
       for (const id of ['x', crypto.randomUUID()]) {
         expect([
