@@ -1,3 +1,4 @@
+import { TOKEN_HEADER } from '../lib/iap/protocol'
 import { POSTGRES_URL } from '../test/support/postgres'
 import { grants, serveFilled } from './fill'
 import { alternate, compare, show, target } from './measure'
@@ -5,34 +6,49 @@ import { createLoad, serveApp, serveBaseline, tokensFor } from './setup'
 
 const [PLAIN, JOSE] = ['pass-through middleware', 'jose in middleware and handler']
 
-function round({ url }, tokens, path = '/api/me', amount = 400) {
-  const load = createLoad(url + path, tokens)
-  return () => load(amount)
+/** Two processes of one program differ by several percent for as long as they run. */
+const PROCESSES = 3
+const RENEW_AFTER_MS = 300_000
+
+/** Each contestant is a way to start a server, and a way to sign its tokens. Its processes take turns. */
+async function race(contestants, { path = '/api/me', amount = 400, rounds = 15, warmUps = 15 } = {}) {
+  const [servers, turns] = [[], {}]
+  for (const [name, [start, sign]] of Object.entries(contestants)) {
+    const own = []
+    while (own.length < PROCESSES) own.push(await start())
+    servers.push(...own)
+    let [turn, signedAt, loads] = [0, -Infinity, []]
+    turns[name] = () => {
+      // On a slow machine a race outlasts a token.
+      if (Date.now() - signedAt > RENEW_AFTER_MS) {
+        const tokens = sign()
+        loads = own.map(({ url }) => createLoad(url + path, tokens))
+        signedAt = Date.now()
+      }
+      return loads[turn++ % PROCESSES](amount)
+    }
+  }
+  const rates = await alternate(rounds * PROCESSES, turns, warmUps * PROCESSES)
+  await Promise.all(servers.map((server) => server.stop()))
+  return rates
 }
+
+const repeated = () => tokensFor(100)
+// More than the app's cache holds.
+const fresh = () => tokensFor(5000, 100)
 
 export async function run() {
   const app = await serveApp()
-  const [repeated, fresh] = [tokensFor(100), tokensFor(5000, 100)]
-  const BASELINE_JSON = await (
-    await fetch(`${app.url}/api/me`, { headers: { 'x-goog-iap-jwt-assertion': repeated[0] } })
-  ).text()
-  const [plain, jose] = [
-    await serveBaseline({ BASELINE_JSON }),
-    await serveBaseline({ BASELINE_JSON, BASELINE: 'jose' }),
-  ]
+  const me = await fetch(`${app.url}/api/me`, { headers: { [TOKEN_HEADER]: repeated()[0] } })
+  const BASELINE_JSON = await me.text()
+  await app.stop()
 
-  // A server for each contestant, so that none is warmer than another.
-  const second = await serveApp()
-  const rates = await alternate(
-    41,
-    {
-      'repeated tokens': round(app, repeated),
-      'new tokens': round(second, fresh),
-      [PLAIN]: round(plain, repeated),
-      [JOSE]: round(jose, fresh),
-    },
-    15,
-  )
+  const rates = await race({
+    'repeated tokens': [serveApp, repeated],
+    'new tokens': [serveApp, fresh],
+    [PLAIN]: [() => serveBaseline({ BASELINE_JSON }), repeated],
+    [JOSE]: [() => serveBaseline({ BASELINE_JSON, BASELINE: 'jose' }), fresh],
+  })
   show('/api/me', 'a second', rates.medians)
   target('repeated tokens against pass-through', rates.ratio('repeated tokens', PLAIN), {
     atLeast: 0.85,
@@ -42,35 +58,27 @@ export async function run() {
   compare('repeated tokens against jose twice', rates.ratio('repeated tokens', JOSE))
   compare('new tokens against jose twice', rates.ratio('new tokens', JOSE))
 
-  const pages = await alternate(
-    11,
+  const pages = await race(
     {
-      'the dashboard, new tokens': round(app, tokensFor(5000, 100), '/', 160),
-      'the baseline’s one-line page': round(plain, tokensFor(100), '/', 160),
+      'the dashboard, new tokens': [serveApp, fresh],
+      'the baseline’s one-line page': [serveBaseline, repeated],
     },
-    5,
+    { path: '/', amount: 160, rounds: 5, warmUps: 5 },
   )
   show('Pages', 'a second', pages.medians)
-  await Promise.all([app, second, plain, jose].map((server) => server.stop()))
   if (POSTGRES_URL) await withDatabase()
   else console.log('\nThe rate with a database is not measured: that needs PostgreSQL.')
 }
 
 async function withDatabase() {
-  const apps = {
-    'no database': await serveApp(),
-    PostgreSQL: await serveFilled([]),
-    'PostgreSQL, 100,000 grants': await serveFilled([grants(100_000)]),
+  const contestants = {
+    'no database': [serveApp, repeated],
+    PostgreSQL: [() => serveFilled([]), repeated],
+    'PostgreSQL, 100,000 grants': [() => serveFilled([grants(100_000)]), repeated],
   }
-  const tokens = tokensFor(100)
-  const rates = await alternate(
-    41,
-    Object.fromEntries(Object.entries(apps).map(([name, app]) => [name, round(app, tokens)])),
-    15,
-  )
+  const rates = await race(contestants)
   show('/api/me, repeated tokens', 'a second', rates.medians)
-  for (const name of Object.keys(apps).slice(1)) {
+  for (const name of Object.keys(contestants).slice(1)) {
     target(`${name}, against none`, rates.ratio(name, 'no database'), { atLeast: 0.95, floor: 0.85 })
   }
-  await Promise.all(Object.values(apps).map((app) => app.stop()))
 }
