@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import { get } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { expect, it, onTestFinished, vi } from 'vitest'
+import { listenOnLoopback } from '@/cli/loopback'
 import { createHttpServer } from '@/lib/server/gate/http'
 
 /** The answer once its headers have come, and a count of the server's writes to the connection. */
@@ -9,12 +10,9 @@ async function ask(handle) {
   const server = createHttpServer(handle, {})
   const spies = []
   server.on('connection', (socket) => spies.push(vi.spyOn(socket, '_write'), vi.spyOn(socket, '_writev')))
-  await once(server.listen(0, '127.0.0.1'), 'listening')
+  const port = await listenOnLoopback(server, 0)
   onTestFinished(() => server.close())
-  const [answer] = await once(
-    get({ host: '127.0.0.1', port: server.address().port, agent: false }),
-    'response',
-  )
+  const [answer] = await once(get({ host: '127.0.0.1', port, agent: false }), 'response')
   return { answer, writes: () => spies.flatMap(({ mock }) => mock.calls).length }
 }
 
