@@ -66,7 +66,7 @@ function rolesNamedIn(file, text) {
 
 /**
  * @param {string} root
- * @returns {import('../lib/store/additions').Migration[]} By name, and the same whichever way lines end.
+ * @returns {import('../lib/store/engine/additions').Migration[]} By name, and the same whichever way lines end.
  */
 export function readMigrations(root) {
   return sourceFiles(root)

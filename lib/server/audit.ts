@@ -1,7 +1,7 @@
 import 'server-only'
 import { isObject } from '../json'
-import type { StoredEvent } from '../store/audit'
-import { ACTION_NAME, eventBy, isBuiltIn, type Detail } from '../store/events'
+import type { StoredEvent } from '../store/trail/audit'
+import { ACTION_NAME, eventBy, isBuiltIn, type Detail } from '../store/trail/events'
 import { verifyCurrent } from './gate/current'
 import { getRuntime, getStore } from './process/runtime'
 

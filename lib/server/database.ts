@@ -1,5 +1,5 @@
 import 'server-only'
-import type { Db } from '../store/driver'
+import type { Db } from '../store/engine/driver'
 import { getStore } from './process/runtime'
 
 export type { Db }

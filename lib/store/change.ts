@@ -1,6 +1,6 @@
 import type { Identity } from '../iap/identity'
-import type { Db } from './driver'
-import type { Action, Detail } from './events'
+import type { Db } from './engine/driver'
+import type { Action, Detail } from './trail/events'
 import type { AccessRequest } from './requests/requests'
 
 /** One change to the store, with all that commits together with it. */

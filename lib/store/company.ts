@@ -1,9 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { isRefusal } from '../refusal'
-import { appendEvents, listEvents, type StoredEvent } from './audit'
-import { unavailable, type Database } from './database'
-import { sqlStateOf, type Db } from './driver'
-import type { AuditEvent } from './events'
+import { appendEvents, listEvents, type StoredEvent } from './trail/audit'
+import { unavailable, type Database } from './engine/database'
+import { sqlStateOf, type Db } from './engine/driver'
+import type { AuditEvent } from './trail/events'
 
 /** The company's own work on the database. */
 export interface Company {

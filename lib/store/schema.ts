@@ -11,7 +11,7 @@ import {
   uuid,
 } from 'drizzle-orm/pg-core'
 import type { Identity } from '../iap/identity'
-import type { Detail } from './events'
+import type { Detail } from './trail/events'
 import { storable } from './storable'
 
 // The columns as queries see them. Tables, constraints and indexes are made in migrations.ts and additions.ts.

@@ -9,14 +9,14 @@ import {
   type DayCount,
   type EventFilter,
   type StoredEvent,
-} from './audit'
-import { createBacklog, type Backlog } from './backlog'
+} from './trail/audit'
+import { createBacklog, type Backlog } from './trail/backlog'
 import type { Change } from './change'
 import { createCompany, type Company, type OnEvent } from './company'
-import { streamCsv } from './csv'
-import type { Database } from './database'
-import type { Db } from './driver'
-import { eventBy, type AuditEvent, type Detail } from './events'
+import { streamCsv } from './trail/csv'
+import type { Database } from './engine/database'
+import type { Db } from './engine/driver'
+import { eventBy, type AuditEvent, type Detail } from './trail/events'
 import {
   createGrant,
   listGrants,

@@ -1,7 +1,7 @@
 import { sql } from 'drizzle-orm'
-import { createDatabase } from '../../lib/store/database'
-import { openDriver } from '../../lib/store/open'
-import { readPostgresUrl } from '../../lib/store/postgres/url'
+import { createDatabase } from '../../lib/store/engine/database'
+import { openDriver } from '../../lib/store/engine/open'
+import { readPostgresUrl } from '../../lib/store/engine/postgres/url'
 import { createPostgresDatabase } from './postgres'
 import { scratchFolder } from './servers'
 

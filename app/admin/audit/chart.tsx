@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react'
 import useSWR from 'swr'
 import { request, type RequestError } from '@/lib/client/request'
-import type { DayCount } from '@/lib/store/audit'
+import type { DayCount } from '@/lib/store/trail/audit'
 import { Card, Empty } from '../../_components/blocks'
 import { Failure } from '../../_components/failure'
 import styles from './chart.module.css'

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
 import { searchOf, usePaged, type Paged } from '@/lib/client/use-paged'
-import type { StoredEvent } from '@/lib/store/audit'
+import type { StoredEvent } from '@/lib/store/trail/audit'
 import { Card } from '../../_components/blocks'
 import { DownloadLink } from '../../_components/download-link'
 import { Badge } from '../../_components/notice'

@@ -1,6 +1,6 @@
 import * as z from 'zod'
-import type { EventFilter } from '../../store/audit'
-import { ACTION_NAME } from '../../store/events'
+import type { EventFilter } from '../../store/trail/audit'
+import { ACTION_NAME } from '../../store/trail/events'
 import type { Paging } from '../../store/paging'
 import { paging, readQuery } from './input'
 import { instant } from './instant'

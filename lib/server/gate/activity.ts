@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import type { Identity } from '../../iap/identity'
-import type { Backlog } from '../../store/backlog'
-import { actorOf, eventBy, type AuditEvent } from '../../store/events'
+import type { Backlog } from '../../store/trail/backlog'
+import { actorOf, eventBy, type AuditEvent } from '../../store/trail/events'
 
 const MINUTE_MS = 60_000
 const DAY_MS = 24 * 60 * MINUTE_MS

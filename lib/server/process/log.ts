@@ -1,4 +1,4 @@
-import type { AuditEvent } from '../../store/events'
+import type { AuditEvent } from '../../store/trail/events'
 
 const WINDOW_MS = 10_000
 const LINES_PER_WINDOW = 40

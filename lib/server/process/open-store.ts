@@ -1,6 +1,6 @@
 import { noticeOf } from '../../notices/text'
 import type { OnEvent } from '../../store/company'
-import { openDriver } from '../../store/open'
+import { openDriver } from '../../store/engine/open'
 import type { Store } from '../../store/store'
 import { APP_NAME } from '../config'
 import type { Log } from './log'
@@ -12,8 +12,8 @@ export async function openStore(settings: Settings, log: Log, onEvent: OnEvent):
   if (!location) return null
   // Loaded only now, so that an app without a database starts without them.
   const [{ createDatabase }, { namedSchema }, { createStore }] = await Promise.all([
-    import('../../store/database'),
-    import('../../store/migrate'),
+    import('../../store/engine/database'),
+    import('../../store/engine/migrate'),
     import('../../store/store'),
   ])
   const migrations = readCompanyMigrations()

@@ -5,8 +5,8 @@ import { DEFAULT_METADATA_HOST } from '../../google/metadata'
 import type { Platform } from '../../google/own-audience'
 import { isAddress } from '../../iap/address'
 import { GOOGLE_KEYS_URL } from '../../iap/protocol'
-import type { DatabaseLocation } from '../../store/open'
-import { readPostgresUrl } from '../../store/postgres/url'
+import type { DatabaseLocation } from '../../store/engine/open'
+import { readPostgresUrl } from '../../store/engine/postgres/url'
 import {
   isLoopback,
   isOnGoogleCloud,

@@ -1,4 +1,4 @@
-import type { Migration } from '../../store/additions'
+import type { Migration } from '../../store/engine/additions'
 
 /** What the build found in the source. scripts/survey.js gathers it, and next.config.js writes it in. */
 export interface Survey {

@@ -1,5 +1,5 @@
 import { and, asc, desc, eq, gt, gte, sql } from 'drizzle-orm'
-import type { Db } from '../driver'
+import type { Db } from '../engine/driver'
 import { grantChanges, grants } from '../schema'
 import { inForce } from './grants'
 

@@ -1,7 +1,7 @@
 import { causeOf } from '../../cause'
 import { isRefusal } from '../../refusal'
 import { atMost } from '../../wait'
-import type { Database } from '../database'
+import type { Database } from '../engine/database'
 import { readChanges, readGrants, readPosition, type Position } from './feed'
 import { createGrantTable, type GrantTable } from './table'
 

@@ -6,7 +6,7 @@ import { ownRolesOf, termsFor, termsOf, type Askable } from '../../policy/reques
 import { holds } from '../../policy/shortfall'
 import { invalidRequest, Refusal } from '../../refusal'
 import type { Change } from '../change'
-import { actorOf } from '../events'
+import { actorOf } from '../trail/events'
 import { endGrants, inForce, insertGrant } from '../grants/grants'
 import { aliasesOf } from '../people'
 import { grants, requests, type RequestDecision } from '../schema'

@@ -1,7 +1,7 @@
 import type { Identity } from '../../iap/identity'
 import type { Policy } from '../../policy/policy'
 import type { Change } from '../change'
-import type { Db } from '../driver'
+import type { Db } from '../engine/driver'
 import { pastGrantsOf, type Grant } from '../grants/grants'
 import type { Page, Paging } from '../paging'
 import { aliasesOf, findPeople } from '../people'

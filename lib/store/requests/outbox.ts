@@ -1,7 +1,7 @@
 import { and, asc, desc, eq, lt, lte, not, sql, type SQL } from 'drizzle-orm'
 import type { Notice, Outbox } from '../../notices/sender'
-import type { Database } from '../database'
-import type { Db } from '../driver'
+import type { Database } from '../engine/database'
+import type { Db } from '../engine/driver'
 import { notices, webhook } from '../schema'
 import { storable } from '../storable'
 

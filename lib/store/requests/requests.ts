@@ -1,7 +1,7 @@
 import { and, arrayOverlaps, desc, eq, gt, inArray, not, sql, type SQL } from 'drizzle-orm'
 import type { Identity } from '../../iap/identity'
 import { Refusal } from '../../refusal'
-import type { Db } from '../driver'
+import type { Db } from '../engine/driver'
 import { afterCursor, pageOf, UUID, type Page, type Paging } from '../paging'
 import { aliasesOf } from '../people'
 import { grants, requests, type RequestDecision } from '../schema'

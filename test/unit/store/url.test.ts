@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest'
-import { warningsAboutTarget } from '@/lib/store/postgres/tls'
-import { readPostgresUrl } from '@/lib/store/postgres/url'
+import { warningsAboutTarget } from '@/lib/store/engine/postgres/tls'
+import { readPostgresUrl } from '@/lib/store/engine/postgres/url'
 
 const at = (host, port = 5432, address = null) => ({ host, port, address })
 

@@ -1,5 +1,5 @@
 import { stringify } from 'csv-stringify/sync'
-import type { Page } from './paging'
+import type { Page } from '../paging'
 
 export function csvHeaders(name: string): Record<string, string> {
   return {

@@ -1,8 +1,8 @@
 import { NodePgSession, NodePgTransaction } from 'drizzle-orm/node-postgres'
 import { PgDialect } from 'drizzle-orm/pg-core'
 import type pg from 'pg'
-import { causeOf } from '../../cause'
-import { within } from '../../wait'
+import { causeOf } from '../../../cause'
+import { within } from '../../../wait'
 import {
   DriverError,
   SETTINGS,

@@ -1,6 +1,6 @@
 import type pg from 'pg'
-import { causeOf } from '../../cause'
-import { within } from '../../wait'
+import { causeOf } from '../../../cause'
+import { within } from '../../../wait'
 import { DriverError, tooSlow } from '../driver'
 import type { Connect } from './connect'
 

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs'
 import { homedir } from 'node:os'
 import { join } from 'node:path'
 import { createSecureContext, type ConnectionOptions, type SecureVersion } from 'node:tls'
-import { causeOf } from '../../cause'
+import { causeOf } from '../../../cause'
 import { isRemote, type PostgresTarget } from './url'
 
 const DEFAULT_FILES = {

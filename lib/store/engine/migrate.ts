@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { sql } from 'drizzle-orm'
 import { integer, pgTable, text } from 'drizzle-orm/pg-core'
-import { causeOf } from '../cause'
+import { causeOf } from '../../cause'
 import { ADDITIONS, type Migration } from './additions'
 import type { Db, Script } from './driver'
 import { MIGRATIONS } from './migrations'

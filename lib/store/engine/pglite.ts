@@ -2,7 +2,7 @@ import { mkdir, readdir } from 'node:fs/promises'
 import { PGlite } from '@electric-sql/pglite'
 import { PgDialect } from 'drizzle-orm/pg-core'
 import { PgliteSession, PgliteTransaction } from 'drizzle-orm/pglite'
-import { within } from '../wait'
+import { within } from '../../wait'
 import { SETTINGS, tooSlow, WORK_LIMIT_MS, type Db, type Driver } from './driver'
 import { lockFolder } from './folder-lock'
 

@@ -1,4 +1,4 @@
-import { verifiedAddressOf, type Identity } from '../iap/identity'
+import { verifiedAddressOf, type Identity } from '../../iap/identity'
 
 export const ACTIONS = [
   'grant.created',

@@ -1,5 +1,5 @@
-import { causeOf } from '../cause'
-import { isRefusal, Refusal } from '../refusal'
+import { causeOf } from '../../cause'
+import { isRefusal, Refusal } from '../../refusal'
 import { DriverError, sqlStateOf, type Driver, type Lane, type Work } from './driver'
 import { OWN_SCHEMA, type Schema } from './migrate'
 

@@ -14,12 +14,12 @@ import {
   sum,
   type SQL,
 } from 'drizzle-orm'
-import type { Db } from './driver'
+import type { Db } from '../engine/driver'
 import { ACTIONS, type AuditEvent } from './events'
-import { afterCursor, pageOf, type Page, type Paging } from './paging'
-import { namesOf } from './people'
-import { auditDays, auditEvents } from './schema'
-import { storable, storableKey } from './storable'
+import { afterCursor, pageOf, type Page, type Paging } from '../paging'
+import { namesOf } from '../people'
+import { auditDays, auditEvents } from '../schema'
+import { storable, storableKey } from '../storable'
 
 const DAY_MS = 24 * 60 * 60 * 1000
 const CHART_DAYS = 30

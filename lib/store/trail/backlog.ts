@@ -1,10 +1,10 @@
 import { sql } from 'drizzle-orm'
-import { isRefusal } from '../refusal'
-import { atMost } from '../wait'
+import { isRefusal } from '../../refusal'
+import { atMost } from '../../wait'
 import { appendEvents, type NewEvent } from './audit'
-import type { Database } from './database'
-import { BRIEF_WAIT_MS } from './grants/mirror'
-import { recordVisits, type Visit } from './people'
+import type { Database } from '../engine/database'
+import { BRIEF_WAIT_MS } from '../grants/mirror'
+import { recordVisits, type Visit } from '../people'
 
 const MAX_WAITING = 5000
 const BATCH_SIZE = 500
