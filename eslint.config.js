@@ -45,7 +45,10 @@ export default defineConfig(
     files: ['app/**', '*.ts'],
     rules: forbid('(^|/)cli/', 'The app never imports the command or the emulator.'),
   },
-  { files: ['lib/**'], rules: forbid('(^|/)(app|cli)/', 'lib/ never imports app/ or cli/.') },
+  {
+    files: ['lib/**'],
+    rules: forbid('(^|/)(app|cli|scripts)/', 'lib/ never imports app/, cli/ or scripts/.'),
+  },
   {
     files: ['lib/*.ts', 'lib/{iap,audience,policy,google,store,notices}/**'],
     rules: {
@@ -55,6 +58,14 @@ export default defineConfig(
       ),
       'no-restricted-globals': ['error', 'process', 'fetch'],
     },
+  },
+
+  {
+    files: ['lib/store/**'],
+    rules: forbid(
+      '(^|/)(app|cli|scripts|server|client|notices)/|^(next|react|swr)($|/|-)',
+      'The store knows nothing of Next, React or where notices go.',
+    ),
   },
 
   {

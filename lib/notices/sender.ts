@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import type { NoticesStatus, Outbox, Outcome } from '../store/outbox'
 import { atMost } from '../wait'
-import type { Outcome } from './webhook'
 
 /** Both services take about one message a second. */
 const PACE_MS = 1050
@@ -9,24 +9,6 @@ const MAX_RETRY_AFTER_MS = 3_600_000
 const REQUEST_WAIT_MS = 2500
 /** How often requests make an instance look for what another has left behind. */
 const LOOK_INTERVAL_MS = 10_000
-
-export interface Notice {
-  text: string
-  isUrgent: boolean
-}
-
-export interface NoticesStatus {
-  waiting: number
-  lastSentAt: string | null
-  failure: string | null
-}
-
-/** Notices are stored with the change that they tell of, and stay stored until they are delivered. */
-export interface Outbox {
-  /** The next notice, if it is this instance's turn. Otherwise how long that may take. */
-  claim: () => Promise<{ notice?: Notice & { id: number }; waitMs: number; status: NoticesStatus }>
-  settle: (id: number, outcome: Outcome, pauseMs: number) => Promise<void>
-}
 
 export interface Sender {
   /** Sends what waits, and waits for that briefly, since Cloud Run may take the CPU away afterwards. Never fails. */

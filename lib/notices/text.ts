@@ -1,7 +1,7 @@
 import { durationInWords } from '../policy/duration'
 import { utcMinute } from '../policy/explain'
+import type { Notice } from '../store/outbox'
 import type { AccessRequest } from '../store/requests/requests'
-import type { Notice } from './sender'
 
 /** A request as it now stands, in words for a chat room. `origin` is the app's, from its settings. */
 export function noticeOf(request: AccessRequest, appName: string, origin: string | null): Notice {

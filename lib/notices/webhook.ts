@@ -1,11 +1,6 @@
-const TIMEOUT_MS = 10_000
+import type { Outcome } from '../store/outbox'
 
-export interface Outcome {
-  /** Null when it was delivered. Never holds a part of the URL, which is a secret. */
-  failure: string | null
-  isThrottled?: boolean
-  retryAfterMs?: number
-}
+const TIMEOUT_MS = 10_000
 
 /** Google Chat and Slack take the same body. */
 export async function postNotice(

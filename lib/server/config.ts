@@ -1,5 +1,4 @@
 import config from '../../app.config'
-import type { Page } from './pages'
 
 export const CONTENT_DIRECTIVES = [
   'connect-src',
@@ -12,6 +11,16 @@ export const CONTENT_DIRECTIVES = [
   'style-src',
   'worker-src',
 ] as const
+
+export interface Page {
+  /** As under app/, without (groups). One with a `[name]` segment stays out of the navigation. */
+  path: string
+  title: string
+  /** Null when any verified identity will do. */
+  role: string | null
+  /** Its place in the navigation. A company's pages have none. */
+  group?: 'mine' | 'admin'
+}
 
 export interface AppConfig {
   /** Shown in every title, in the header and on refusal pages. */

@@ -1,15 +1,7 @@
 import { createPatternFinder } from '../route-pattern'
-import { CONFIG } from './config'
+import { CONFIG, type Page } from './config'
 
-export interface Page {
-  /** As under app/, without (groups). One with a `[name]` segment stays out of the navigation. */
-  path: string
-  title: string
-  /** Null when any verified identity will do. */
-  role: string | null
-  /** Its place in the navigation. A company's pages have none. */
-  group?: 'mine' | 'admin'
-}
+export type { Page }
 
 /** The built-in pages. A company lists its own in app.config.ts. */
 export const PAGES: readonly Page[] = [

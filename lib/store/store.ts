@@ -1,6 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Identity } from '../iap/identity'
-import type { Notice, Outbox } from '../notices/sender'
 import {
   appendEvents,
   countByDay,
@@ -29,7 +28,7 @@ import { createGrantMirror, type GrantMirror } from './grants/mirror'
 import type { Page, Paging } from './paging'
 import { findPeople, listPeople, namesAmong, readPeopleAfter, type KnownPerson } from './people'
 import { createRequestDesk, type RequestDesk } from './requests/desk'
-import { createOutbox, queueNotices } from './requests/outbox'
+import { createOutbox, queueNotices, type Notice, type Outbox } from './outbox'
 import type { AccessRequest } from './requests/requests'
 
 const EXPORT_PAGE_SIZE = 1000

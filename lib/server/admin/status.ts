@@ -1,7 +1,7 @@
 import type { GroupsMode } from '../../google/group-search'
 import type { GroupsStatus } from '../../google/groups'
 import type { KeysStatus } from '../../iap/keys'
-import type { NoticesStatus } from '../../notices/sender'
+import type { NoticesStatus } from '../../store/outbox'
 import type { RefusalCount } from '../gate/refusal-log'
 import { getRuntime } from '../process/runtime'
 import { areGoogleKeys } from '../process/warnings'

@@ -1,12 +1,36 @@
 import { and, asc, desc, eq, lt, lte, not, sql, type SQL } from 'drizzle-orm'
-import type { Notice, Outbox } from '../../notices/sender'
-import type { Database } from '../engine/database'
-import type { Db } from '../engine/driver'
-import { notices, webhook } from '../schema'
-import { storable } from '../storable'
+import type { Database } from './engine/database'
+import type { Db } from './engine/driver'
+import { notices, webhook } from './schema'
+import { storable } from './storable'
 
 /** Longer than a post may take. If its instance dies, another carries on after this. */
 const LEASE_MS = 15_000
+
+export interface Outcome {
+  /** Null when it was delivered. Never holds a part of the URL, which is a secret. */
+  failure: string | null
+  isThrottled?: boolean
+  retryAfterMs?: number
+}
+
+export interface Notice {
+  text: string
+  isUrgent: boolean
+}
+
+export interface NoticesStatus {
+  waiting: number
+  lastSentAt: string | null
+  failure: string | null
+}
+
+/** Notices are stored with the change that they tell of, and stay stored until they are delivered. */
+export interface Outbox {
+  /** The next notice, if it is this instance's turn. Otherwise how long that may take. */
+  claim: () => Promise<{ notice?: Notice & { id: number }; waitMs: number; status: NoticesStatus }>
+  settle: (id: number, outcome: Outcome, pauseMs: number) => Promise<void>
+}
 
 // By the database's clock, which all instances share.
 const inMs = (ms: number): SQL => sql`clock_timestamp() + ${ms} * interval '1 millisecond'`
