@@ -69,7 +69,12 @@ export default defineConfig(
   },
 
   {
-    files: ['**/test/**', 'bench/**', '**/*.config.{js,ts}'],
+    files: [
+      '**/test/**',
+      'bench/**',
+      'scripts/check/{actions,layouts,routes,syntax}.ts',
+      '**/*.config.{js,ts}',
+    ],
     extends: [ts.configs.disableTypeChecked],
     // Playwright reads a fixture's needs from its first parameter, even when there are none.
     rules: { '@typescript-eslint/explicit-module-boundary-types': 'off', 'no-empty-pattern': 'off' },

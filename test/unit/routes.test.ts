@@ -5,9 +5,9 @@ import { parsePolicy, rolesWithin } from '@/lib/policy/policy'
 import { readPolicyText } from '@/lib/policy/file'
 import { ALL_PAGES, PAGES } from '@/lib/server/pages'
 import { routePathOf, sourceFiles } from '../../scripts/source.js'
-import { actionFaultsIn } from '../support/action-check'
-import { layoutFaultsIn } from '../support/layout-check'
-import { faultsIn } from '../support/route-check'
+import { actionFaultsIn } from '../../scripts/check/actions'
+import { layoutFaultsIn } from '../../scripts/check/layouts'
+import { faultsIn } from '../../scripts/check/routes'
 
 const files = new Map(
   sourceFiles('.')

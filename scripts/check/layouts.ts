@@ -1,5 +1,5 @@
 import ts from 'typescript'
-import { routePathOf } from '../../scripts/source.js'
+import { routePathOf } from '../source.js'
 import { CHECKS, directivesOf, nodesIn, readModule, resolve } from './syntax'
 
 const WRAPPER = /^(layout|template|loading|default|not-found|forbidden|unauthorized)\.[jt]sx?$/

@@ -1,4 +1,4 @@
-import { routePathOf } from '../../scripts/source.js'
+import { routePathOf } from '../source.js'
 import { readModule } from './syntax'
 
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']
