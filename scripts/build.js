@@ -32,13 +32,18 @@ export async function buildIfStale() {
   if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== hashSource()) await build()
 }
 
+/** @returns {Promise<void>} */
+export function check() {
+  return runStep('Checking app.config.ts', process.execPath, ['--import', 'tsx', 'scripts/check/main.ts'])
+}
+
 /**
  * Makes dist/app, which is all that a deployment needs, and dist/cli.js, the iap-admin command.
  * @returns {Promise<void>}
  */
 export async function build() {
   const sourceHash = hashSource()
-  await runStep('Checking app.config.ts', process.execPath, ['--import', 'tsx', 'scripts/check-config.ts'])
+  await check()
   await runTool('Building the app', 'next/dist/bin/next', ['build'])
 
   const app = join(DIST, 'app')

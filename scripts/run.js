@@ -1,7 +1,7 @@
 // Behind the npm scripts. Plain JavaScript without dependencies, since it runs before any are installed.
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
-import { build, buildIfStale } from './build.js'
+import { build, buildIfStale, check } from './build.js'
 import { ensureInstalled } from './install.js'
 import { layOver } from './overlay.js'
 import { ensurePostgres } from './postgres.js'
@@ -45,6 +45,10 @@ switch (task) {
     break
   case 'demo':
     await buildIfStale()
+    await command()
+    break
+  case 'dev':
+    await check()
     await command()
     break
   case 'test':

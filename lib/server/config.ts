@@ -33,7 +33,7 @@ export interface AppConfig {
   contentPolicy?: Partial<Record<(typeof CONTENT_DIRECTIVES)[number], readonly string[]>>
 }
 
-/** Checked by the build and by `npm run dev`: see process/config-check.ts. */
+/** Checked by the build and by `npm run dev`: see scripts/check/config.ts. */
 export const CONFIG: AppConfig = config
 
 export const APP_NAME: string = CONFIG.name ?? 'IAP Admin'

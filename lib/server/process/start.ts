@@ -14,7 +14,6 @@ import { EMPTY_POLICY_TEXT, parsePolicy, type Policy } from '../../policy/policy
 import { PolicyError } from '../../policy/problems'
 import type { Store } from '../../store/store'
 import { atMost } from '../../wait'
-import { CONFIG } from '../config'
 import { createActivity } from '../gate/activity'
 import { createRefusalLog } from '../gate/refusal-log'
 import { bodyLimitAt } from '../gate/routes'
@@ -22,7 +21,6 @@ import { createLog, toReadable } from './log'
 import { openStore } from './open-store'
 import type { Runtime } from './runtime'
 import { readSettings, type Settings } from './settings'
-import { SURVEY } from './survey'
 import { textOf } from './variables'
 import { createWarnings, proxyHint } from './warnings'
 
@@ -41,10 +39,6 @@ const onEvent: Runtime['logEvent'] = (event, more) =>
 /** Builds the runtime, or ends the process with every problem listed. */
 export async function start(): Promise<void> {
   const { settings, problems } = readSettings(process.env)
-  // A build has checked this already.
-  if (process.env.NODE_ENV !== 'production') {
-    problems.push(...(await import('./config-check')).problemsInConfig(CONFIG, SURVEY.routes))
-  }
   const policy = await loadPolicy(settings).catch((error: unknown) =>
     exitWith(
       problems.concat(

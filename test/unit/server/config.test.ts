@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished, vi } from 'vitest'
 import { policyWith } from '@/lib/server/gate/security-headers'
 import { createUploadBudget } from '@/lib/server/gate/upload-budget'
-import { problemsInConfig } from '@/lib/server/process/config-check'
+import { problemsInConfig } from '@/scripts/check/config'
 
 const page = { path: '/refunds', title: 'Refunds', role: 'support' }
 const problemsIn = (config) => problemsInConfig(config, ['/', '/admin', '/refunds', '/api/import'])

@@ -1,8 +1,8 @@
 import * as z from 'zod'
-import { quote, suggest } from '../../policy/problems'
-import { CONTENT_DIRECTIVES } from '../config'
-import { MAX_UPLOAD_BYTES } from '../gate/limits'
-import { PAGES } from '../pages'
+import { quote, suggest } from '../../lib/policy/problems'
+import { CONTENT_DIRECTIVES } from '../../lib/server/config'
+import { MAX_UPLOAD_BYTES } from '../../lib/server/gate/limits'
+import { PAGES } from '../../lib/server/pages'
 
 function strict<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape> {
   const unknown = (key: string): string =>
