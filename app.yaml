@@ -2,6 +2,11 @@ runtime: nodejs24
 # Not `npm start`, as npm would stay in memory beside the app.
 entrypoint: node --max-semi-space-size=16 dist/app/server.js
 
+# 3 instances, of 2 versions during a rollout, with 7 connections each: 42, of the 50 that the smallest
+# database allows. See docs/database.md.
+automatic_scaling:
+  max_instances: 3
+
 inbound_services:
   - warmup
 

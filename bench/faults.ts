@@ -1,6 +1,7 @@
 // The time limits under faults. The tests check the outcomes; only here is the clock read.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { parsePolicy } from '../lib/policy/policy'
+import { findPostgres, startPostgres } from '../scripts/postgres.js'
 import { EXAMPLE_POLICY, startApp } from '../test/support/app'
 import { createPostgresDatabase, POSTGRES_URL, startRelay } from '../test/support/postgres'
 import { person } from '../test/support/tokens'
@@ -20,6 +21,7 @@ export async function run() {
   await keys()
   await groups()
   if (POSTGRES_URL) await database()
+  if (findPostgres()) await switchover()
   for (const [name, text] of [
     ['nesting', '['.repeat(1_000_000)],
     ['aliases', `a: &a [${Array(600).fill('x')}]\nb: [${Array(600).fill('*a')}]`],
@@ -86,4 +88,25 @@ async function database() {
   target('recovery after it', await secondsUntil(200, list), { atMost: 10 })
   await Promise.all([near.stop(), far.stop()])
   relay.close()
+}
+
+async function switchover() {
+  const primary = await startPostgres()
+  const standby = await startPostgres({}, primary.url)
+  const DATABASE_URL = primary.url.replace(/:\d+/, `$&,${new URL(standby.url).host}`)
+  const app = await startApp({ DATABASE_URL, IAP_ADMINS: 'kim@example.com' })
+  const change = () =>
+    app.request('/api/admin/grants', {
+      as: kim,
+      body: { email: `p${Date.now()}@example.com`, role: 'viewer', reason: 'Benchmark' },
+    })
+  await secondsUntil(201, change)
+  await primary.control('stop')
+  await secondsUntil(503, change)
+  await primary.control('start')
+  target('a change after the primary’s return, beside a standby', await secondsUntil(201, change), {
+    atMost: 5,
+  })
+  await app.stop()
+  for (const server of [standby, primary]) server.stop()
 }

@@ -13,6 +13,7 @@ const PARTS = [
   'requests',
   'review',
   'crowd',
+  'instances',
   'faults',
 ]
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : PARTS

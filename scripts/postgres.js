@@ -1,9 +1,10 @@
-import { execFileSync } from 'node:child_process'
+import { execFile, execFileSync } from 'node:child_process'
 import { once } from 'node:events'
 import { chmodSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { delimiter, dirname, join } from 'node:path'
+import { promisify } from 'node:util'
 
 /**
  * @param {string} name
@@ -38,9 +39,10 @@ export function unprivileged() {
 /**
  * Starts a server on loopback, in a folder that lasts only until it is stopped.
  * @param {Record<string, string>} [files] Written into its data folder first, such as postgresql.auto.conf.
- * @returns {Promise<{ url: string, stop: () => void }>}
+ * @param {string} [primaryUrl] Makes it a standby of that server.
+ * @returns {Promise<{ url: string, control: (command: string) => Promise<unknown>, stop: () => void }>}
  */
-export async function startPostgres(files = {}) {
+export async function startPostgres(files = {}, primaryUrl) {
   const bin = findPostgres()
   if (!bin) throw new Error('Install the PostgreSQL server first: apt-get install postgresql')
   const folder = mkdtempSync(join(tmpdir(), 'iap-admin-pg-'))
@@ -62,20 +64,25 @@ export async function startPostgres(files = {}) {
   const { port } = /** @type {import('node:net').AddressInfo} */ (probe.address())
   await once(probe.close(), 'close')
 
-  run('initdb', '--username=postgres', '--auth=trust', '--encoding=UTF8', '--locale=C', '--no-sync')
+  if (primaryUrl) {
+    run('pg_basebackup', '--dbname', primaryUrl, '--write-recovery-conf', '--checkpoint=fast', '--no-sync')
+  } else run('initdb', '--username=postgres', '--auth=trust', '--encoding=UTF8', '--locale=C', '--no-sync')
   for (const [name, content] of Object.entries(files)) {
     writeFileSync(join(data, name), content, { mode: 0o600 })
     own(join(data, name))
   }
-  run('pg_ctl', '--wait', '--log', join(folder, 'log'), '-o', `-h 127.0.0.1 -p ${port} -k ${folder}`, 'start')
+  const flags = ['--wait', '--log', join(folder, 'log'), '-o', `-h 127.0.0.1 -p ${port} -k ${folder}`]
+  const control = (/** @type {string} */ command) =>
+    promisify(execFile)(join(bin, 'pg_ctl'), ['-D', data, ...flags, command], { uid, gid, cwd: folder })
+  await control('start')
 
   function stop() {
     process.off('exit', stop)
-    run('pg_ctl', '-m', 'immediate', 'stop')
+    if (existsSync(join(data, 'postmaster.pid'))) run('pg_ctl', '-m', 'immediate', 'stop')
     rmSync(folder, { recursive: true, force: true })
   }
   process.on('exit', stop)
-  return { url: `postgres://postgres@127.0.0.1:${port}/postgres`, stop }
+  return { url: `postgres://postgres@127.0.0.1:${port}/postgres`, control, stop }
 }
 
 /**

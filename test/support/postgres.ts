@@ -49,8 +49,7 @@ export async function startRelay(databaseUrl, initial = 'up') {
     if (state === 'down') return client.destroy()
     client.on('error', () => client.destroy())
     if (relay.connectMs) await sleep(relay.connectMs)
-    const upstream =
-      state === 'up' && !client.destroyed ? connect(Number(target.port), target.hostname) : null
+    const upstream = state === 'up' && !client.destroyed ? connect(relay.port, target.hostname) : null
     client.on('data', (data) => {
       if (relay.isRecording) relay.sent += data
       if (relay.cutAt?.test(String(data))) {
@@ -64,6 +63,8 @@ export async function startRelay(databaseUrl, initial = 'up') {
   await once(server.listen(0, '127.0.0.1'), 'listening')
   const relay = {
     url: Object.assign(new URL(target), { port: server.address().port }).href,
+    /** Where new connections go. */
+    port: Number(target.port),
     connectMs: 0,
     roundTripMs: 0,
     isRecording: false,
@@ -109,4 +110,10 @@ auth_file = ${folder.write('users.txt', `"${username}" "${password || 'secret'}"
     if (await Promise.race([run.exited.then(() => true), sleep(50)])) throw new Error(run.stderr)
   }
   return { url, stop: () => run.stop().then(folder.remove) }
+}
+
+/** Runs one of PostgreSQL's own programs, and gives its exit code and what it complained of. */
+export async function runPostgresTool(name, ...args) {
+  const run = launch(findProgram(name), args)
+  return { code: await run.exited, stderr: run.stderr }
 }

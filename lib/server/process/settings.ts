@@ -56,10 +56,11 @@ export function readSettings(env: Environment): { settings: Settings; problems: 
   }
 
   const service = textOf(env, 'K_SERVICE')
+  const connections = Number(text('IAP_DATABASE_CONNECTIONS', checkConnections)) || undefined
   let database: DatabaseLocation | null = null
   text('DATABASE_URL', (url) => {
     try {
-      database = locationOf(url, env)
+      database = locationOf(url, env, connections)
       return null
     } catch (error) {
       return causeOf(error)
@@ -140,8 +141,16 @@ function checkCustomer(id: string): string | null {
     : 'Give the Workspace customer id, such as C03abc123. The Admin console shows it under Account settings.'
 }
 
-function locationOf(url: string, env: Environment): DatabaseLocation {
-  if (/^postgres(ql)?:\/\//.test(url)) return { kind: 'postgres', target: readPostgresUrl(url, env) }
+function checkConnections(count: string): string | null {
+  return /^\d{1,3}$/.test(count) && Number(count) >= 2
+    ? null
+    : 'Give a whole number from 2 to 999. One connection is kept for deciding.'
+}
+
+function locationOf(url: string, env: Environment, connections?: number): DatabaseLocation {
+  if (/^postgres(ql)?:\/\//.test(url)) {
+    return { kind: 'postgres', target: readPostgresUrl(url, env), connections }
+  }
   if (!/^pglite:./.test(url)) throw new Error('Use postgres://USER:PASSWORD@HOST/DATABASE or pglite:FOLDER.')
   if (isOnGoogleCloud(env)) {
     throw new Error('Cloud Run and App Engine lose their disk, and pglite: with it. Use postgres://.')

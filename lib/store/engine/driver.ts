@@ -8,8 +8,11 @@ export type Script = (text: string) => Promise<unknown>
 
 export type Work<T> = (db: Db, script: Script) => Promise<T>
 
-/** Each kind of work has its own connections, so that none queues behind another. */
+/** The kinds of work, which share an instance's connections by their urgency. */
 export type Lane = 'decide' | 'read' | 'write' | 'company'
+
+/** For each instance. Six then fit a server that allows 50. */
+export const DEFAULT_CONNECTIONS = 7
 
 /** For one transaction, unless another limit is given. */
 export const WORK_LIMIT_MS: Record<Lane, number> = {
@@ -26,7 +29,7 @@ export interface Driver {
 }
 
 /**
- * - `unreachable`: no connection could be made. This alone is an outage.
+ * - `unreachable`: no connection that can write could be made. This alone is an outage.
  * - `lost`: the connection broke, and nothing was committed.
  * - `lost_at_commit`: it broke, and the work may or may not have been committed.
  * - `slow`: the work, or the wait for a connection, took too long. Nothing was committed.

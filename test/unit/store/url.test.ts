@@ -23,6 +23,9 @@ it.each([
   ['postgres://db/x?options=-c%20search_path%3Dapp', { parameters: { options: '-c search_path=app' } }],
   ['postgres://db/x?options=-c+search_path=app', { parameters: { options: '-c search_path=app' } }],
   ['postgres://db/x?ssl=true', { sslMode: 'require' }],
+  ['postgres://db/x?sslmode=verify-full&ssl=true&requiressl=1', { sslMode: 'verify-full' }],
+  ['postgres://db/x?requiressl=1&sslmode=prefer', { sslMode: 'require' }],
+  ['postgres://db/x?ssl=false', { sslMode: 'disable' }],
   ['postgres://db/x?sslmode=no-verify', { sslMode: 'require' }],
   ['postgres://db/x?sslrootcert=system', { sslMode: 'verify-full' }],
 ])('reads %s', (url, target) => {
@@ -59,9 +62,28 @@ it.each([
   ['postgres://127.0.0.1/x', []],
   ['postgres:///x?host=/cloudsql/p:r:i', []],
   ['postgres://db/x?sslmode=verify-full&gssencmode=disable&keepalives=1', []],
-  ['postgres://db/x?sslmode=verify-full&sslmdoe=x', [/"sslmdoe", which the app ignores/]],
+  ['postgres://db/x?sslmode=verify-full&sslmdoe=disable', [/"sslmdoe", which the app ignores/]],
+  ['postgres://127.0.0.1/x?keepalives_idle=5&service=a', [/"keepalives_idle"/, /"service"/]],
+  ['postgres://127.0.0.1/x?target_session_attrs=prefer-standby', [/prefer-standby, which the app ignores/]],
 ])('warns about %s', (url, warnings) => {
   expect(warningsAboutTarget(readPostgresUrl(url, {}))).toEqual(
     warnings.map((each) => expect.stringMatching(each)),
   )
+})
+
+it('warns about each variable of libpq that it does not read', () => {
+  const env = { PGSERVICE: 'a', PGGSSENCMODE: 'require', PGUSER: 'u', PGDATA: '/d', PG_MAJOR: '15', PGTZ: '' }
+  expect(warningsAboutTarget(readPostgresUrl('postgres://127.0.0.1/x', env))).toEqual([
+    'The environment has PGSERVICE, which the app ignores.',
+    'The environment has PGGSSENCMODE, which the app ignores.',
+  ])
+})
+
+it.each([
+  ['', 'require'],
+  ['sslmode=disable', 'require'],
+  ['ssl=false', 'require'],
+  ['sslmode=verify-full', 'verify-full'],
+])('with PGREQUIRESSL=1, reads "%s" as %s', (search, sslMode) => {
+  expect(readPostgresUrl(`postgres://db/x?${search}`, { PGREQUIRESSL: '1' }).sslMode).toBe(sslMode)
 })

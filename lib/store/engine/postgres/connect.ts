@@ -4,6 +4,7 @@ import { connect as connectSocket, isIP, type Socket } from 'node:net'
 import { userInfo } from 'node:os'
 import { connect as connectTls } from 'node:tls'
 import pg from 'pg'
+import { causeOf } from '../../../cause'
 import { within } from '../../../wait'
 import { sqlStateOf } from '../driver'
 import { tlsOptionsOf } from './tls'
@@ -13,10 +14,26 @@ const DEFAULT_TIMEOUT_SECONDS = 10
 const SSL_REQUEST = Buffer.from([0, 0, 0, 8, 4, 210, 22, 47])
 const SOCKET_FOLDERS = ['/var/run/postgresql', '/tmp']
 const NOT_ADMITTED = '28000'
+/** The server is full, or is starting or stopping. */
+const NOT_NOW = /^(53300|57P03)$/
+
+class Refused extends Error {
+  constructor(
+    message: string,
+    readonly isPassing: boolean,
+  ) {
+    super(message)
+  }
+}
+
+/** Whether the same attempt may well succeed in a moment. */
+export function isPassing(error: unknown): boolean {
+  return error instanceof Refused ? error.isPassing : NOT_NOW.test(sqlStateOf(error) ?? '')
+}
 
 export type Connect = (signal: AbortSignal) => Promise<pg.Client>
 
-/** Opens connections as psql would: each server in turn, and TLS as sslmode says. */
+/** Opens a connection to the first server that can write, with TLS as sslmode says. */
 export function createConnect(target: PostgresTarget): Connect {
   const { sslMode, parameters } = target
   const tlsOptions = tlsOptionsOf(target)
@@ -61,7 +78,7 @@ export function createConnect(target: PostgresTarget): Connect {
         server,
         target,
       )
-      await checkKind(client, parameters.target_session_attrs)
+      await greet(client)
       return client
     }
     try {
@@ -95,11 +112,11 @@ export function createConnect(target: PostgresTarget): Connect {
         return await openEitherWay(server, signal)
       } catch (error) {
         errors.push(error)
-        // To the back, so that the next connection does not wait for it again.
+        // To the back, so that the next connection does not wait for it again. No standby gains by that.
         servers = [...servers.filter((other) => other !== server), server]
       }
     }
-    throw new AggregateError(errors)
+    throw new Refused([...new Set(errors.map(causeOf))].join(' '), errors.some(isPassing))
   }
 }
 
@@ -159,13 +176,17 @@ function demandBinding({ connection }: pg.Client, stream: Socket): void {
     .on('authenticationSASLFinal', () => connection.off('authenticationOk', hangUp))
 }
 
-async function checkKind(client: pg.Client, wanted = 'any'): Promise<void> {
-  if (wanted === 'any' || wanted === 'prefer-standby') return
-  const { rows } = await client.query<{ kinds: string[] }>(
-    `select array[case when pg_is_in_recovery() then 'standby' else 'primary' end,
-      case current_setting('transaction_read_only') when 'on' then 'read-only' else 'read-write' end] as kinds`,
+/**
+ * Runs some statements, and throws unless the server can write. A standby will not do for reading either:
+ * one that lags would bring revoked grants back.
+ */
+export async function greet(client: pg.Client, statements = ''): Promise<void> {
+  const answers = await client.query<{ transaction_read_only?: string }>(
+    `${statements}; show transaction_read_only`,
   )
-  if (!rows[0]?.kinds.includes(wanted)) {
-    throw new Error(`The server is not ${wanted}, as target_session_attrs asks.`)
-  }
+  if ([answers].flat().at(-1)?.rows[0]?.transaction_read_only === 'off') return
+  throw new Refused(
+    'The server cannot write: it is a standby, or read-only. The app needs the primary.',
+    true,
+  )
 }

@@ -4,6 +4,7 @@ import type pg from 'pg'
 import { causeOf } from '../../../cause'
 import { within } from '../../../wait'
 import {
+  DEFAULT_CONNECTIONS,
   DriverError,
   SETTINGS,
   sqlStateOf,
@@ -15,12 +16,14 @@ import {
   type Script,
   type Work,
 } from '../driver'
-import { createConnect } from './connect'
-import { createPool, type Pool } from './pool'
+import { createConnect, greet } from './connect'
+import { createPool, LANES } from './pool'
 import type { PostgresTarget } from './url'
 
 const LOCK_LIMIT_MS: Record<Lane, number> = { decide: 5000, read: 2000, write: 5000, company: 10_000 }
 const END_LIMIT_MS = 5000
+/** A connection that a firewall has dropped says nothing. It is given this long to show that it lives. */
+const GREETING_LIMIT_MS = 1000
 
 /** Settings last for one transaction, as behind PgBouncer the next may run on another connection. */
 function beginning(lane: Lane, limitMs: number): string {
@@ -31,17 +34,27 @@ function beginning(lane: Lane, limitMs: number): string {
     select set_config('synchronous_commit', 'on', true) where current_setting('synchronous_commit') = 'off'`
 }
 
-export function openPostgres(target: PostgresTarget): Driver {
-  const connect = createConnect(target)
-  const pools: Record<Lane, Pool> = {
-    decide: createPool(connect, { size: 2, patienceMs: 5000, idleMs: 300_000 }),
-    read: createPool(connect, { size: 3, patienceMs: 2000, idleMs: 10_000 }),
-    write: createPool(connect, { size: 3, patienceMs: 2000, idleMs: 10_000 }),
-    company: createPool(connect, { size: 4, patienceMs: 5000, idleMs: 10_000 }),
+export function openPostgres(target: PostgresTarget, connections = DEFAULT_CONNECTIONS): Driver {
+  const pool = createPool(createConnect(target), connections)
+
+  /** A connection that has just shown that it lives and can write. */
+  async function begin(lane: Lane, limitMs: number, isLastTry = false): Promise<pg.Client> {
+    const client = await pool.borrow(lane)
+    try {
+      const patienceMs = isLastTry ? LANES[lane].patienceMs : GREETING_LIMIT_MS
+      await within(patienceMs, greet(client, beginning(lane, limitMs)), noAnswer)
+      return client
+    } catch (error) {
+      // What broke one connection has probably broken those beside it.
+      pool.dropIdle()
+      pool.giveBack(client, false)
+      if (isLastTry) throw new DriverError('unreachable', causeOf(error))
+      return begin(lane, limitMs, true)
+    }
   }
 
   async function transact<T>(lane: Lane, work: Work<T>, limitMs = WORK_LIMIT_MS[lane]): Promise<T> {
-    const client = await pools[lane].borrow(beginning(lane, limitMs))
+    const client = await begin(lane, limitMs)
     let isSound = false
     async function end(command: 'commit' | 'rollback', cause?: unknown): Promise<string> {
       try {
@@ -70,14 +83,15 @@ export function openPostgres(target: PostgresTarget): Driver {
         'A statement failed and its error was caught, so the whole transaction was rolled back.',
       )
     } finally {
-      pools[lane].giveBack(client, isSound)
+      pool.giveBack(client, isSound)
     }
   }
 
-  return {
-    transact,
-    close: () => Promise.resolve(Object.values(pools).forEach((pool) => pool.close())),
-  }
+  return { transact, close: () => Promise.resolve(pool.close()) }
+}
+
+function noAnswer(): never {
+  throw new Error('The database did not answer in time.')
 }
 
 const dialect = new PgDialect()

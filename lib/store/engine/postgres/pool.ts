@@ -1,40 +1,53 @@
 import type pg from 'pg'
 import { causeOf } from '../../../cause'
-import { within } from '../../../wait'
-import { DriverError, tooSlow } from '../driver'
-import type { Connect } from './connect'
+import { DriverError, type Lane } from '../driver'
+import { isPassing, type Connect } from './connect'
 
 const QUEUE_LIMIT_MS = 10_000
-/** A connection that a firewall has dropped says nothing. It is given this long to show that it lives. */
-const GREETING_LIMIT_MS = 1000
+const IDLE_MS = 10_000
+const LAST_IDLE_MS = 300_000
+/** An attempt to connect that has taken this long gets a rival. */
+const RIVAL_AFTER_MS = 2000
+const RETRY_AFTER_MS = 200
 
-export interface PoolOptions {
-  size: number
-  /** How long a borrower waits for a connection that answers, once it is their turn. */
-  patienceMs: number
-  idleMs: number
+/**
+ * A lane has at most `most` connections of every 12, and leaves `rank` of the total to more urgent lanes.
+ * Once it is somebody's turn, they wait `patienceMs` for a server that does not answer.
+ */
+export const LANES: Record<Lane, { rank: number; most: number; patienceMs: number }> = {
+  decide: { rank: 0, most: 2, patienceMs: 5000 },
+  write: { rank: 1, most: 3, patienceMs: 2000 },
+  read: { rank: 2, most: 3, patienceMs: 2000 },
+  company: { rank: 2, most: 4, patienceMs: 5000 },
 }
 
 export interface Pool {
-  /** A connection that has just answered `greeting`. */
-  borrow: (greeting: string) => Promise<pg.Client>
+  borrow: (lane: Lane) => Promise<pg.Client>
   giveBack: (client: pg.Client, isSound: boolean) => void
+  dropIdle: () => void
   close: () => void
 }
 
-interface Place {
-  resolve: () => void
+interface Waiter {
+  lane: Lane
+  cameAt: number
+  turnAt?: number
+  resolve: (client: pg.Client) => void
   reject: (error: Error) => void
 }
 
-/** Not pg's own, which lends connections untried, and has one limit for queueing and for connecting. */
-export function createPool(connect: Connect, { size, patienceMs, idleMs }: PoolOptions): Pool {
+/** Not pg's own, which knows no urgent work, and fails a request when the server has no room for one more. */
+export function createPool(connect: Connect, total: number): Pool {
   const idle = new Map<pg.Client, NodeJS.Timeout>()
-  const queue = new Set<Place>()
-  const working = new Set<pg.Client>()
-  let lent = 0
-  let hasStraggler = false
+  const lent = new Map<pg.Client, Lane>()
+  /** Attempts to connect, oldest first, each with its start. */
+  const opening = new Map<AbortController, number>()
+  let queue: Waiter[] = []
+  /** How the latest attempt failed. */
+  let refused: { error: unknown; at: number } | null = null
+  let timer: NodeJS.Timeout | undefined
   let isClosed = false
+  const size = (): number => idle.size + lent.size
 
   function take(client: pg.Client): pg.Client {
     clearTimeout(idle.get(client))
@@ -42,85 +55,115 @@ export function createPool(connect: Connect, { size, patienceMs, idleMs }: PoolO
     return client
   }
 
-  function keep(client: pg.Client): void {
+  function keep(client: pg.Client, ms = IDLE_MS): void {
     if (isClosed) return void client.end()
-    idle.set(client, setTimeout(() => void take(client).end(), idleMs).unref())
+    const expire = (): void =>
+      size() === 1 && ms === IDLE_MS ? keep(client, LAST_IDLE_MS) : void take(client).end()
+    idle.set(client, setTimeout(expire, ms).unref())
   }
 
-  /** What broke one connection has probably broken those beside it. */
-  function dropWithIdle(broken: pg.Client): void {
-    for (const client of [broken, ...idle.keys()]) take(client).connection.stream.destroy()
+  function open(): void {
+    const attempt = new AbortController()
+    opening.set(attempt, performance.now())
+    void connect(attempt.signal)
+      .then(
+        (client) => {
+          refused = null
+          keep(client.on('end', () => take(client)))
+        },
+        (error: unknown) => {
+          if (!attempt.signal.aborted) refused = { error, at: performance.now() }
+        },
+      )
+      .finally(() => {
+        opening.delete(attempt)
+        dispatch()
+      })
   }
 
-  async function awaitTurn(): Promise<void> {
-    if (lent < size) return void lent++
-    let place: Place
-    const turn = new Promise<void>((resolve, reject) => queue.add((place = { resolve, reject })))
-    await within(QUEUE_LIMIT_MS, turn, () => (queue.delete(place) ? tooSlow() : undefined))
+  function isTurnOf(lane: Lane, busy: readonly Lane[]): boolean {
+    const { rank, most } = LANES[lane]
+    return (
+      busy.filter((each) => each === lane).length < Math.max(most, Math.floor((most * total) / 12)) &&
+      busy.filter((each) => LANES[each].rank >= rank).length < Math.max(1, total - rank)
+    )
   }
 
-  function passTurn(): void {
-    const [next] = queue
-    if (next && queue.delete(next)) next.resolve()
-    else lent--
+  /** One connection is left for deciding, unless the server gives no second. */
+  function mayTake(lane: Lane): boolean {
+    const others = [...lent.values()].filter((each) => each !== 'decide').length
+    return lane === 'decide' || others < size() - 1 || (others === 0 && refused !== null)
   }
 
-  async function greet(client: pg.Client, greeting: string, limitMs: number): Promise<pg.Client> {
-    try {
-      await within(limitMs, client.query(greeting), noAnswer)
-      return client
-    } catch (error) {
-      dropWithIdle(client)
-      throw error
+  function failureOf({ lane, cameAt, turnAt }: Waiter, now: number): DriverError | null {
+    const refusal = refused && refused.at >= cameAt - RETRY_AFTER_MS ? refused : null
+    const cause = refusal ? causeOf(refusal.error) : 'The database did not answer in time.'
+    const isFinal = refusal !== null && refusal.at >= cameAt && !isPassing(refusal.error)
+    // Where the server takes no new connection, those that the instance has will do.
+    const canWait = refusal !== null && size() > 0
+    if (turnAt === undefined || canWait) {
+      return now - cameAt < QUEUE_LIMIT_MS
+        ? null
+        : new DriverError('slow', `No connection was free. ${cause}`)
     }
+    return isFinal || now - turnAt >= LANES[lane].patienceMs ? new DriverError('unreachable', cause) : null
   }
 
-  function open(limitMs: number): Promise<pg.Client> {
-    const controller = new AbortController()
-    const opening = connect(controller.signal)
-    return within(limitMs, opening, () => {
-      // One attempt carries on for the next borrower, or a server that is slow to connect would never serve.
-      if (hasStraggler) controller.abort()
-      else void opening.then(keep, () => undefined).finally(() => (hasStraggler = false))
-      hasStraggler = true
-      return noAnswer()
+  /** Lends what it can, most urgent first, and opens what is missing. */
+  function dispatch(): void {
+    const now = performance.now()
+    const busy = [...lent.values()]
+    let outage: DriverError | null = null
+    queue = queue.filter((waiter) => {
+      const { lane } = waiter
+      if (isTurnOf(lane, busy)) {
+        busy.push(lane)
+        waiter.turnAt ??= now
+        const client = mayTake(lane) && [...idle.keys()].at(-1)
+        if (client) {
+          lent.set(take(client), lane)
+          waiter.resolve(client)
+          return false
+        }
+      }
+      // Those whose turn has not come would meet the same, one after the other.
+      const failure = failureOf(waiter, now) ?? (waiter.turnAt === undefined ? outage : null)
+      if (failure?.mishap === 'unreachable' && size() === 0) outage = failure
+      if (failure) waiter.reject(failure)
+      return !failure
     })
-  }
 
-  async function borrow(greeting: string): Promise<pg.Client> {
-    await awaitTurn()
-    const deadline = performance.now() + patienceMs
-    const left = (): number => Math.max(deadline - performance.now(), GREETING_LIMIT_MS)
-    try {
-      const latest = [...idle.keys()].at(-1)
-      const reused = latest && (await greet(take(latest), greeting, GREETING_LIMIT_MS).catch(() => null))
-      const client = reused ?? (await greet(await open(left()), greeting, left()))
-      working.add(client)
-      return client
-    } catch (error) {
-      const failure = new DriverError('unreachable', causeOf(error))
-      // Those who wait would meet the same, one after the other, unless a connection is about to be free.
-      if (working.size === 0) for (const place of queue) if (queue.delete(place)) place.reject(failure)
-      passTurn()
-      throw failure
-    }
+    clearTimeout(timer)
+    if (queue.length === 0) return
+    // In a process that was frozen, timers fire before sockets are read.
+    timer = setTimeout(() => setImmediate(dispatch), 50)
+    if (refused && now - refused.at < RETRY_AFTER_MS) return
+    const wanted = Math.min(total, busy.length + Number(!busy.includes('decide')))
+    // The oldest attempt carries on, or a server that is slow to connect would never serve.
+    const [straggler, ...hung] = [...opening].filter(([, at]) => now - at >= RIVAL_AFTER_MS)
+    for (const [attempt] of hung) if (opening.delete(attempt)) attempt.abort()
+    while (size() + opening.size < Math.min(total, wanted + Number(Boolean(straggler)))) open()
   }
 
   return {
-    borrow,
+    borrow: (lane) =>
+      new Promise((resolve, reject) => {
+        const place = queue.findLastIndex((each) => LANES[each.lane].rank <= LANES[lane].rank) + 1
+        queue.splice(place, 0, { lane, cameAt: performance.now(), resolve, reject })
+        dispatch()
+      }),
     giveBack(client, isSound) {
-      working.delete(client)
+      lent.delete(client)
       if (isSound) keep(client)
-      else dropWithIdle(client)
-      passTurn()
+      else client.connection.stream.destroy()
+      dispatch()
+    },
+    dropIdle() {
+      for (const client of idle.keys()) take(client).connection.stream.destroy()
     },
     close() {
       isClosed = true
       for (const client of idle.keys()) void take(client).end()
     },
   }
-}
-
-function noAnswer(): never {
-  throw new Error('The database did not answer in time.')
 }

@@ -76,8 +76,6 @@ export function warningsAboutTarget(target: PostgresTarget): string[] {
             'Add sslmode=verify-ca and sslrootcert=FILE to DATABASE_URL, or sslmode=verify-full.',
         ]
       : []),
-    ...ignored.map(
-      (name) => `DATABASE_URL has the parameter ${JSON.stringify(name.slice(0, 40))}, which the app ignores.`,
-    ),
+    ...ignored.map((words) => `${words}, which the app ignores.`),
   ]
 }

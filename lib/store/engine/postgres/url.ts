@@ -1,4 +1,4 @@
-// Reads a URL as libpq does, so that it means here what it means in psql. The parser that comes with pg
+// Reads the part of libpq's URLs that docs/database.md lists. The parser that comes with pg
 // knows one host, reads every sslmode as verify-full, and takes "+" for a space.
 
 const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'] as const
@@ -29,8 +29,10 @@ const VARIABLES = {
   ssl_min_protocol_version: 'PGSSLMINPROTOCOLVERSION',
 } as const
 
-/** These tune a client in ways that change nothing here. */
-const HARMLESS = /^(client_encoding|fallback_application_name|keepalives\w*|uselibpqcompat|pgbouncer)$/
+/** These ask for what the app does anyway. */
+const SO_ANYWAY =
+  /^(gssencmode=disable|keepalives=1|client_encoding=utf-?8|(uselibpqcompat|pgbouncer)=true)$/i
+const IS_OFF = /^(0|false)?$/
 
 export type Parameters = Partial<Record<keyof typeof VARIABLES, string>>
 
@@ -46,6 +48,7 @@ export interface PostgresTarget {
   servers: Server[]
   sslMode: SslMode
   parameters: Parameters
+  /** Each parameter or variable that was given and does not count, in words. */
   ignored: string[]
 }
 
@@ -71,7 +74,7 @@ export function readPostgresUrl(
   if (dbname.includes('@') && !user) throw new Error(`This is not a valid URL. ${ENCODE}`)
   for (const pair of query.split('&').filter(Boolean)) {
     const [name = '', ...value] = pair.split('=').map(decode)
-    given.set(...respelt(name, value.join('=')))
+    given.set(name, value.join('='))
   }
 
   const parameters: Parameters = Object.fromEntries(
@@ -80,21 +83,36 @@ export function readPostgresUrl(
       given.get(name) || env[variable] || undefined,
     ]),
   )
-  oneOf('target_session_attrs', parameters.target_session_attrs ?? 'any', SESSION_KINDS)
+  parameters.options &&= parameters.options.replace(/\+?-c\+/g, ' -c ').trim()
+  const kind = oneOf('target_session_attrs', parameters.target_session_attrs ?? 'any', SESSION_KINDS)
   oneOf('channel_binding', parameters.channel_binding ?? 'prefer', ['disable', 'prefer', 'require'])
   if (!/^-?\d+$/.test(parameters.connect_timeout ?? '0')) {
     throw new Error('Give connect_timeout in whole seconds.')
   }
-  return {
-    servers: serversOf(parameters),
-    sslMode: sslModeOf(parameters),
-    parameters,
-    ignored: [...given]
-      .filter(
-        ([name, value]) => !Object.hasOwn(VARIABLES, name) && !HARMLESS.test(name) && value !== 'disable',
-      )
-      .map(([name]) => name),
+  // Older spellings, one of which only pg has. They never weaken sslmode.
+  const wishes = [given.get('ssl'), given.get('requiressl'), env.PGREQUIRESSL]
+  if (given.get('ssl') && IS_OFF.test(given.get('ssl') ?? '')) parameters.sslmode ??= 'disable'
+  if (
+    wishes.some((wish = '') => !IS_OFF.test(wish)) &&
+    /^(disable|allow|prefer|)$/.test(parameters.sslmode ?? '')
+  ) {
+    parameters.sslmode = 'require'
   }
+
+  const read = [...Object.entries(VARIABLES).flat(), 'ssl', 'requiressl', 'PGREQUIRESSL']
+  const ignored = [
+    ...[...given]
+      .filter(
+        ([name, value]) =>
+          !(read.includes(name) && !name.startsWith('PG')) && !SO_ANYWAY.test(`${name}=${value}`),
+      )
+      .map(([name]) => `DATABASE_URL has the parameter ${JSON.stringify(name.slice(0, 40))}`),
+    ...Object.keys(env)
+      .filter((name) => env[name] && /^PG(?!DATA$)[A-Z][A-Z_]*$/.test(name) && !read.includes(name))
+      .map((name) => `The environment has ${name}`),
+    ...(/standby|read-only/.test(kind) ? [`target_session_attrs asks for ${kind}`] : []),
+  ]
+  return { servers: serversOf(parameters), sslMode: sslModeOf(parameters), parameters, ignored }
 }
 
 function decode(text: string): string {
@@ -104,13 +122,6 @@ function decode(text: string): string {
     // Reported below.
   }
   throw new Error(`A % in this URL does not start a valid escape. ${ENCODE}`)
-}
-
-/** Older spellings, and those that only pg has. */
-function respelt(name: string, value: string): [string, string] {
-  if (name === 'options') return [name, value.replace(/\+?-c\+/g, ' -c ').trim()]
-  if (name !== 'ssl' && name !== 'requiressl') return [name, value]
-  return ['sslmode', ['0', 'false'].includes(value) ? (name === 'ssl' ? 'disable' : 'prefer') : 'require']
 }
 
 function sslModeOf({ sslmode, sslrootcert, sslcert }: Parameters): SslMode {
