@@ -14,7 +14,7 @@ import type { Identity } from '../iap/identity'
 import type { Detail } from './trail/events'
 import { storable } from './storable'
 
-// The columns as queries see them. Tables, constraints and indexes are made in migrations.ts and additions.ts.
+// The columns as queries see them. Tables, constraints and indexes are made in engine/.
 
 const instant = (name: string) => timestamp(name, { withTimezone: true, precision: 3 })
 
@@ -54,7 +54,7 @@ export const grants = pgTable('grants', {
 
 export const grantChanges = pgTable('iap_admin_grant_changes', {
   id: bigint('id', { mode: 'number' }).primaryKey().generatedAlwaysAsIdentity(),
-  stamp: uuid('stamp').notNull(),
+  stamp: uuid('stamp').notNull().defaultRandom(),
   /** Null when any grant may have changed. */
   grantId: uuid('grant_id'),
 })
@@ -87,12 +87,16 @@ export const notices = pgTable('iap_admin_notices', {
   text: text('text').notNull(),
   isUrgent: boolean('is_urgent').notNull(),
   failures: integer('failures').notNull().default(0),
+  /** Why the webhook refused it. It is then tried again at `retryAt`, or never. */
+  refusal: text('refusal'),
+  retryAt: instant('retry_at'),
   createdAt: instant('created_at').notNull().defaultNow(),
 })
 
 /** One row, by which all instances keep the webhook's pace. */
 export const webhook = pgTable('iap_admin_webhook', {
-  freeAt: instant('free_at').notNull(),
+  id: boolean('id').primaryKey().default(true),
+  freeAt: instant('free_at').notNull().defaultNow(),
   sentAt: instant('sent_at'),
   failure: text('failure'),
 })
@@ -111,4 +115,10 @@ export const auditDays = pgTable('audit_days', {
   day: date('day').notNull(),
   action: text('action').notNull(),
   count: integer('count').notNull(),
+})
+
+export const versions = pgTable('iap_admin_versions', { version: integer('version').primaryKey() })
+export const appliedMigrations = pgTable('iap_admin_migrations', {
+  name: text('name').primaryKey(),
+  hash: text('hash').notNull(),
 })

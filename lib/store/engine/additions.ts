@@ -2,6 +2,8 @@
 export interface Migration {
   name: string
   sql: string
+  /** Tables that the previous revision uses meanwhile, and that this must have to itself. */
+  locks?: readonly string[]
 }
 
 /**
@@ -78,5 +80,70 @@ export const ADDITIONS: readonly Migration[] = [
         failure text
       );
       insert into iap_admin_webhook default values;`,
+  },
+  {
+    // pg_restore may find the tables made already, with a few rows. One row that clashes would fail the
+    // whole of its table. Only a restore writes with an empty search_path, and so wakes these triggers.
+    name: 'restore',
+    locks: [
+      'people',
+      'audit_events',
+      'audit_days',
+      'iap_admin_grant_changes',
+      'iap_admin_notices',
+      'iap_admin_webhook',
+    ],
+    sql: `
+      alter function count_audit_events() set search_path from current;
+
+      -- Ids by the clock, which are past all that an earlier database has given out.
+      select setval(pg_get_serial_sequence('audit_events', 'id'), base),
+        setval(pg_get_serial_sequence('iap_admin_notices', 'id'), base)
+      from (select (extract(epoch from clock_timestamp()) * 10000)::bigint) clock (base);
+
+      -- Not from the sequence, which a restore sets back: a change with a lower number would go unread.
+      create or replace function iap_admin_note_grant() returns trigger language plpgsql
+      set search_path from current as $$
+      begin
+        insert into iap_admin_grant_changes (id, grant_id) overriding system value
+        select coalesce(max(id), 0) + 1, coalesce(old.id, new.id) from iap_admin_grant_changes;
+        return null;
+      end $$;
+
+      create or replace function iap_admin_restore_row() returns trigger language plpgsql
+      set search_path from current as $$
+      declare clashes integer := 1;
+      begin
+        execute format('lock table %I in share row exclusive mode', tg_table_name);
+        if tg_table_name = 'audit_events' then
+          update audit_events set once_key = null where once_key = new.once_key;
+          return new;
+        elsif tg_table_name = 'people' then
+          update people set first_seen_at = least(first_seen_at, new.first_seen_at) where subject = new.subject;
+          get diagnostics clashes = row_count;
+        -- The days are left out, since the events count themselves as they come.
+        elsif tg_table_name <> 'audit_days' then
+          execute format('select count(*) from %I where %I = ($1).%2$I', tg_table_name, tg_argv[0])
+            into clashes using new;
+        end if;
+        if clashes > 0 then return null; end if;
+        return new;
+      end $$;
+
+      do $$
+      declare name text; key text;
+      begin
+        for name, key in values ('audit_events', ''), ('audit_days', ''), ('people', ''), ('iap_admin_webhook', 'id'),
+          ('iap_admin_grant_changes', 'id'), ('iap_admin_migrations', 'name'), ('iap_admin_versions', 'version')
+        loop
+          execute format('create trigger restore_row before insert on %I for each row
+            when (current_setting(''search_path'') = '''') execute function iap_admin_restore_row(%L)', name, key);
+        end loop;
+      end $$;`,
+  },
+  {
+    name: 'refused-notices',
+    locks: ['iap_admin_notices'],
+    sql: 'alter table iap_admin_notices add refusal text, add retry_at timestamptz(3)',
   },
 ]

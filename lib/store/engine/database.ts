@@ -4,6 +4,7 @@ import { DriverError, sqlStateOf, type Driver, type Lane, type Work } from './dr
 import { OWN_SCHEMA, type Schema } from './migrate'
 
 const MIGRATION_LIMIT_MS = 600_000
+const RECHECK_AFTER_MS = 5000
 /** An undefined table or column, as after an older backup was restored. */
 const MISSING = /^42(P01|703)$/
 /** A statement that the server cut short: a time limit, a lock that was not given, or no room. */
@@ -32,7 +33,8 @@ interface Options {
 export function createDatabase({ driver, companySchema, onOutage, onMigrationFailure }: Options): Database {
   let failure: string | null = null
   let migrationFailure: string | null = null
-  const current = new Set<Schema>()
+  /** When each schema was found current. */
+  const current = new Map<Schema, number>()
   const migrating = new Map<Schema, Promise<unknown>>()
 
   function report(outcome: string | null): void {
@@ -49,7 +51,9 @@ export function createDatabase({ driver, companySchema, onOutage, onMigrationFai
 
   /** Each caller looks for itself, so that none waits behind a look that hangs. */
   async function prepare(lane: Lane, schema: Schema, note: (outcome: string | null) => void): Promise<void> {
-    if (current.has(schema)) return
+    // Whoever writes looks again now and then: the database may have been replaced while nobody asked.
+    const age = Math.abs(Date.now() - (current.get(schema) ?? NaN))
+    if (age < (lane === 'write' || lane === 'company' ? RECHECK_AFTER_MS : Infinity)) return
     try {
       if (!(await driver.transact(lane, schema.isCurrent))) {
         const migration =
@@ -64,7 +68,7 @@ export function createDatabase({ driver, companySchema, onOutage, onMigrationFai
       throw unavailable(error)
     }
     note(null)
-    current.add(schema)
+    current.set(schema, Date.now())
   }
 
   async function attempt<T>(lane: Lane, work: Work<T>): Promise<T> {

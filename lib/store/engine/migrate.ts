@@ -1,16 +1,10 @@
 import { createHash } from 'node:crypto'
 import { sql } from 'drizzle-orm'
-import { integer, pgTable, text } from 'drizzle-orm/pg-core'
 import { causeOf } from '../../cause'
+import { appliedMigrations as applied, versions } from '../schema'
 import { ADDITIONS, type Migration } from './additions'
 import type { Db, Script } from './driver'
 import { MIGRATIONS } from './migrations'
-
-const versions = pgTable('iap_admin_versions', { version: integer('version').primaryKey() })
-const applied = pgTable('iap_admin_migrations', {
-  name: text('name').primaryKey(),
-  hash: text('hash').notNull(),
-})
 
 /** Tables that are brought up to date together. */
 export interface Schema {
@@ -40,6 +34,16 @@ export const OWN_SCHEMA: Schema = {
 const LOCK = `set local lock_timeout = 0; select pg_advisory_xact_lock(hashtext('iap-admin migrations'));
   set local lock_timeout = 2000`
 
+/** All or none, and never held for long in part: in a deadlock the previous revision's request would fail. */
+function lockAll(tables: readonly string[]): string {
+  return `set local lock_timeout = 100;
+    do $$ begin for attempt in 1..100 loop
+      begin lock table ${tables.join(', ')}; exit;
+      exception when lock_not_available then if attempt = 100 then raise; end if; perform pg_sleep(0.1); end;
+    end loop; end $$;
+    set local lock_timeout = 2000`
+}
+
 /** Names that the database has and this release lacks are a later release's, and are left alone. */
 export function namedSchema(folder: string, migrations: readonly Migration[]): Schema {
   async function readMissing(db: Db): Promise<(Migration & { hash: string })[]> {
@@ -64,7 +68,8 @@ export function namedSchema(folder: string, migrations: readonly Migration[]): S
       await script(
         `${LOCK}; create table if not exists iap_admin_migrations (name text primary key, hash text not null)`,
       )
-      for (const { name, hash, sql: statements } of await readMissing(db)) {
+      for (const { name, hash, sql: statements, locks } of await readMissing(db)) {
+        if (locks) await script(lockAll(locks))
         await script(statements).catch((error: unknown) => {
           throw new SchemaError(`${name} failed, and nothing was changed: ${causeOf(error)}`)
         })
@@ -87,6 +92,10 @@ async function readVersion(db: Db): Promise<number> {
       `The database has schema version ${version}, from a newer release; this one knows ${MIGRATIONS.length}. ` +
         'It was left untouched. Deploy the newer release.',
     )
+  }
+  // pg_restore makes the triggers last. A row that was written before its keys and sequences would break them.
+  if (version > 0 && (await db.$count(sql`pg_trigger`, sql`tgrelid = to_regclass('audit_events')`)) === 0) {
+    throw new SchemaError('The tables are there, but not their triggers. Let the restore finish.')
   }
   return version
 }
