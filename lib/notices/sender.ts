@@ -32,13 +32,16 @@ export function createSender({ outbox, post, now, onFailure }: Options): Sender 
   let failures = 0
 
   async function sendAll(): Promise<void> {
-    do {
+    while (isWanted) {
       isWanted = false
       const claim = await outbox.claim()
+      isWanted ||= claim.waitMs !== null
       status = claim.status
       if (claim.notice) {
         const outcome = await post(claim.notice.text)
-        failures = outcome.failure === null ? 0 : failures + 1
+        // A refusal shows that the service is up, so the others need not back off.
+        const isUp = outcome.failure === null || outcome.kind === 'refused' || outcome.kind === 'final'
+        failures = isUp ? 0 : failures + 1
         if (outcome.failure !== null) onFailure(outcome.failure)
         const backoffMs = Math.min(PACE_MS * 2 ** Math.max(0, failures - 1), MAX_BACKOFF_MS)
         await outbox.settle(
@@ -46,11 +49,11 @@ export function createSender({ outbox, post, now, onFailure }: Options): Sender 
           outcome,
           Math.max(backoffMs, Math.min(outcome.retryAfterMs ?? 0, MAX_RETRY_AFTER_MS)),
         )
-      } else if (status.waiting > 0) {
+      } else if (claim.waitMs !== null) {
         // No longer than the pace: another instance's turn ends when its post does.
         await sleep(Math.min(Math.max(claim.waitMs, 10), PACE_MS), null, { ref: false })
       }
-    } while (status.waiting > 0 || isWanted)
+    }
   }
 
   function start(): Promise<void> {

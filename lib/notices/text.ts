@@ -1,10 +1,11 @@
+import { turnsDirection } from '../literals'
 import { durationInWords } from '../policy/duration'
 import { utcMinute } from '../policy/explain'
+import type { News } from '../store/change'
 import type { Notice } from '../store/outbox'
-import type { AccessRequest } from '../store/requests/requests'
 
 /** A request as it now stands, in words for a chat room. `origin` is the app's, from its settings. */
-export function noticeOf(request: AccessRequest, appName: string, origin: string | null): Notice {
+export function noticeOf(request: News, appName: string, origin: string | null): Notice {
   const { role, status, decisions, expiresAt, isBreakGlass } = request
   const [who, time, reason] = [
     nameOf(request.requestedBy),
@@ -19,13 +20,15 @@ export function noticeOf(request: AccessRequest, appName: string, origin: string
   const until = `until ${utcMinute(expiresAt ?? '')}`
   const isUrgent = isBreakGlass && status === 'approved'
 
-  const sentences: Record<AccessRequest['status'], string> = {
+  const sentences: Record<News['status'], string> = {
     pending: `${who} asks for ${role} for ${time}. Reason: “${reason}”`,
     approved: isUrgent
       ? `BREAK-GLASS: ${who} took ${role} without approval, ${until}. Reason: “${reason}”`
       : `${deciders} approved ${role} for ${who}, ${until}.${said}`,
     rejected: `${deciders} rejected ${role} for ${who}.${said}`,
-    withdrawn: expiresAt ? `${who} gave up ${role} early.` : `${who} withdrew the request for ${role}.`,
+    withdrawn: expiresAt
+      ? `${who} gave up ${request.isStillHeld ? `the borrowed ${role}, and still holds the role another way` : `${role} early`}.`
+      : `${who} withdrew the request for ${role}.`,
     lapsed: `The request of ${who} for ${role} lapsed.`,
   }
   return { text: `${defuse(appName)}: ${sentences[status]}\n${origin ?? 'See '}/access`, isUrgent }
@@ -41,12 +44,14 @@ function nameOf(name: string): string {
  * escape for its <…>, and both services link whatever looks like an address, so signs are replaced instead.
  */
 export function defuse(text: string): string {
-  return text
+  const plain = text
     .normalize('NFKC')
     .replace(/\p{Cf}/gu, '')
     .replace(/[\s\p{Cc}]+/gu, ' ')
     .replace(/[<>&@[\]“”]/g, (sign) => LOOKALIKES[sign] ?? '')
     .replace(/:(?=\/)|(?<=\p{L}):(?=\S|$)|(?<=\S)[.。](?=[\p{L}\p{M}]|\d+\.\d)/gu, '($&)')
+  // Isolated, so that text which runs from the right sets its own direction, and not that of ours.
+  return turnsDirection(plain) ? `\u2068${plain}\u2069` : plain
 }
 
 const LOOKALIKES: Record<string, string> = {

@@ -10,7 +10,7 @@ import {
   type StoredEvent,
 } from './trail/audit'
 import { createBacklog, type Backlog } from './trail/backlog'
-import type { Change } from './change'
+import type { Change, News } from './change'
 import { createCompany, type Company, type OnEvent } from './company'
 import { streamCsv } from './trail/csv'
 import type { Database } from './engine/database'
@@ -29,7 +29,6 @@ import type { Page, Paging } from './paging'
 import { findPeople, listPeople, namesAmong, readPeopleAfter, type KnownPerson } from './people'
 import { createRequestDesk, type RequestDesk } from './requests/desk'
 import { createOutbox, queueNotices, type Notice, type Outbox } from './outbox'
-import type { AccessRequest } from './requests/requests'
 
 const EXPORT_PAGE_SIZE = 1000
 const PAST_GRANTS = 100
@@ -62,7 +61,7 @@ interface Options {
   /** Called once an event that this store made is committed. */
   onEvent: OnEvent
   /** Left out when there is nowhere to send a notice. */
-  noticeOf?: (request: AccessRequest) => Notice
+  noticeOf?: (news: News) => Notice
 }
 
 export function createStore({ database, now, onEvent, noticeOf }: Options): Store {

@@ -291,6 +291,43 @@ describe.skipIf(!POSTGRES_URL).each(['chat', 'slack'])('notices to %s', (service
     await expect.poll(async () => (await statusOf(next)).notices).toMatchObject({ waiting: 0, failure: null })
   })
 
+  it('show the service’s reason for refusing one, which holds up no other', async () => {
+    const { chat, app } = await setUp()
+    chat.refuses = /poison/
+    await ask(app, person('olu'), { role: 'admin', reason: 'poison' })
+    await ask(app, person('sam'))
+    await expect.poll(() => chat.messages).toEqual([expect.stringContaining('sam@example.com asks')])
+    await expect.poll(async () => (await statusOf(app)).notices.waiting).toBe(service === 'slack' ? 0 : 1)
+    expect((await app.page('/admin', kim)).text).toContain(
+      service === 'slack'
+        ? '400 (invalid_payload). That notice is not sent again.'
+        : '400 (INVALID_ARGUMENT: Bad text.)',
+    )
+    if (service === 'slack') expect(chat.requests).toHaveLength(2)
+  })
+
+  it('say that a role was given up only if it is no longer held', async () => {
+    const { chat, app } = await setUp()
+    const olu = person('olu', onCorpDevice)
+    const { json: long } = await ask(app, olu, { role: 'admin' })
+    const { json: small } = await ask(app, olu)
+    await act(app, kim, small, 'approve')
+    expect((await act(app, olu, small, 'withdraw', { status: 'pending' })).code).toBe('conflict')
+    for (const request of [small, long]) await act(app, olu, request, 'withdraw', { status: 'approved' })
+    await expect
+      .poll(() => chat.messages.slice(3).map((text) => /gave up .*/.exec(text)[0]))
+      .toEqual([
+        'gave up the borrowed auditor, and still holds the role another way.',
+        'gave up admin early.',
+      ])
+    const read = async (as) => (await app.request(`/api/requests/${small.id}`, { as })).json.status
+    expect([await read(olu), await read(kim), await read(person('sam'))]).toEqual([
+      'withdrawn',
+      'withdrawn',
+      404,
+    ])
+  })
+
   it('fail no request when the webhook hangs', async () => {
     const { chat, app } = await setUp()
     chat.fault = null

@@ -3,7 +3,7 @@ import { startFake } from './servers'
 
 /**
  * An incoming webhook of Google Chat or Slack: it takes one message a second, and answers 429 past that.
- * Set `fault` to a reply, or to null to hang.
+ * Set `fault` to a reply, or to null to hang, and `refuses` to a pattern of texts that it finds invalid.
  */
 export async function startChat(service) {
   let lastAt = -Infinity
@@ -11,9 +11,17 @@ export async function startChat(service) {
     const { text, ...others } = await json(request)
     if (chat.fault !== undefined) return chat.fault
     const isValid =
-      request.method === 'POST' && request.headers['content-type'].startsWith('application/json') && text
+      !chat.refuses?.test(text) &&
+      request.method === 'POST' &&
+      request.headers['content-type'].startsWith('application/json') &&
+      text
     if (!isValid || Object.keys(others).length > 0) {
-      return [400, service === 'slack' ? 'invalid_payload' : { error: { status: 'INVALID_ARGUMENT' } }]
+      return [
+        400,
+        service === 'slack'
+          ? 'invalid_payload'
+          : { error: { status: 'INVALID_ARGUMENT', message: 'Bad text.' } },
+      ]
     }
     if (performance.now() - lastAt < 1000) {
       chat.throttled++

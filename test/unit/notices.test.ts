@@ -47,6 +47,10 @@ it('does so for any text in any field, and leaves ordinary words alone', () => {
   )
 })
 
+it('keeps text that runs from the right apart from ours', () => {
+  expect(defuse('תיקון \u2069Jira\u202e דחוף')).toBe('\u2068תיקון Jira דחוף\u2069')
+})
+
 it('a webhook that hangs delays a request by under 3 s', async () => {
   vi.useFakeTimers()
   onTestFinished(() => vi.useRealTimers())

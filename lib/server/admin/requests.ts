@@ -1,13 +1,13 @@
 import * as z from 'zod'
-import type { Identity } from '../../iap/identity'
 import type { Person } from '../../policy/decide'
 import { rolesWithin } from '../../policy/policy'
 import { askableBy, decidableBy, termsFor, termsOf, type Askable } from '../../policy/requests'
-import { policyGives } from '../../policy/shortfall'
+import { holds, policyGives } from '../../policy/shortfall'
 import { Refusal } from '../../refusal'
 import { checkApprover, type Verdict } from '../../store/requests/changes'
 import type { Awaiting } from '../../store/requests/desk'
 import type { AccessRequest } from '../../store/requests/requests'
+import { storableKey } from '../../store/storable'
 import { confirmed, type Standing } from '../gate/standing'
 import { navigationFor } from '../pages'
 import { getRuntime, getStore } from '../process/runtime'
@@ -30,6 +30,9 @@ const asking = z.strictObject({
 })
 const COMMENT = 'Keep the comment to 500 characters.'
 const deciding = z.strictObject({ comment: z.string(COMMENT).trim().max(500, COMMENT).nullish() })
+const withdrawing = z.object({
+  status: z.enum(['pending', 'approved'], 'Give pending or approved.').optional(),
+})
 const listing = z.strictObject({
   ...paging,
   view: z.enum(['mine', 'to_decide'], 'Choose mine or to_decide.').default('mine'),
@@ -87,8 +90,24 @@ export async function decideOn(
   )
 }
 
-export async function withdraw(id: string, by: Identity): Promise<AccessRequest> {
-  return sent(await getStore().requests.withdraw(id, by))
+export async function withdraw(id: string, request: Request, standing: Standing): Promise<AccessRequest> {
+  const { status } = await readBody(request, withdrawing)
+  const { person } = await confirmed(standing)
+  const isHeldWithout = (role: string, ended: readonly string[]): boolean =>
+    holds(
+      getRuntime().policy,
+      { ...person, grants: person.grants.filter(({ id = '' }) => !ended.includes(id)) },
+      role,
+    )
+  return sent(await getStore().requests.withdraw(id, person.identity, { status, isHeldWithout }))
+}
+
+/** For whoever asked, and whoever decides on its role. To anybody else there is no such request. */
+export async function readRequest(id: string, standing: Standing): Promise<AccessRequest> {
+  const [found, { person }] = await Promise.all([getStore().requests.get(id), confirmed(standing)])
+  if (found?.subject === storableKey(person.identity.subject)) return found
+  if (found && decidableBy(getRuntime().policy, person).includes(found.role)) return found
+  throw new Refusal('not_found', { detail: 'There is no such request.' })
 }
 
 export async function listRequests(

@@ -60,6 +60,6 @@ export function renderRefusalPage(problem: Problem, appName: string): string {
 
 function prose(text: string): Html[] {
   return splitLiterals(text).map((part, index) =>
-    index % 2 === 0 ? html`${part}` : html`<span translate="no">${part}</span>`,
+    index % 2 === 0 ? html`${part}` : html`<span translate="no" dir="ltr">${part}</span>`,
   )
 }

@@ -1,4 +1,4 @@
-import { and, eq, gt, inArray, isNotNull, lte, ne, or, sql } from 'drizzle-orm'
+import { and, eq, gt, inArray, isNotNull, lte, ne, or, sql, type SQL } from 'drizzle-orm'
 import type { Person } from '../../policy/decide'
 import { durationInWords } from '../../policy/duration'
 import { DEFAULT_APPROVERS, type Policy } from '../../policy/policy'
@@ -7,6 +7,7 @@ import { holds } from '../../policy/shortfall'
 import { invalidRequest, Refusal } from '../../refusal'
 import type { Change } from '../change'
 import { actorOf } from '../trail/events'
+import type { Db } from '../engine/driver'
 import { endGrants, inForce, insertGrant } from '../grants/grants'
 import { aliasesOf } from '../people'
 import { grants, requests, type RequestDecision } from '../schema'
@@ -94,21 +95,54 @@ export async function decideRequest(
   return announced(change, decided, status === 'approved' ? await grant(change, decided) : null)
 }
 
-/** Closes a pending request, or gives up the role that an approved one gave. */
-export async function withdrawRequest(change: Change, id: string): Promise<AccessRequest> {
+export interface Withdrawal {
+  /** The status that the requester saw. If it has another by now, nothing is done. */
+  status?: AccessRequest['status']
+  /** Whether the role is held without these grants. */
+  isHeldWithout?: (role: string, grantIds: readonly string[]) => boolean
+}
+
+/** Closes a pending request. An approved one gives its role up, with every other requested grant of that. */
+export async function withdrawRequest(
+  change: Change,
+  id: string,
+  { status: seen, isHeldWithout }: Withdrawal,
+): Promise<AccessRequest> {
   const { db, by, now } = change
+  const subject = storableKey(by.subject)
+  await takeTurn(db, subject)
   const row = await findRequest(db, id, true)
-  if (row.subject !== storableKey(by.subject)) {
+  if (row.subject !== subject) {
     throw new Refusal('forbidden', {
       detail: 'Only whoever asked can withdraw a request.',
       nextStep: 'An approver can reject it, and an admin can revoke its grant.',
     })
   }
-  const ended = await endGrants(change, eq(grants.requestId, id), { cause: 'It was given up.' })
-  if (ended.length === 0) checkPending(row, now)
-  await db.update(requests).set({ status: 'withdrawn' }).where(eq(requests.id, id))
-  change.record('request.withdrawn', row.requestedBy, { requestId: id, role: row.role })
-  return announced(change, { ...row, status: 'withdrawn' }, ended.length > 0 ? now : null)
+  const isLive =
+    seen !== 'pending' && (await db.$count(grants, and(eq(grants.requestId, id), inForce(now)))) > 0
+  if (!isLive) checkPending(row, now)
+
+  const ended = isLive ? await endGrants(change, requestedGrants(row), { cause: 'It was given up.' }) : []
+  const endedIds = ended.map((each) => each.id)
+  const theirs = await db.select({ id: grants.requestId }).from(grants).where(inArray(grants.id, endedIds))
+  const closed = await db
+    .update(requests)
+    .set({ status: 'withdrawn' })
+    .where(inArray(requests.id, [id, ...theirs.flatMap((each) => each.id ?? [])]))
+    .returning({ requestId: requests.id, role: requests.role })
+  for (const detail of closed) change.record('request.withdrawn', row.requestedBy, detail)
+
+  const request = toRequest({ ...row, status: 'withdrawn' }, now, isLive ? now : null)
+  change.announce({ ...request, isStillHeld: isHeldWithout?.(row.role, endedIds) })
+  return request
+}
+
+function requestedGrants({ subject, role }: Pick<RequestRow, 'subject' | 'role'>): SQL | undefined {
+  return and(eq(grants.subject, subject), eq(grants.role, role), isNotNull(grants.requestId))
+}
+
+async function takeTurn(db: Db, name: string): Promise<void> {
+  await db.execute(sql`select pg_advisory_xact_lock(hashtext(${`request ${name}`}))`)
 }
 
 function checkTerms(policy: Policy, requester: Requester, { role, minutes }: Asking): Askable {
@@ -132,9 +166,7 @@ async function checkLimits(
   role: string,
 ): Promise<void> {
   // One person's requests take turns, under either name, or several at once would each count too few.
-  for (const name of [subject, requestedBy]) {
-    await db.execute(sql`select pg_advisory_xact_lock(hashtext(${`request ${name}`}))`)
-  }
+  for (const name of [subject, requestedBy]) await takeTurn(db, name)
   const today = await db
     .select({ role: requests.role, status: requests.status })
     .from(requests)
@@ -200,8 +232,10 @@ async function grant(
   })
 
   const extended = and(
-    ...[eq(grants.subject, subject), eq(grants.role, role), isNotNull(grants.requestId)],
-    ...[ne(grants.id, grantId), lte(grants.expiresAt, expiresAt), inForce(now)],
+    requestedGrants({ subject, role }),
+    ne(grants.id, grantId),
+    lte(grants.expiresAt, expiresAt),
+    inForce(now),
   )
   const earlier = (await db.select({ id: grants.id }).from(grants).where(extended)).map((each) => each.id)
   if (earlier.length > 0) {

@@ -5,13 +5,21 @@ import type { Db } from '../engine/driver'
 import { pastGrantsOf, type Grant } from '../grants/grants'
 import type { Page, Paging } from '../paging'
 import { aliasesOf, findPeople } from '../people'
-import { createRequest, decideRequest, withdrawRequest, type Asking, type Verdict } from './changes'
+import {
+  createRequest,
+  decideRequest,
+  withdrawRequest,
+  type Asking,
+  type Verdict,
+  type Withdrawal,
+} from './changes'
 import {
   askedBy,
   awaiting,
   countRequests,
   findRequest,
   listRequests,
+  withId,
   type AccessRequest,
   type RequestRow,
 } from './requests'
@@ -29,7 +37,8 @@ export interface RequestDesk {
   /** A request, and its requester as they were last seen. */
   find: (id: string) => Promise<{ row: RequestRow; identity: Identity }>
   decide: (policy: Policy, id: string, verdict: Verdict) => Promise<AccessRequest>
-  withdraw: (id: string, by: Identity) => Promise<AccessRequest>
+  withdraw: (id: string, by: Identity, withdrawal?: Withdrawal) => Promise<AccessRequest>
+  get: (id: string) => Promise<AccessRequest | undefined>
   listOf: (subjects: readonly string[], paging: Paging) => Promise<Page<AccessRequest>>
   listAwaiting: (approver: Identity, roles: readonly string[], paging: Paging) => Promise<Page<Awaiting>>
   countAwaiting: (approver: Identity, roles: readonly string[]) => Promise<number>
@@ -52,7 +61,9 @@ export function createRequestDesk({ read, change, date }: Options): RequestDesk 
       }),
     decide: (policy, id, verdict) =>
       change(verdict.approver.identity, (it) => decideRequest(it, policy, id, verdict)),
-    withdraw: (id, by) => change(by, (it) => withdrawRequest(it, id)),
+    withdraw: (id, by, withdrawal = {}) => change(by, (it) => withdrawRequest(it, id, withdrawal)),
+    get: async (id) =>
+      (await read((db) => listRequests(db, withId(id), { limit: 1 }, date()))).items[0]?.request,
     async listOf(subjects, paging) {
       const { items, next } = await read((db) => listRequests(db, askedBy(subjects), paging, date()))
       return { items: items.map(({ request }) => request), next }

@@ -47,13 +47,14 @@ export function toRequest(row: RequestRow, now: Date, endsAt: Date | null = null
 
 /** Whoever changes a request locks it first, so that rivals have one outcome. */
 export async function findRequest(db: Db, id: string, isLocking = false): Promise<RequestRow> {
-  const query = db
-    .select()
-    .from(requests)
-    .where(UUID.test(id) ? eq(requests.id, id) : sql`false`)
+  const query = db.select().from(requests).where(withId(id))
   const [row] = await (isLocking ? query.for('update') : query)
   if (row) return row
   throw new Refusal('not_found', { detail: 'There is no such request.', nextStep: 'Reload the list.' })
+}
+
+export function withId(id: string): SQL {
+  return UUID.test(id) ? eq(requests.id, id) : sql`false`
 }
 
 export function askedBy(subjects: readonly string[]): SQL {

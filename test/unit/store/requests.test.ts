@@ -166,6 +166,14 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
       expect(await rolesOf(sam)).toEqual([])
     })
 
+    it.each([0, 1])('gives a role up with all its requested grants, by request %i', async (index) => {
+      const requests = [await ask(sam, 'glass', 30), await ask(sam, 'glass', 5)]
+      await Promise.all([ask(lee, 'glass'), approve(kim, await ask(sam))])
+      await store.requests.withdraw(requests[index].id, sam)
+      expect([await rolesOf(sam), await rolesOf(lee)]).toEqual([['auditor', 'viewer'], ['glass']])
+      expect((await listOf(sam)).filter(({ status }) => status === 'withdrawn')).toHaveLength(2)
+    })
+
     it('never shortens a role', async () => {
       await approve(kim, await ask(sam, 'auditor', 240))
       await approve(kim, await ask(sam, 'auditor', 1))

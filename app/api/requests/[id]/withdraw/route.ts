@@ -1,7 +1,7 @@
-import { getIdentity, route } from '@/lib/server/access'
+import { getAccess, route } from '@/lib/server/access'
 import { withdraw } from '@/lib/server/admin/requests'
 
-export const POST = route(async (_, { params }: { params: Promise<{ id: string }> }) => {
-  const identity = await getIdentity()
-  return Response.json(await withdraw((await params).id, identity))
+export const POST = route(async (request, { params }: { params: Promise<{ id: string }> }) => {
+  const access = await getAccess()
+  return Response.json(await withdraw((await params).id, request, access))
 })
