@@ -2,7 +2,8 @@ import { defineConfig } from '@playwright/test'
 
 export default defineConfig({
   testDir: 'test/browser',
-  workers: 1,
+  // Each has a demo of its own. With more than the cores, one can work while another waits for a poll.
+  workers: 2,
   forbidOnly: true,
   reporter: 'list',
   // Long enough for a busy machine. No test passes or fails by how fast it is.

@@ -2,7 +2,9 @@ import { existsSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { runStep, runTool } from './step.js'
 
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable']
+/** The shell is Chromium without its windows, and takes much less time for each page. */
+const SHELL = 'chromium-headless-shell'
+const NAMES = [SHELL, 'chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable']
 
 /** @returns {string | undefined} */
 function findOnPath() {
@@ -27,7 +29,7 @@ export async function ensureBrowser() {
   if (!findOnPath() && isDebian && process.getuid?.() === 0) {
     const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' }
     await runStep('Updating the package lists', 'apt-get', ['update', '-qq'], { env })
-    await runStep('Installing Chromium', 'apt-get', ['install', '-y', '-qq', 'chromium'], { env })
+    await runStep('Installing Chromium', 'apt-get', ['install', '-y', '-qq', SHELL], { env })
   }
   const found = findOnPath()
   if (found) process.env.CHROMIUM_PATH = found

@@ -2,9 +2,12 @@
 
 import { unstable_rethrow } from 'next/navigation'
 import { useState, useTransition, type ReactNode } from 'react'
+import { clearerOf } from '@/lib/client/form'
 import { RequestError } from '@/lib/client/request'
+import { useIsReady } from '@/lib/client/use-ready'
 import { Row, Stack } from './blocks'
 import { Failure } from './failure'
+import styles from './form.module.css'
 import { Notice } from './notice'
 
 interface Props {
@@ -19,11 +22,13 @@ interface Props {
 export function ActionForm({ action, label, children }: Props): ReactNode {
   const [outcome, setOutcome] = useState<string | RequestError | void>()
   const [isPending, startTransition] = useTransition()
+  const isReady = useIsReady()
 
   async function submit(form: HTMLFormElement): Promise<void> {
+    const clear = clearerOf(form)
     try {
       setOutcome(await action(new FormData(form)))
-      form.reset()
+      clear()
     } catch (error) {
       unstable_rethrow(error)
       setOutcome(
@@ -36,7 +41,7 @@ export function ActionForm({ action, label, children }: Props): ReactNode {
 
   return (
     <form
-      // For a submit before the scripts have run.
+      // For a browser without scripts.
       action={action as (data: FormData) => Promise<void>}
       onSubmit={(event) => {
         event.preventDefault()
@@ -47,7 +52,17 @@ export function ActionForm({ action, label, children }: Props): ReactNode {
       <Stack>
         {children}
         <Row>
-          <button type="submit" aria-disabled={isPending}>
+          <noscript>
+            <button type="submit">{label}</button>
+          </noscript>
+          {/* Sent before the scripts have run, a refusal would lose what was typed. */}
+          <button
+            type="submit"
+            className={styles.scripted}
+            disabled={!isReady}
+            aria-disabled={isPending}
+            onClick={(event) => event.detail > 1 && event.preventDefault()}
+          >
             {isPending ? 'Sending…' : label}
           </button>
         </Row>

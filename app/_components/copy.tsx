@@ -1,6 +1,7 @@
 'use client'
 
 import { useState, type ReactNode } from 'react'
+import { useIsReady } from '@/lib/client/use-ready'
 import styles from './copy.module.css'
 import { Id } from './id'
 
@@ -12,6 +13,7 @@ interface Props {
 
 export function CopyButton({ text, what }: Props): ReactNode {
   const [label, setLabel] = useState('Copy')
+  const isReady = useIsReady()
   async function copy(): Promise<void> {
     try {
       await navigator.clipboard.writeText(text)
@@ -27,6 +29,7 @@ export function CopyButton({ text, what }: Props): ReactNode {
       className={styles.button}
       aria-label={`${label}: ${what}`}
       aria-live="polite"
+      disabled={!isReady}
       onClick={() => void copy()}
     >
       {label}

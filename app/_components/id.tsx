@@ -10,7 +10,7 @@ export function Id({ text }: { text: string }): ReactNode {
   const parts =
     signs.length > SHORT_LENGTH ? [signs.slice(0, -TAIL_LENGTH), signs.slice(-TAIL_LENGTH)] : [signs]
   return (
-    <span className={parts.length > 1 ? styles.long : styles.short} title={text} translate="no">
+    <span className={parts.length > 1 ? styles.long : styles.short} title={text} translate="no" dir="ltr">
       {parts.map((part, index) => (
         <span key={index}>{part.join('')}</span>
       ))}

@@ -1,22 +1,52 @@
 import type { ReactNode } from 'react'
 import type { Paged } from '@/lib/client/use-paged'
-import { Empty, Row } from './blocks'
+import { Card, Empty, Row } from './blocks'
 import { Failure } from './failure'
+import styles from './paged-list.module.css'
+import { Changes } from './steady'
 
-/** The loading and error states of a list, and its paging. */
-export function PagedList<T>({
-  paged,
-  children,
-}: {
+interface Props<T> {
   paged: Paged<T>
+  /** Makes it a card, with `action` and `message` in its header. */
+  title?: string
+  action?: ReactNode
+  message?: ReactNode
+  filter?: ReactNode
   children: (data: T) => ReactNode
-}): ReactNode {
-  const { data, error, isLoading, retry, newer, older } = paged
-  if (error) return <Failure error={error} retry={retry} />
-  if (data === undefined) return <Empty>Loading…</Empty>
-  return (
+}
+
+/** The loading and error states of a list, its paging, and the way to the rows that wait. */
+export function PagedList<T>({ paged, title, action, message, filter, children }: Props<T>): ReactNode {
+  const { data, error, isLoading, retry, newer, older, rowCount, newCount } = paged
+  const header = (
     <>
-      <div aria-busy={isLoading}>{children(data)}</div>
+      <Changes {...paged} error={data ? error : undefined}>
+        {message}
+      </Changes>
+      {action}
+    </>
+  )
+  const list = (
+    <>
+      {filter}
+      {data === undefined ? (
+        error ? (
+          <Failure error={error} retry={retry} />
+        ) : (
+          <div className={styles.loading}>
+            <Empty>Loading…</Empty>
+          </div>
+        )
+      ) : (
+        <div
+          className={styles.list}
+          aria-busy={isLoading}
+          inert={isLoading}
+          data-outdated={rowCount === 0 && newCount > 0}
+        >
+          {rowCount === 0 && newer ? <Empty>There is nothing older.</Empty> : children(data)}
+        </div>
+      )}
       {(newer ?? older) && (
         <Row>
           <button type="button" aria-disabled={!newer} onClick={newer ?? undefined}>
@@ -25,9 +55,19 @@ export function PagedList<T>({
           <button type="button" aria-disabled={!older} onClick={older ?? undefined}>
             Older
           </button>
-          {isLoading && <small>Loading…</small>}
+          {isLoading && !error && <small>Loading…</small>}
         </Row>
       )}
+    </>
+  )
+  return title ? (
+    <Card title={title} action={header}>
+      {list}
+    </Card>
+  ) : (
+    <>
+      {header}
+      {list}
     </>
   )
 }

@@ -1,8 +1,10 @@
 import type { ReactNode } from 'react'
+import { findRow } from '@/lib/client/rows'
 import { durationInWords } from '@/lib/policy/duration'
 import type { AccessRequest } from '@/lib/store/requests/requests'
 import { Badge, RoleBadge, type Tone } from './notice'
 import { PersonLink } from './person-link'
+import { Slot } from './steady'
 import { Table } from './table'
 import { Text } from './text'
 import { Time } from './time'
@@ -20,11 +22,13 @@ export const isLive = ({ status, expiresAt }: AccessRequest): boolean =>
 
 interface Props {
   requests: readonly AccessRequest[]
+  /** The same as they are by now, for the status and the action. */
+  latest?: readonly AccessRequest[]
   empty: string
   actionFor?: (request: AccessRequest) => ReactNode
 }
 
-export function RequestTable({ requests, empty, actionFor }: Props): ReactNode {
+export function RequestTable({ requests, latest, empty, actionFor }: Props): ReactNode {
   const rows = requests.map((request) => ({
     key: request.id,
     cells: [
@@ -33,8 +37,8 @@ export function RequestTable({ requests, empty, actionFor }: Props): ReactNode {
       </>,
       request.reason,
       <Time key="asked" at={request.createdAt} />,
-      <Outcome key="outcome" request={request} />,
-      ...(actionFor ? [actionFor(request)] : []),
+      <Outcome key="outcome" request={request} now={findRow(latest, request)} />,
+      ...(actionFor ? [actionFor(findRow(latest, request) ?? request)] : []),
     ],
   }))
   return (
@@ -46,20 +50,20 @@ export function RequestTable({ requests, empty, actionFor }: Props): ReactNode {
   )
 }
 
-function Outcome({ request }: { request: AccessRequest }): ReactNode {
-  const { status, expiresAt, isBreakGlass, decisions } = request
+function Outcome({ request, now = request }: { request: AccessRequest; now?: AccessRequest }): ReactNode {
+  const { status, expiresAt, isBreakGlass } = now
   const [label, tone] = STATUSES[status]
   return (
     <>
-      <Text as="p">
+      <Slot isWide>
         {isBreakGlass ? <Badge tone="bad">Break-glass</Badge> : <Badge tone={tone}>{label}</Badge>}{' '}
         {expiresAt && (
           <>
-            {isLive(request) ? 'Ends' : 'Ended'} <Time at={expiresAt} />
+            {isLive(now) ? 'Ends' : 'Ended'} <Time at={expiresAt} />
           </>
         )}
-      </Text>
-      <Decisions decisions={decisions} />
+      </Slot>
+      <Decisions decisions={request.decisions} />
     </>
   )
 }
@@ -69,7 +73,7 @@ export function Decisions({ decisions }: Pick<AccessRequest, 'decisions'>): Reac
     <p key={index}>
       <Text as="small">
         {decision === 'approved' ? 'Approved' : 'Rejected'} by <PersonLink name={by} />
-        {comment && `: “${comment}”`}
+        {comment && <>: “{comment}”</>}
       </Text>
     </p>
   ))

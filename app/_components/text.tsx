@@ -1,6 +1,7 @@
 import { Children, cloneElement, Fragment, isValidElement, type ReactNode } from 'react'
-import { splitLiterals } from '@/lib/literals'
+import { splitLiterals, turnsDirection } from '@/lib/literals'
 import { Id } from './id'
+import styles from './text.module.css'
 
 /** Elements whose own text is prose too. */
 const INLINE = new Set<unknown>([Fragment, 'a', 'li', 'p', 'small', 'strong', 'ul'])
@@ -12,7 +13,9 @@ interface Props {
 
 /** An address, role, id or command, which a browser must not translate. */
 export function Literal({ children }: { children?: ReactNode }): ReactNode {
-  return <span translate="no">{children}</span>
+  return (
+    <span translate="no">{typeof children === 'string' ? inOwnDirection(children, children) : children}</span>
+  )
 }
 
 /**
@@ -24,12 +27,15 @@ export function Text({ as: Tag = 'span', children }: Props): ReactNode {
 }
 
 function contentOf(children: ReactNode): ReactNode {
-  return typeof children === 'string' && splitLiterals(children).length === 1 ? children : piecesOf(children)
+  const isPlain = typeof children === 'string' && splitLiterals(children).length === 1
+  return isPlain ? inOwnDirection(children, children) : piecesOf(children)
 }
 
 function piecesOf(children: ReactNode): ReactNode {
   return Children.map(children, (child) => {
-    if (typeof child === 'string' || typeof child === 'number') return splitLiterals(`${child}`).map(pieceOf)
+    if (typeof child === 'string' || typeof child === 'number') {
+      return inOwnDirection(`${child}`, splitLiterals(`${child}`).map(pieceOf))
+    }
     if (!isValidElement<{ children?: ReactNode; translate?: string }>(child)) return child
     if (!INLINE.has(child.type) || child.props.translate === 'no') return child
     return cloneElement(
@@ -38,6 +44,11 @@ function piecesOf(children: ReactNode): ReactNode {
       (child.type === Fragment ? piecesOf : contentOf)(child.props.children),
     )
   })
+}
+
+/** So pass somebody's words as a child of their own, and not within a string of ours. */
+function inOwnDirection(text: string, content: ReactNode): ReactNode {
+  return turnsDirection(text) ? <bdi className={styles.apart}>{content}</bdi> : content
 }
 
 function pieceOf(text: string, index: number): ReactNode {

@@ -16,7 +16,12 @@ export function Time({ at, isExact = false }: { at: string; isExact?: boolean })
   const now = useSyncExternalStore(subscribe, nowSeconds, nowSeconds)
   return (
     <>
-      <time dateTime={at} title={utcTime(at)} suppressHydrationWarning>
+      <time
+        className={isExact ? styles.steady : undefined}
+        dateTime={at}
+        title={utcTime(at)}
+        suppressHydrationWarning
+      >
         {relativeTime(Date.parse(at) / 1000 - now)}
       </time>
       {isExact && (

@@ -6,6 +6,7 @@ import { Card } from '../_components/blocks'
 import { CodeBlock, CopyButton } from '../_components/copy'
 import { Id } from '../_components/id'
 import { Table } from '../_components/table'
+import { Literal } from '../_components/text'
 
 const MEANINGS = new Map([
   ['iss', 'Who issued the token: always IAP.'],
@@ -63,7 +64,11 @@ export function ClaimsCard({ claims }: { claims: Claims }): ReactNode {
           <Id text={name} />
         </code>,
         <code translate="no" key="value">
-          {typeof value === 'string' ? <Id text={value} /> : JSON.stringify(value, null, 1)}
+          {typeof value === 'string' ? (
+            <Id text={value} />
+          ) : (
+            <Literal>{JSON.stringify(value, null, 1)}</Literal>
+          )}
         </code>,
         <small key="meaning">{meaningOf(name)}</small>,
       ],

@@ -45,7 +45,10 @@ export function IdentityCard({
 function listOf(named: NamedValues): ReactNode {
   const items = Object.entries(named).map(([name, values]) => (
     <li key={name}>
-      <code translate="no">{name}</code>: {values.join(', ')}
+      <code translate="no">
+        <Literal>{name}</Literal>
+      </code>
+      : <Literal>{values.join(', ')}</Literal>
     </li>
   ))
   return items.length > 0 && <ul translate="no">{items}</ul>

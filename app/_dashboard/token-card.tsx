@@ -5,7 +5,7 @@ import useSWR from 'swr'
 import { request, type RequestError } from '@/lib/client/request'
 import type { Me } from '@/lib/server/admin/me'
 import { Card, Facts } from '../_components/blocks'
-import { Failure } from '../_components/failure'
+import { Message } from '../_components/steady'
 import { Time } from '../_components/time'
 
 export function TokenCard(rendered: { iat: number; exp: number }): ReactNode {
@@ -24,7 +24,7 @@ export function TokenCard(rendered: { iat: number; exp: number }): ReactNode {
         IAP issues new tokens for as long as your session lasts, so this expiry does not sign you out.
       </small>
       {/* The banner speaks for the other kinds. */}
-      {(error?.kind === 'refused' || error?.kind === 'failed') && <Failure error={error} />}
+      <Message error={error?.kind === 'refused' || error?.kind === 'failed' ? error : undefined} />
     </Card>
   )
 }

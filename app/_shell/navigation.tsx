@@ -2,11 +2,11 @@
 
 import Link from 'next/link'
 import { usePathname } from 'next/navigation'
-import type { ReactNode } from 'react'
+import { useState, type ReactNode } from 'react'
 import useSWR from 'swr'
 import { request } from '@/lib/client/request'
 import type { Page } from '@/lib/server/pages'
-import styles from './shell.module.css'
+import styles from './navigation.module.css'
 
 const GROUPS = [
   ['mine', 'You'],
@@ -14,18 +14,28 @@ const GROUPS = [
   ['admin', 'Administration'],
 ] as const
 
-export function Navigation({
-  pages,
-  isApprover,
-}: {
+interface Props {
   pages: readonly Page[]
   isApprover: boolean
-}): ReactNode {
+}
+
+/** A column beside the page. On a phone it is a menu, so that its length moves nothing. */
+export function Navigation({ pages: latest, isApprover }: Props): ReactNode {
   const pathname = usePathname()
+  // A change of roles adds or removes links, but not under the pointer.
+  const [held, setHeld] = useState<{ pathname: string; pages: readonly Page[] } | null>(null)
+  if (held && held.pathname !== pathname) setHeld(null)
+  const pages = held?.pages ?? latest
+
   const { data } = useSWR<{ count: number }>(isApprover ? '/api/requests/count' : null, request, {
     refreshInterval: 10_000,
   })
   const count = data?.count ?? 0
+  const counter = isApprover && (
+    <span className={styles.count} title="Requests that wait for your decision">
+      {count > 99 ? '99+' : count || ''}
+    </span>
+  )
   // The nearest page above this one, so that a record's page marks its list.
   const [current] = pages
     .filter(({ path }) => `${pathname}/`.startsWith(`${path}/`) || path === pathname)
@@ -33,28 +43,37 @@ export function Navigation({
 
   return (
     <nav aria-label="Pages" className={styles.navigation}>
-      {GROUPS.filter(([name]) => pages.some(({ group }) => group === name)).map(([name, label]) => (
-        <div key={label} role="group" aria-label={label}>
-          <small aria-hidden>{label}</small>
-          {pages
-            .filter(({ group }) => group === name)
-            .map(({ path, title }) => (
-              <Link
-                key={path}
-                href={path}
-                prefetch={false}
-                aria-current={path === current?.path ? 'page' : undefined}
-              >
-                <span>{title}</span>
-                {path === '/access' && count > 0 && (
-                  <span className={styles.count} title="Requests that wait for your decision">
-                    {count > 99 ? '99+' : count}
-                  </span>
-                )}
-              </Link>
-            ))}
-        </div>
-      ))}
+      <button type="button" className={styles.menu} popoverTarget="iap-admin-pages">
+        <span>Menu</span>
+        {counter}
+      </button>
+      <div
+        id="iap-admin-pages"
+        popover="auto"
+        className={styles.pages}
+        onClick={({ currentTarget }) => currentTarget.togglePopover(false)}
+        onPointerMove={() => held ?? setHeld({ pathname, pages })}
+        onPointerLeave={() => setHeld(null)}
+      >
+        {GROUPS.filter(([name]) => pages.some(({ group }) => group === name)).map(([name, label]) => (
+          <div key={label} role="group" aria-label={label}>
+            <small aria-hidden>{label}</small>
+            {pages
+              .filter(({ group }) => group === name)
+              .map(({ path, title }) => (
+                <Link
+                  key={path}
+                  href={path}
+                  prefetch={false}
+                  aria-current={path === current?.path ? 'page' : undefined}
+                >
+                  <span>{title}</span>
+                  {path === '/access' && counter}
+                </Link>
+              ))}
+          </div>
+        ))}
+      </div>
     </nav>
   )
 }

@@ -1,6 +1,6 @@
 'use client'
 
-import { useRouter } from 'next/navigation'
+import { usePathname, useRouter } from 'next/navigation'
 import { useEffect, useRef, useState, type ReactNode } from 'react'
 import useSWR, { mutate } from 'swr'
 import { watchActions } from '@/lib/client/actions'
@@ -26,6 +26,9 @@ export function SessionBanner({ subject, roles }: { subject: string; roles: read
   })
 
   useEffect(() => watchActions(), [])
+  // Next keeps the navigation as it was from page to page.
+  const pathname = usePathname()
+  useEffect(() => () => void mutate('/api/me'), [pathname])
 
   const connection = useConnection()
   const previous = useRef(connection)

@@ -4,6 +4,7 @@ import type { Identity } from '@/lib/iap/identity'
 import { APP_NAME } from '@/lib/server/config'
 import { navigationFor } from '@/lib/server/pages'
 import { Text } from '../_components/text'
+import { Content } from './content'
 import { Navigation } from './navigation'
 import { SessionBanner } from './session-banner'
 import styles from './shell.module.css'
@@ -36,10 +37,10 @@ export function Shell({ identity, roles, isApprover, children }: Props): ReactNo
         </details>
       </header>
       <Navigation pages={navigationFor(roles)} isApprover={isApprover} />
-      <main id="content" className={styles.main}>
+      <Content>
         <SessionBanner subject={identity.subject} roles={roles} />
         {children}
-      </main>
+      </Content>
     </div>
   )
 }

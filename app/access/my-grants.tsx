@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react'
 import type { Access } from '@/lib/server/access'
 import { Card } from '../_components/blocks'
+import { Id } from '../_components/id'
 import { RoleBadge } from '../_components/notice'
-import { PersonLink } from '../_components/person-link'
 import { Table } from '../_components/table'
 import { Time } from '../_components/time'
 
@@ -14,7 +14,8 @@ export function MyGrants({ access: { person, roles, areGrantsUnknown } }: { acce
         <RoleBadge role={role} tone={roles.includes(role) ? 'good' : 'plain'} />{' '}
         {!roles.includes(role) && <small>Does not count now. The dashboard says why.</small>}
       </>,
-      <PersonLink key="by" name={grantedBy} />,
+      // No link: these rows come and go by themselves.
+      <Id key="by" text={grantedBy} />,
       expiresAt ? <Time key="ends" at={expiresAt} isExact /> : 'Never',
     ],
   }))

@@ -2,15 +2,13 @@
 
 import { useRouter } from 'next/navigation'
 import { useEffect, useRef, useState, type ReactNode } from 'react'
+import { useChange } from '@/lib/client/use-change'
 import { usePaged } from '@/lib/client/use-paged'
 import type { AccessRequest } from '@/lib/store/requests/requests'
-import { Card } from '../_components/blocks'
-import { Failure } from '../_components/failure'
-import { Notice } from '../_components/notice'
 import { PagedList } from '../_components/paged-list'
 import { isLive, RequestTable } from '../_components/request-table'
+import { Message, Slot } from '../_components/steady'
 import { Literal } from '../_components/text'
-import { REQUESTS, useChange } from './use-change'
 
 /** Long enough to read that it was approved. */
 const LEAVE_AFTER_MS = 3000
@@ -24,13 +22,13 @@ interface List {
 export function MyRequests({ wanted, next }: { wanted: string | null; next: string | null }): ReactNode {
   const router = useRouter()
   const [isWaiting, setIsWaiting] = useState(false)
-  const paged = usePaged<List>(REQUESTS, {}, isWaiting ? 2500 : undefined)
-  if (paged.data && isWaiting !== paged.data.requests.some(({ status }) => status === 'pending')) {
+  const paged = usePaged<List>('/api/requests', {}, isWaiting ? 2500 : undefined)
+  if (paged.latest && isWaiting !== paged.latest.requests.some(({ status }) => status === 'pending')) {
     setIsWaiting(!isWaiting)
   }
-  const { send, error, isSending } = useChange()
+  const { send, error, isSending } = useChange<AccessRequest>()
 
-  const live = paged.newer ? undefined : paged.data?.requests.filter(isLive)
+  const live = paged.newer || paged.isLoading ? undefined : paged.latest?.requests.filter(isLive)
   const liveIds = live?.map(({ id }) => id).join()
   const way = live?.some(({ role }) => role === (wanted ?? role)) ? next : null
   const known = useRef(liveIds)
@@ -45,37 +43,49 @@ export function MyRequests({ wanted, next }: { wanted: string | null; next: stri
     return () => clearTimeout(timer)
   }, [liveIds, way, router])
 
+  /** Each button has its own place, so that an approval does not turn one into the other. */
   function actionFor(request: AccessRequest): ReactNode {
-    const label = request.status === 'pending' ? 'Withdraw' : isLive(request) ? 'Give up' : null
+    const { id, role, status } = request
+    const button = (label: string): ReactNode => (
+      <button
+        type="button"
+        aria-disabled={isSending}
+        aria-label={`${label} ${role}`}
+        onClick={({ currentTarget }) => void send(currentTarget, `/api/requests/${id}/withdraw`, { status })}
+      >
+        {label}
+      </button>
+    )
     return (
-      label && (
-        <button
-          type="button"
-          aria-disabled={isSending}
-          aria-label={`${label} ${request.role}`}
-          onClick={() => void send(`/${request.id}/withdraw`)}
-        >
-          {label}
-        </button>
-      )
+      <>
+        <Slot>{status === 'pending' && button('Withdraw')}</Slot>
+        <Slot>{isLive(request) && button('Give up')}</Slot>
+      </>
     )
   }
 
-  return (
-    <Card title="My requests">
+  const message = (
+    <Message error={error}>
       {way && (
-        <Notice tone="good" title="You have the role" isUrgent>
+        <>
+          You have the role.{' '}
           <a href={way}>
             Continue to <Literal>{way}</Literal>
           </a>
-        </Notice>
+        </>
       )}
-      {error && <Failure error={error} />}
-      <PagedList paged={paged}>
-        {({ requests }) => (
-          <RequestTable requests={requests} empty="You have asked for nothing yet." actionFor={actionFor} />
-        )}
-      </PagedList>
-    </Card>
+    </Message>
+  )
+  return (
+    <PagedList paged={paged} title="My requests" message={message}>
+      {({ requests }) => (
+        <RequestTable
+          requests={requests}
+          latest={paged.latest?.requests}
+          empty="You have asked for nothing yet."
+          actionFor={actionFor}
+        />
+      )}
+    </PagedList>
   )
 }

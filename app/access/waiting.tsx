@@ -1,80 +1,49 @@
 'use client'
 
-import { useState, type ReactNode } from 'react'
+import type { ReactNode } from 'react'
+import { findRow } from '@/lib/client/rows'
 import { usePaged } from '@/lib/client/use-paged'
 import { durationInWords } from '@/lib/policy/duration'
 import type { ToDecide } from '@/lib/server/admin/requests'
-import { Card, Empty, Facts, Row, Stack } from '../_components/blocks'
-import { Failure } from '../_components/failure'
-import { Notice, RoleBadge } from '../_components/notice'
+import { Empty, Facts, Stack } from '../_components/blocks'
+import { RoleBadge } from '../_components/notice'
 import { PagedList } from '../_components/paged-list'
 import { PersonLink } from '../_components/person-link'
 import { Decisions } from '../_components/request-table'
 import { Literal, Text } from '../_components/text'
 import { Time } from '../_components/time'
 import { Opens } from './opens'
-import { REQUESTS, useChange, type Changing } from './use-change'
+import { Verdict } from './verdict'
 import styles from './waiting.module.css'
 
 export function Waiting(): ReactNode {
-  const paged = usePaged<{ requests: ToDecide[]; next: string | null }>(REQUESTS, { view: 'to_decide' }, 5000)
-  const changing = useChange()
-  const { error, result } = changing
+  const paged = usePaged<{ requests: ToDecide[]; next: string | null }>(
+    '/api/requests',
+    { view: 'to_decide' },
+    5000,
+    { name: 'waiting', isQueue: true },
+  )
   return (
-    <Card title="Waiting for your decision">
-      {error && <Failure error={error} />}
-      {result && (
-        <Notice tone={result.status === 'rejected' ? 'plain' : 'good'} isUrgent>
-          You {result.status === 'rejected' ? 'rejected' : 'approved'} <Literal>{result.role}</Literal> for{' '}
-          <Literal>{result.requestedBy}</Literal>.
-          {result.status === 'pending' && ' It needs another approval.'}
-        </Notice>
+    <PagedList paged={paged} title="Waiting for your decision">
+      {({ requests }) => (
+        <Stack>
+          {requests.length === 0 && <Empty>Nothing waits for you.</Empty>}
+          {requests.map((request) => (
+            <Undecided
+              key={request.id}
+              request={request}
+              isListed={Boolean(findRow(paged.latest?.requests, request))}
+            />
+          ))}
+        </Stack>
       )}
-      <PagedList paged={paged}>
-        {({ requests }) => (
-          <Stack>
-            {requests.length === 0 && <Empty>Nothing waits for you.</Empty>}
-            {requests.map((request) => (
-              <Undecided key={request.id} request={request} changing={changing} />
-            ))}
-          </Stack>
-        )}
-      </PagedList>
-    </Card>
+    </PagedList>
   )
 }
 
-function Undecided({
-  request,
-  changing: { send, isSending },
-}: {
-  request: ToDecide
-  changing: Changing
-}): ReactNode {
-  const {
-    id,
-    role,
-    minutes,
-    reason,
-    requestedBy,
-    subject,
-    createdAt,
-    opens,
-    heldBefore,
-    approvals,
-    decisions,
-  } = request
-  const [comment, setComment] = useState('')
-  const button = (label: string, type: 'submit' | 'button'): ReactNode => (
-    <button
-      type={type}
-      aria-disabled={isSending}
-      aria-label={`${label} ${role} for ${requestedBy}`}
-      onClick={() => void send(`/${id}/${label.toLowerCase()}`, { comment })}
-    >
-      {label}
-    </button>
-  )
+function Undecided({ request, isListed }: { request: ToDecide; isListed: boolean }): ReactNode {
+  const { role, minutes, reason, requestedBy, subject, createdAt, opens, heldBefore, approvals, decisions } =
+    request
   const past = heldBefore.map((grant, index) => (
     <li key={index}>
       <Literal>{grant.role}</Literal>
@@ -110,17 +79,7 @@ function Undecided({
             ],
           ]}
         />
-        <Row>
-          <input
-            aria-label={`Comment for ${requestedBy}`}
-            placeholder="Comment (optional)"
-            maxLength={500}
-            value={comment}
-            onChange={({ target }) => setComment(target.value)}
-          />
-          {button('Approve', 'submit')}
-          {button('Reject', 'button')}
-        </Row>
+        <Verdict request={request} isListed={isListed} />
       </Stack>
     </div>
   )

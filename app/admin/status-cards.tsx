@@ -151,8 +151,8 @@ export function NoticesCard({ notices }: Status): ReactNode {
         ]}
       />
       {failure && (
-        <Notice tone="bad" title="The latest notice was not sent">
-          {failure} It is kept, and tried again.
+        <Notice tone="bad" title="A notice was not sent">
+          {failure} {waiting > 0 && 'Those that wait are tried again.'}
         </Notice>
       )}
     </Card>

@@ -17,6 +17,7 @@ import { readGcloudOutput } from '@/lib/audience/gcloud-output'
 import { Card, Empty, Stack } from '../_components/blocks'
 import { CodeBlock } from '../_components/copy'
 import { Field, Fields } from '../_components/field'
+import { Form } from '../_components/form'
 import { Match } from './match'
 
 export function Builder({ tokenAudience }: { tokenAudience: string }): ReactNode {
@@ -35,56 +36,59 @@ export function Builder({ tokenAudience }: { tokenAudience: string }): ReactNode
   const faulty = faultyPartsOf({ deployment, parts })
   return (
     <Card title="Build an audience">
-      <Fields>
-        <Field label="Deployment">
-          {(control) => (
-            <select
-              {...control}
-              value={deployment}
-              onChange={({ target }) => setDeployment(target.value as Deployment)}
-            >
-              {DEPLOYMENTS.map((key) => (
-                <option key={key} value={key}>
-                  {FORMS[key].label}
-                </option>
-              ))}
-            </select>
-          )}
-        </Field>
-        {partNamesOf(deployment).map((name) => (
-          <Field
-            key={name}
-            label={PARTS[name].label}
-            error={parts[name] && faulty.includes(name) ? PARTS[name].rule : undefined}
-          >
+      <Form>
+        {' '}
+        <Fields>
+          <Field label="Deployment">
             {(control) => (
-              <input
+              <select
                 {...control}
-                spellCheck={false}
-                value={typed[name] ?? ''}
-                onChange={({ target }) => setTyped({ ...typed, [name]: target.value })}
-              />
+                value={deployment}
+                onChange={({ target }) => setDeployment(target.value as Deployment)}
+              >
+                {DEPLOYMENTS.map((key) => (
+                  <option key={key} value={key}>
+                    {FORMS[key].label}
+                  </option>
+                ))}
+              </select>
             )}
           </Field>
-        ))}
-      </Fields>
-      <Field
-        label="Or paste the output of these commands"
-        hint="YAML or JSON, one or both. It stays in your browser."
-        error={pasteProblem}
-      >
-        {(control) => (
-          <>
-            <CodeBlock text={describeCommandsFor(deployment)} what="the commands" />
-            <textarea
-              {...control}
-              rows={3}
-              spellCheck={false}
-              onChange={({ target }) => paste(target.value)}
-            />
-          </>
-        )}
-      </Field>
+          {partNamesOf(deployment).map((name) => (
+            <Field
+              key={name}
+              label={PARTS[name].label}
+              error={parts[name] && faulty.includes(name) ? PARTS[name].rule : undefined}
+            >
+              {(control) => (
+                <input
+                  {...control}
+                  spellCheck={false}
+                  value={typed[name] ?? ''}
+                  onChange={({ target }) => setTyped({ ...typed, [name]: target.value })}
+                />
+              )}
+            </Field>
+          ))}
+        </Fields>
+        <Field
+          label="Or paste the output of these commands"
+          hint="YAML or JSON, one or both. It stays in your browser."
+          error={pasteProblem}
+        >
+          {(control) => (
+            <>
+              <CodeBlock text={describeCommandsFor(deployment)} what="the commands" />
+              <textarea
+                {...control}
+                rows={3}
+                spellCheck={false}
+                onChange={({ target }) => paste(target.value)}
+              />
+            </>
+          )}
+        </Field>
+      </Form>
       {faulty.length > 0 || pasteProblem ? (
         <Empty>The audience appears here once every field is right.</Empty>
       ) : (

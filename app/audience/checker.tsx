@@ -4,6 +4,7 @@ import { useState, type ReactNode } from 'react'
 import { doubtAbout, slipIn } from '@/lib/audience/slips'
 import { Card } from '../_components/blocks'
 import { Field } from '../_components/field'
+import { Form } from '../_components/form'
 import { Match } from './match'
 
 export function Checker({ tokenAudience }: { tokenAudience: string }): ReactNode {
@@ -15,16 +16,19 @@ export function Checker({ tokenAudience }: { tokenAudience: string }): ReactNode
   const error = (audience && (slipIn(audience) ?? doubtAbout(audience))) || undefined
   return (
     <Card title="Check a value">
-      <Field label="An audience that you already have" error={error}>
-        {(control) => (
-          <input
-            {...control}
-            spellCheck={false}
-            value={typed}
-            onChange={({ target }) => setTyped(target.value)}
-          />
-        )}
-      </Field>
+      <Form>
+        {' '}
+        <Field label="An audience that you already have" error={error}>
+          {(control) => (
+            <input
+              {...control}
+              spellCheck={false}
+              value={typed}
+              onChange={({ target }) => setTyped(target.value)}
+            />
+          )}
+        </Field>
+      </Form>
       {audience && !error && <Match audience={audience} tokenAudience={tokenAudience} />}
     </Card>
   )

@@ -4,6 +4,7 @@ import type { ReactNode } from 'react'
 import useSWRMutation from 'swr/mutation'
 import type { RequestError } from '@/lib/client/request'
 import { isAsExpected, runSelfTest, verdictOn, type TestOutcome, type Verdict } from '@/lib/client/self-test'
+import { useIsReady } from '@/lib/client/use-ready'
 import type { TestTokenType } from '@/lib/iap/protocol'
 import { Card } from '../_components/blocks'
 import { Failure } from '../_components/failure'
@@ -44,12 +45,13 @@ export function SelfTest(): ReactNode {
     'self-test',
     runSelfTest,
   )
+  const isReady = useIsReady()
   const run = (): void => void trigger(null, { throwOnError: false })
   return (
     <Card
       title="Self-test"
       action={
-        <button type="button" onClick={run}>
+        <button type="button" disabled={!isReady} onClick={run}>
           {isMutating ? 'Running…' : 'Run the self-test'}
         </button>
       }

@@ -6,3 +6,10 @@ export function fieldsOf(form: HTMLFormElement): (name: string) => string {
     return typeof value === 'string' ? value.trim() : ''
   }
 }
+
+/** Call as a form is sent. What it returns clears the form, unless something has been typed since. */
+export function clearerOf(form: HTMLFormElement, clear = (): void => form.reset()): () => void {
+  const read = (): string => JSON.stringify([...new FormData(form)])
+  const sent = read()
+  return () => void (read() === sent && clear())
+}

@@ -8,7 +8,7 @@ const UNITS = [
 export function relativeTime(seconds: number): string {
   const distance = Math.abs(seconds)
   const [unit, size] = UNITS.find(([, each]) => distance >= each * 0.98) ?? []
-  if (!size) return seconds > 30 ? 'in under a minute' : 'just now'
+  if (!size) return seconds > 30 ? 'in seconds' : 'just now'
   const count = Math.round(distance / size)
   const span = `${count} ${unit}${unit === 'day' && count > 1 ? 's' : ''}`
   return seconds > 0 ? `in ${span}` : `${span} ago`

@@ -1,39 +1,69 @@
-import { useState } from 'react'
-import useSWR from 'swr'
-import { request, type RequestError } from './request'
+import { useSearchParams } from 'next/navigation'
+import { isList } from '../json'
+import { inPlace, newRows, type Keyed } from './rows'
+import { useLive, type Live } from './use-live'
 
-export interface Paged<T> {
-  data: T | undefined
-  error: RequestError | undefined
-  isLoading: boolean
-  retry: () => void
+/** Of the way back, in the address. Past it, "Newer" ends at the newest page sooner. */
+const MAX_TRAIL_LENGTH = 4000
+
+export interface Paged<T> extends Live<T> {
+  rowCount: number
+  /** Rows that wait to be shown. */
+  newCount: number
   newer: (() => void) | null
   older: (() => void) | null
 }
 
-/** One page of a list at a time. A change of query starts again from the newest. */
+interface Options {
+  /** The parameter of the address that holds the page. */
+  name?: string
+  /** For a queue, where new rows may join at the end. Elsewhere they would be out of order there. */
+  isQueue?: boolean
+}
+
+/** One page of a list at a time. Its rows keep their places until the person asks for the latest. */
 export function usePaged<T extends { next: string | null }>(
   path: string,
   query: Record<string, string> = {},
   refreshInterval = 30_000,
+  { name = 'page', isQueue = false }: Options = {},
 ): Paged<T> {
-  const search = searchOf(query)
-  const [position, setPosition] = useState({ search, cursors: [] as string[] })
-  const cursors = position.search === search ? position.cursors : []
-  const url = `${path}${searchOf({ ...query, cursor: cursors.at(-1) ?? '' })}`
-  const { data, error, isLoading, mutate } = useSWR<T, RequestError>(url, request, {
-    keepPreviousData: true,
+  const cursors = useSearchParams().get(name)?.split('.').filter(Boolean) ?? []
+  const live = useLive<T>(`${path}${searchOf({ ...query, cursor: cursors.at(-1) ?? '' })}`, {
     refreshInterval,
+    merge(shown, latest) {
+      const [[field, rows], [, now]] = [listIn(shown), listIn(latest)]
+      if (rows.length === 0) return latest
+      return { ...shown, [field]: inPlace(rows, now).concat(isQueue ? newRows(rows, now).reverse() : []) }
+    },
   })
-  const next = data?.next
-  return {
-    data,
-    error,
-    isLoading,
-    retry: () => void mutate(),
-    newer: cursors.length > 0 ? () => setPosition({ search, cursors: cursors.slice(0, -1) }) : null,
-    older: next ? () => setPosition({ search, cursors: [...new Set([...cursors, next])] }) : null,
+
+  function turnTo(trail: string[]): void {
+    if (trail.join('.').length > MAX_TRAIL_LENGTH) return turnTo(trail.slice(1))
+    const params = Object.fromEntries(new URLSearchParams(location.search))
+    history.replaceState(null, '', location.pathname + searchOf({ ...params, [name]: trail.join('.') }))
   }
+  const [[, rows], [, now]] = [listIn(live.data), listIn(live.latest)]
+  const next = live.data?.next
+  const isWhole =
+    rows.length === now.length &&
+    now.every((row) => rows.some((each) => JSON.stringify(each) === JSON.stringify(row)))
+  return {
+    ...live,
+    // A queue's order is its own.
+    catchUp: isQueue && isWhole ? null : live.catchUp,
+    rowCount: rows.length,
+    newCount: newRows(rows, now).length,
+    newer: cursors.length > 0 ? () => turnTo(cursors.slice(0, -1)) : null,
+    older: next ? () => turnTo([...new Set([...cursors, next])]) : null,
+  }
+}
+
+/** An answer's one list, with the name of its field. */
+function listIn(answer: object = {}): [string, Keyed[]] {
+  return (
+    (Object.entries(answer).find(([, value]) => isList(value)) as [string, Keyed[]] | undefined) ?? ['', []]
+  )
 }
 
 /** A query string without its empty values. */

@@ -22,6 +22,21 @@ export const test = base.extend({
   ],
   baseURL: ({ demo }, use) => use(demo),
 
+  /** Calls the API as somebody else: `await api('sam', '/api/requests', body)`. */
+  api: async ({ playwright, baseURL }, use) => {
+    const contexts = new Map()
+    await use(async (id, path, data, method = data ? 'POST' : 'GET') => {
+      if (!contexts.has(id)) {
+        contexts.set(id, await playwright.request.newContext({ baseURL }))
+        await contexts.get(id).get(`/_iap/sign-in?as=${id}&next=/api/me`)
+      }
+      const response = await contexts.get(id).fetch(path, { method, data })
+      expect(response.ok(), await response.text()).toBe(true)
+      return response.status() === 204 ? null : response.json()
+    })
+    for (const context of contexts.values()) await context.dispose()
+  },
+
   /** Patterns for the failed requests that a test causes on purpose. */
   expected: ({}, use) => use([]),
 
@@ -59,7 +74,18 @@ export const card = (page, name) => page.getByRole('region', { name, exact: true
 
 export async function expectAccessible(page) {
   await expect(page.getByText('Loading…')).toHaveCount(0)
-  const { violations } = await new AxeBuilder({ page }).analyze()
+  const { violations } = await new AxeBuilder({ page })
+    .setLegacyMode()
+    .options({ resultTypes: ['violations'] })
+    .analyze()
   expect(violations.map(({ id, nodes }) => `${page.url()} ${id}: ${nodes[0].html}`)).toEqual([])
   expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0)
+}
+
+/** Moves the page's clock on, until its polls have made something so. Needs `page.clock.install()`. */
+export function polled(page, assertion) {
+  return expect(async () => {
+    await page.clock.fastForward(31_000)
+    await assertion(expect.configure({ timeout: 1000 }))
+  }).toPass({ timeout: 60_000, intervals: [0] })
 }

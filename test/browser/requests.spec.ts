@@ -1,4 +1,4 @@
-import { card, expect, expectAccessible, open, signIn, test } from './fixtures'
+import { card, expect, expectAccessible, open, polled, signIn, test } from './fixtures'
 import { translate } from './translate'
 
 for (const isTranslated of [false, true]) {
@@ -10,6 +10,7 @@ for (const isTranslated of [false, true]) {
   }) => {
     expected.push(/403/)
     const kim = await (await browser.newContext({ baseURL })).newPage()
+    await Promise.all([sam, kim].map((page) => page.clock.install()))
     await signIn(kim, 'kim', '/access')
     await signIn(sam, 'sam')
     expect((await sam.goto('/admin/audit?action=request.approved')).status()).toBe(403)
@@ -30,23 +31,20 @@ for (const isTranslated of [false, true]) {
       await sam.getByLabel('Reason').fill(reason)
       await sam.getByRole('button', { name: 'Request access' }).click()
       await expect(latest).toContainText(new RegExp(`${reason}.*Pending`))
-      await expect(waiting).toContainText(
-        new RegExp(
-          `sam@example.com asks for auditor for 2 hours.*${reason}.*Audit trail.*Held before\\s*auditor`,
-        ),
-      )
+      const words = `sam@example.com asks for auditor for 2 hours.*${reason}.*Audit trail.*Held before\\s*auditor`
+      await polled(kim, (soon) => soon(waiting).toContainText(new RegExp(words)))
     }
     await ask('Just because')
     await expect(kim.getByRole('navigation').getByRole('link', { name: 'Access 1' })).toBeVisible()
     await expectAccessible(kim)
     await waiting.getByLabel('Comment').fill('Which ticket?')
     await waiting.getByRole('button', { name: 'Reject' }).click()
-    await expect(latest).toContainText(/Rejected.*kim@example.com: “Which ticket\?”/)
+    await polled(sam, (soon) => soon(latest).toContainText(/Rejected.*kim@example.com: “Which ticket\?”/))
 
     await ask('<b>Ticket 4711</b>')
     await waiting.getByRole('button', { name: 'Approve' }).click()
-    await expect(waiting).toContainText(/You approved auditor for sam@example.com.*Nothing waits/)
-    await expect(sam).toHaveURL('/admin/audit?action=request.approved')
+    await expect(waiting).toContainText(/You rejected auditor.*You approved auditor for sam@example.com/)
+    await polled(sam, (soon) => soon(sam).toHaveURL('/admin/audit?action=request.approved'))
     await expect(card(sam, 'Events').getByRole('row').nth(1)).toContainText(
       /kim@example.com\s*Approved\s*auditor for sam@/,
     )

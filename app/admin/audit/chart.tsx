@@ -3,7 +3,7 @@ import useSWR from 'swr'
 import { request, type RequestError } from '@/lib/client/request'
 import type { DayCount } from '@/lib/store/trail/audit'
 import { Card, Empty } from '../../_components/blocks'
-import { Failure } from '../../_components/failure'
+import { Message } from '../../_components/steady'
 import styles from './chart.module.css'
 
 export function Chart({ url }: { url: string }): ReactNode {
@@ -13,7 +13,9 @@ export function Chart({ url }: { url: string }): ReactNode {
   })
   return (
     <Card title="Events by day">
-      {error ? <Failure error={error} /> : data ? <Bars days={data.days} /> : <Empty>Loading…</Empty>}
+      <div className={styles.place}>
+        {error ? <Message error={error} /> : data ? <Bars days={data.days} /> : <Empty>Loading…</Empty>}
+      </div>
     </Card>
   )
 }

@@ -1,4 +1,4 @@
-import type { ReactNode } from 'react'
+import { Fragment, type ReactNode } from 'react'
 import { durationInWords } from '@/lib/policy/duration'
 import type { StoredEvent } from '@/lib/store/trail/audit'
 import { isBuiltIn, type Action, type Detail } from '@/lib/store/trail/events'
@@ -68,7 +68,7 @@ export function inWords({ action, target, detail }: StoredEvent): ReactNode {
       return (
         <>
           {role} for {person}
-          {comment && `: “${comment}”`}
+          {comment && <>: “{comment}”</>}
           {detail.status === 'pending' && ' (not the last approval)'}
         </>
       )
@@ -100,9 +100,14 @@ export function inWords({ action, target, detail }: StoredEvent): ReactNode {
   }
 }
 
-function pairsIn(detail: Detail): string {
+function pairsIn(detail: Detail): ReactNode {
   return Object.entries(detail)
     .filter(([name, value]) => value !== null && name !== 'actorSubject' && name !== 'sampleData')
-    .map(([name, value]) => `${name}: ${typeof value === 'string' ? value : JSON.stringify(value)}`)
-    .join(', ')
+    .map(([name, value], index) => (
+      <Fragment key={name}>
+        {index > 0 && ', '}
+        <Literal>{name}</Literal>:{' '}
+        <Literal>{typeof value === 'string' ? value : JSON.stringify(value)}</Literal>
+      </Fragment>
+    ))
 }

@@ -1,7 +1,6 @@
 import type { ReactNode } from 'react'
 import { searchOf, usePaged, type Paged } from '@/lib/client/use-paged'
 import type { StoredEvent } from '@/lib/store/trail/audit'
-import { Card } from '../../_components/blocks'
 import { DownloadLink } from '../../_components/download-link'
 import { Badge } from '../../_components/notice'
 import { PagedList } from '../../_components/paged-list'
@@ -18,8 +17,13 @@ export function useEvents(
   return usePaged(AUDIT, filter)
 }
 
-export function Events({ filter }: { filter: Record<string, string> }): ReactNode {
-  const paged = useEvents(filter)
+export function Events({
+  filter,
+  paged,
+}: {
+  filter: Record<string, string>
+  paged: ReturnType<typeof useEvents>
+}): ReactNode {
   const exportLink = (
     <DownloadLink
       href={`${AUDIT}${searchOf({ ...filter, format: 'csv' })}`}
@@ -28,17 +32,15 @@ export function Events({ filter }: { filter: Record<string, string> }): ReactNod
     />
   )
   return (
-    <Card title="Events" action={!paged.error && exportLink}>
-      <PagedList paged={paged}>
-        {({ events }) => (
-          <Table
-            columns={['When', 'Who', 'Action', 'What']}
-            rows={events.map((event) => ({ key: event.id, cells: cellsOf(event) }))}
-            empty="No event matches."
-          />
-        )}
-      </PagedList>
-    </Card>
+    <PagedList paged={paged} title="Events" action={paged.data && exportLink}>
+      {({ events }) => (
+        <Table
+          columns={['When', 'Who', 'Action', 'What']}
+          rows={events.map((event) => ({ key: event.id, cells: cellsOf(event) }))}
+          empty="No event matches."
+        />
+      )}
+    </PagedList>
   )
 }
 

@@ -8,49 +8,52 @@ import { searchOf } from '@/lib/client/use-paged'
 import { ACTIONS, isBuiltIn } from '@/lib/store/trail/events'
 import { Card } from '../../_components/blocks'
 import { Field, Fields } from '../../_components/field'
+import { Form } from '../../_components/form'
 import { Chart } from './chart'
 import { ACTION_LABELS } from './event-words'
 import { AUDIT, Events, useEvents } from './events'
 
 export function Trail(): ReactNode {
   const { values, bind } = useFilter('person', 'action', 'target', 'from', 'to')
-  const { error } = useEvents(values)
-  const errors = error?.problem?.fields
-  const { data } = useSWR<{ actions: string[] }>(`${AUDIT}/actions`, request)
+  const paged = useEvents(values)
+  const errors = paged.error?.problem?.fields
+  const { data } = useSWR<{ actions: string[] }>(`${AUDIT}/actions`, request, { revalidateOnFocus: false })
   const actions = [...new Set([...ACTIONS, ...(data?.actions ?? []), values.action])].filter(Boolean)
 
   return (
     <>
       <Card title="Filter">
-        <Fields>
-          <Field label="Person" hint="A whole address or subject.">
-            {(control) => <input {...control} {...bind('person')} type="search" />}
-          </Field>
-          <Field label="Action" error={errors?.action}>
-            {(control) => (
-              <select {...control} {...bind('action')}>
-                <option value="">Any</option>
-                {actions.map((action) => (
-                  <option key={action} value={action} translate={isBuiltIn(action) ? undefined : 'no'}>
-                    {isBuiltIn(action) ? ACTION_LABELS[action][0] : action}
-                  </option>
-                ))}
-              </select>
-            )}
-          </Field>
-          <Field label="Target" hint="A whole path or record.">
-            {(control) => <input {...control} {...bind('target')} type="search" />}
-          </Field>
-          <Field label="From (UTC)" error={errors?.from}>
-            {(control) => <input {...control} {...bind('from')} type="date" />}
-          </Field>
-          <Field label="To (UTC)" error={errors?.to}>
-            {(control) => <input {...control} {...bind('to')} type="date" />}
-          </Field>
-        </Fields>
+        <Form>
+          <Fields>
+            <Field label="Person" hint="A whole address or subject.">
+              {(control) => <input {...control} {...bind('person')} type="search" />}
+            </Field>
+            <Field label="Action" error={errors?.action}>
+              {(control) => (
+                <select {...control} {...bind('action')}>
+                  <option value="">Any</option>
+                  {actions.map((action) => (
+                    <option key={action} value={action} translate={isBuiltIn(action) ? undefined : 'no'}>
+                      {isBuiltIn(action) ? ACTION_LABELS[action][0] : action}
+                    </option>
+                  ))}
+                </select>
+              )}
+            </Field>
+            <Field label="Target" hint="A whole path or record.">
+              {(control) => <input {...control} {...bind('target')} type="search" />}
+            </Field>
+            <Field label="From (UTC)" error={errors?.from}>
+              {(control) => <input {...control} {...bind('from')} type="date" />}
+            </Field>
+            <Field label="To (UTC)" error={errors?.to}>
+              {(control) => <input {...control} {...bind('to')} type="date" />}
+            </Field>
+          </Fields>
+        </Form>
       </Card>
-      {!error && <Chart url={`${AUDIT}/days${searchOf(values)}`} />}
-      <Events filter={values} />
+      {!errors && <Chart url={`${AUDIT}/days${searchOf(values)}`} />}
+      <Events filter={values} paged={paged} />
     </>
   )
 }

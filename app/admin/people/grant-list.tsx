@@ -1,21 +1,26 @@
 'use client'
 
 import type { ReactNode } from 'react'
+import { hasLeft } from '@/lib/client/rows'
 import { usePaged } from '@/lib/client/use-paged'
 import type { Grant } from '@/lib/store/grants/grants'
-import { Card } from '../../_components/blocks'
 import { PagedList } from '../../_components/paged-list'
 import { GrantTable } from './grant-table'
 
 export function GrantList(): ReactNode {
-  const paged = usePaged<{ grants: Grant[]; next: string | null }>('/api/admin/grants')
+  const paged = usePaged<{ grants: Grant[]; next: string | null }>('/api/admin/grants', {}, undefined, {
+    name: 'grants',
+  })
+  const { grants: latest = [], next = null } = paged.latest ?? {}
   return (
-    <Card title="Grants in force">
-      <PagedList paged={paged}>
-        {({ grants }) => (
-          <GrantTable grants={grants} empty="No grant is in force. Every role comes from the policy." />
-        )}
-      </PagedList>
-    </Card>
+    <PagedList paged={paged} title="Grants in force">
+      {({ grants }) => (
+        <GrantTable
+          grants={grants}
+          hasEnded={(grant) => hasLeft(grant, latest, next)}
+          empty="No grant is in force. Every role comes from the policy."
+        />
+      )}
+    </PagedList>
   )
 }

@@ -2,25 +2,33 @@ import { useState, type ReactNode } from 'react'
 import type { Grant } from '@/lib/store/grants/grants'
 import { Badge, RoleBadge } from '../../_components/notice'
 import { PersonLink } from '../../_components/person-link'
+import { Slot } from '../../_components/steady'
 import { Table } from '../../_components/table'
 import { Time } from '../../_components/time'
 import { RevokeDialog } from './revoke-dialog'
 
-const isInForce = ({ revokedAt, expiresAt }: Grant): boolean =>
-  revokedAt === null && !(Date.parse(expiresAt ?? '') <= Date.now())
+const hasExpired = ({ expiresAt }: Grant): boolean => Date.parse(expiresAt ?? '') <= Date.now()
 
-export function GrantTable({ grants, empty }: { grants: readonly Grant[]; empty: string }): ReactNode {
+interface Props {
+  grants: readonly Grant[]
+  /** Whether it has ended since it was laid out. */
+  hasEnded: (grant: Grant) => boolean
+  empty: string
+}
+
+export function GrantTable({ grants, hasEnded, empty }: Props): ReactNode {
   const [revoking, setRevoking] = useState<Grant | null>(null)
 
   function cellsOf(grant: Grant): ReactNode[] {
     const { email, subject, holder, role, reason, grantedBy, createdAt, expiresAt, revokedAt, isBorrowed } =
       grant
-    const end = revokedAt ?? expiresAt
+    const isRevoked = revokedAt !== null || (hasEnded(grant) && !hasExpired(grant))
+    const isInForce = !isRevoked && !hasExpired(grant)
+    const end = isRevoked ? revokedAt : expiresAt
     return [
       <PersonLink key="holder" name={email ?? subject ?? ''} label={holder} />,
       <>
-        <RoleBadge role={role} tone={isInForce(grant) ? 'good' : 'plain'} />{' '}
-        {isBorrowed && <Badge>Borrowed</Badge>}
+        <RoleBadge role={role} tone={isInForce ? 'good' : 'plain'} /> {isBorrowed && <Badge>Borrowed</Badge>}
       </>,
       reason,
       <>
@@ -29,19 +37,20 @@ export function GrantTable({ grants, empty }: { grants: readonly Grant[]; empty:
           <Time at={createdAt} />
         </small>
       </>,
-      end ? <Time key="end" at={end} /> : 'Never',
-      isInForce(grant) ? (
-        <button
-          key="revoke"
-          type="button"
-          aria-label={`Revoke ${role} from ${holder}`}
-          onClick={() => setRevoking(grant)}
-        >
-          Revoke
-        </button>
-      ) : (
-        <small key="ended">{revokedAt ? 'Revoked' : 'Expired'}</small>
-      ),
+      <Slot key="end">{end ? <Time at={end} /> : isRevoked ? 'Ended' : 'Never'}</Slot>,
+      <Slot key="action">
+        {isInForce ? (
+          <button
+            type="button"
+            aria-label={`Revoke ${role} from ${holder}`}
+            onClick={() => setRevoking(grant)}
+          >
+            Revoke
+          </button>
+        ) : (
+          <small>{isRevoked ? 'Revoked' : 'Expired'}</small>
+        )}
+      </Slot>,
     ]
   }
 

@@ -16,12 +16,12 @@ export default async function PeoplePage(): Promise<ReactNode> {
   return (
     <>
       <PageHeader title="People">
-        See who has signed in, and give somebody a role without a deployment.
+        Give somebody a role without a deployment, and see who has signed in.
       </PageHeader>
       {getRuntime().store ? (
         <>
-          <PeopleList roles={roleNames()} />
           <GrantForm roles={roleNames()} />
+          <PeopleList roles={roleNames()} />
           <GrantList />
         </>
       ) : (

@@ -6,6 +6,7 @@ import type { Grant } from '@/lib/store/grants/grants'
 import { Row, Stack } from '../../_components/blocks'
 import { Failure } from '../../_components/failure'
 import { Literal, Text } from '../../_components/text'
+import styles from './dialog.module.css'
 
 export function RevokeDialog({ grant, onClose }: { grant: Grant; onClose: () => void }): ReactNode {
   const titleId = useId()
@@ -14,7 +15,7 @@ export function RevokeDialog({ grant, onClose }: { grant: Grant; onClose: () => 
   useEffect(() => dialog.current?.showModal(), [])
 
   const { error, isMutating, trigger } = useSWRMutation<unknown, RequestError>('revocation', () =>
-    request(`/api/admin/grants/${grant.id}`, 'DELETE').finally(refreshAll),
+    request(`/api/admin/grants/${grant.id}`, 'DELETE').finally(() => refreshAll(dialog.current)),
   )
   function revoke(): void {
     trigger().then(close, (failure: RequestError) => {
@@ -24,7 +25,7 @@ export function RevokeDialog({ grant, onClose }: { grant: Grant; onClose: () => 
   }
 
   return (
-    <dialog ref={dialog} aria-labelledby={titleId} onClose={onClose}>
+    <dialog className={styles.dialog} ref={dialog} aria-labelledby={titleId} onClose={onClose}>
       <Stack>
         <h2 id={titleId}>
           Revoke <Literal>{grant.role}</Literal>?
@@ -33,7 +34,6 @@ export function RevokeDialog({ grant, onClose }: { grant: Grant; onClose: () => 
           <Literal>{grant.holder}</Literal> loses this grant within five seconds. Roles from the policy stay.
           {grant.isBorrowed && ' What they have granted with it ends too.'}
         </Text>
-        {error && <Failure error={error} />}
         <Row>
           <button type="button" onClick={close}>
             Cancel
@@ -42,6 +42,7 @@ export function RevokeDialog({ grant, onClose }: { grant: Grant; onClose: () => 
             {isMutating ? 'Revoking…' : 'Revoke'}
           </button>
         </Row>
+        {error && <Failure error={error} />}
       </Stack>
     </dialog>
   )

@@ -9,6 +9,7 @@ import type { Preview } from '@/lib/server/admin/preview/preview'
 import { Card, Row, Stack } from '../../_components/blocks'
 import { Failure } from '../../_components/failure'
 import { Field } from '../../_components/field'
+import { Form } from '../../_components/form'
 import { Notice, RoleBadges, type Tone } from '../../_components/notice'
 import { PersonLink } from '../../_components/person-link'
 import { Table } from '../../_components/table'
@@ -29,52 +30,46 @@ export function PolicyPreview(): ReactNode {
     reset()
     const bytes = file.size > MAX_POLICY_BYTES ? null : await file.arrayBuffer().catch(() => null)
     setFileProblem(bytes ? undefined : file.size > MAX_POLICY_BYTES ? TOO_LARGE : 'The file cannot be read.')
-    const policy = bytes ? decodePolicy(new Uint8Array(bytes)) : ''
+    if (!bytes) return
+    const policy = decodePolicy(new Uint8Array(bytes))
     setText(policy)
-    if (bytes) await trigger(policy, { throwOnError: false })
+    await trigger(policy, { throwOnError: false })
   }
 
   return (
     <Card title="Preview a policy">
       <p>See whom a new policy would let in or lock out, before you deploy it. This changes nothing.</p>
-      <form
-        onSubmit={(event) => {
-          event.preventDefault()
-          void trigger(text, { throwOnError: false })
-        }}
-      >
-        <Stack>
-          <Field label="Choose a file" error={fileProblem}>
-            {(control) => (
-              // Emptied first, so that choosing the same file again reads it again.
-              <input
-                {...control}
-                type="file"
-                onClick={({ currentTarget }) => (currentTarget.value = '')}
-                onChange={({ target }) => void choose(target.files?.[0])}
-              />
-            )}
-          </Field>
-          <Field label="Or paste it" hint="YAML or JSON, up to 1 MiB.">
-            {(control) => (
-              <textarea
-                {...control}
-                rows={8}
-                spellCheck={false}
-                translate="no"
-                value={text}
-                onChange={({ target }) => {
-                  setText(target.value)
-                  reset()
-                }}
-              />
-            )}
-          </Field>
-          <Row>
-            <button type="submit">{isMutating ? 'Comparing…' : 'Preview'}</button>
-          </Row>
-        </Stack>
-      </form>
+      <Form onSubmit={() => trigger(text, { throwOnError: false })}>
+        <Field label="Choose a file" error={fileProblem}>
+          {(control) => (
+            // Emptied first, so that choosing the same file again reads it again.
+            <input
+              {...control}
+              type="file"
+              onClick={({ currentTarget }) => (currentTarget.value = '')}
+              onChange={({ target }) => void choose(target.files?.[0])}
+            />
+          )}
+        </Field>
+        <Field label="Or paste it" hint="YAML or JSON, up to 1 MiB.">
+          {(control) => (
+            <textarea
+              {...control}
+              rows={8}
+              spellCheck={false}
+              translate="no"
+              value={text}
+              onChange={({ target }) => {
+                setText(target.value)
+                reset()
+              }}
+            />
+          )}
+        </Field>
+        <Row>
+          <button type="submit">{isMutating ? 'Comparing…' : 'Preview'}</button>
+        </Row>
+      </Form>
       {error && <Failure error={error} />}
       <div role="status">{data && !error && !isMutating && <Outcome {...data} />}</div>
     </Card>

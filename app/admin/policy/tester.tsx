@@ -9,6 +9,7 @@ import type { WhatIf } from '@/lib/server/admin/what-if'
 import { Card, Facts, Row, Stack } from '../../_components/blocks'
 import { Failure } from '../../_components/failure'
 import { Field } from '../../_components/field'
+import { Form } from '../../_components/form'
 import { Notice, RoleBadges } from '../../_components/notice'
 import { Reasons } from '../../_components/reasons'
 import { IdentityFields, type ErrorAt } from './identity-fields'
@@ -29,48 +30,39 @@ export function Tester(): ReactNode {
       <p>
         See what the policy gives somebody. This changes nothing, signs nothing, and leaves out stored grants.
       </p>
-      <form
-        onSubmit={(event) => {
-          event.preventDefault()
-          void trigger(event.currentTarget, { throwOnError: false })
-        }}
-      >
-        <Stack>
-          <Row>
-            {Object.entries({ identity: 'Describe somebody', claims: 'Paste claims' }).map(
-              ([value, label]) => (
-                <label key={value}>
-                  <input
-                    type="radio"
-                    name="mode"
-                    value={value}
-                    checked={mode === value}
-                    onChange={() => setMode(value)}
-                  />{' '}
-                  {label}
-                </label>
-              ),
-            )}
-          </Row>
-          <div hidden={mode !== 'identity'}>
-            <IdentityFields errorAt={errorAt} />
-          </div>
-          <div hidden={mode !== 'claims'}>
-            <Field label="Claims" hint="JSON, as the dashboard copies it." error={errorAt('claims')}>
-              {(control) => <textarea {...control} name="claims" rows={8} spellCheck={false} />}
-            </Field>
-          </div>
-          <Field
-            label="Groups"
-            hint="Addresses of Google Groups, separated by commas. They count for Google accounts only."
-          >
-            {(control) => <input {...control} name="groups" />}
+      <Form onSubmit={(form) => trigger(form, { throwOnError: false })}>
+        <Row>
+          {Object.entries({ identity: 'Describe somebody', claims: 'Paste claims' }).map(([value, label]) => (
+            <label key={value}>
+              <input
+                type="radio"
+                name="mode"
+                value={value}
+                checked={mode === value}
+                onChange={() => setMode(value)}
+              />{' '}
+              {label}
+            </label>
+          ))}
+        </Row>
+        <div hidden={mode !== 'identity'}>
+          <IdentityFields errorAt={errorAt} />
+        </div>
+        <div hidden={mode !== 'claims'}>
+          <Field label="Claims" hint="JSON, as the dashboard copies it." error={errorAt('claims')}>
+            {(control) => <textarea {...control} name="claims" rows={8} spellCheck={false} />}
           </Field>
-          <Row>
-            <button type="submit">{isMutating ? 'Deciding…' : 'Show roles'}</button>
-          </Row>
-        </Stack>
-      </form>
+        </div>
+        <Field
+          label="Groups"
+          hint="Addresses of Google Groups, separated by commas. They count for Google accounts only."
+        >
+          {(control) => <input {...control} name="groups" />}
+        </Field>
+        <Row>
+          <button type="submit">{isMutating ? 'Deciding…' : 'Show roles'}</button>
+        </Row>
+      </Form>
       {error && fieldErrors.length === 0 && <Failure error={error} />}
       <div role="status">{data && !error && <Answer {...data} />}</div>
     </Card>

@@ -21,7 +21,7 @@ const linkTo = (label: ReactNode, query: Record<string, string>): ReactNode => (
 
 export async function Review({
   role: chosen,
-  page,
+  page: asked,
 }: {
   role: string | null
   page: number
@@ -53,6 +53,8 @@ export async function Review({
       ],
     }
   })
+  // The list may have become shorter than the address says.
+  const page = Math.min(asked, Math.max(1, Math.ceil((byRole.get(chosen ?? '')?.length ?? 0) / MANY)))
   const [start, size] = chosen ? [(page - 1) * MANY, MANY] : [0, FEW]
 
   return (

@@ -3,7 +3,7 @@ import { relativeTime } from '@/lib/client/time'
 
 it.each([
   [-5, 'just now'],
-  [45, 'in under a minute'],
+  [45, 'in seconds'],
   [540, 'in 9 min'],
   [3599, 'in 1 h'],
   [-86_400, '1 day ago'],

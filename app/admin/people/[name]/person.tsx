@@ -1,8 +1,8 @@
 'use client'
 
 import type { ReactNode } from 'react'
-import useSWR from 'swr'
-import { request, type RequestError } from '@/lib/client/request'
+import { findRow, inPlace } from '@/lib/client/rows'
+import { useLive } from '@/lib/client/use-live'
 import { searchOf } from '@/lib/client/use-paged'
 import { splitAccessLevel } from '@/lib/iap/access-level'
 import type { Dossier } from '@/lib/server/admin/people'
@@ -12,25 +12,33 @@ import { Id } from '../../../_components/id'
 import { Notice } from '../../../_components/notice'
 import { Reasons } from '../../../_components/reasons'
 import { RequestTable } from '../../../_components/request-table'
+import { Changes } from '../../../_components/steady'
 import { Literal } from '../../../_components/text'
 import { Time } from '../../../_components/time'
 import { IdentityCard } from '../../../_dashboard/identity-card'
-import { Events } from '../../audit/events'
+import { Events, useEvents } from '../../audit/events'
 import { GrantForm } from '../grant-form'
 import { GrantTable } from '../grant-table'
 
 export function Person({ name, roles }: { name: string; roles: readonly string[] }): ReactNode {
-  const { data, error, mutate } = useSWR<Dossier, RequestError>(
-    `/api/admin/person${searchOf({ name })}`,
-    request,
-  )
+  const live = useLive<Dossier>(`/api/admin/person${searchOf({ name })}`, {
+    refreshInterval: 30_000,
+    merge: (shown, { accounts, grants, requests }) => ({
+      accounts: inPlace(shown.accounts, accounts),
+      grants: inPlace(shown.grants, grants),
+      requests: inPlace(shown.requests, requests),
+    }),
+  })
+  const { latest, error, retry } = live
+  const data = live.isLoading ? undefined : live.data
+  const events = useEvents({ person: name })
   const first = data?.accounts[0]
   return (
     <>
       <h1>
         <Id text={first?.email ?? first?.principal ?? name} />
       </h1>
-      {error && <Failure error={error} retry={() => void mutate()} />}
+      {!data && error && <Failure error={error} retry={retry} />}
       {!data && !error && <Empty>Loading…</Empty>}
       {data && (
         <>
@@ -40,16 +48,28 @@ export function Person({ name, roles }: { name: string; roles: readonly string[]
             </Notice>
           )}
           {data.accounts.map((account) => (
-            <Account key={account.subject} {...account} />
+            <Account
+              key={account.subject}
+              {...account}
+              changes={<Changes {...live} anchor={undefined} error={undefined} />}
+            />
           ))}
-          <Card title="Grants">
-            <GrantTable grants={data.grants} empty="They have never had a grant." />
-          </Card>
           <GrantForm roles={roles} to={name} />
-          <Card title="Requests">
-            <RequestTable requests={data.requests} empty="They have asked for nothing." />
+          <Card title="Grants" action={<Changes {...live} />}>
+            <GrantTable
+              grants={data.grants}
+              hasEnded={(grant) => Boolean(findRow(latest?.grants, grant)?.revokedAt)}
+              empty="They have never had a grant."
+            />
           </Card>
-          <Events filter={{ person: name }} />
+          <Card title="Requests">
+            <RequestTable
+              requests={data.requests}
+              latest={latest?.requests}
+              empty="They have asked for nothing."
+            />
+          </Card>
+          <Events filter={{ person: name }} paged={events} />
         </>
       )}
     </>
@@ -62,7 +82,8 @@ function Account({
   reasons,
   firstSeenAt,
   lastSeenAt,
-}: Dossier['accounts'][number]): ReactNode {
+  changes,
+}: Dossier['accounts'][number] & { changes: ReactNode }): ReactNode {
   const listed = (names: readonly string[]): ReactNode =>
     names.length > 0 ? <Literal>{names.join(', ')}</Literal> : 'None'
   return (
@@ -77,7 +98,7 @@ function Account({
           ]}
         />
       </IdentityCard>
-      <Card title="Roles">
+      <Card title="Roles" action={changes}>
         <Reasons reasons={reasons} />
         <small>Today’s policy and grants, applied to the claims and groups of the last visit.</small>
       </Card>

@@ -1,0 +1,69 @@
+// Places of a fixed size, for what changes by itself: whatever comes into them moves nothing.
+import type { ReactNode } from 'react'
+import type { RequestError } from '@/lib/client/request'
+import type { Live } from '@/lib/client/use-live'
+import type { Tone } from './notice'
+import styles from './steady.module.css'
+import { Text } from './text'
+
+/** One line, as wide as a button or as a status with its time. */
+export function Slot({ isWide, children }: { isWide?: boolean; children?: ReactNode }): ReactNode {
+  return (
+    <span className={styles.slot} data-slot={isWide ? 'wide' : 'narrow'}>
+      <Text>{children}</Text>
+    </span>
+  )
+}
+
+interface MessageProps {
+  error?: RequestError
+  tone?: Tone
+  children?: ReactNode
+}
+
+/** What came of an action, beside its button. */
+export function Message({ error, tone = 'good', children }: MessageProps): ReactNode {
+  const content = error ? (
+    <>
+      {error.message} {error.problem && <code translate="no">{error.problem.code}</code>}
+    </>
+  ) : (
+    children
+  )
+  return (
+    <div className={styles.message} data-tone={error ? 'bad' : tone} tabIndex={content ? 0 : undefined}>
+      {content && (
+        <div role="alert">
+          <Text>{content}</Text>
+        </div>
+      )}
+    </div>
+  )
+}
+
+interface ChangesProps extends Pick<Live<unknown>, 'error' | 'retry' | 'catchUp'> {
+  anchor?: Live<unknown>['anchor']
+  newCount?: number
+  /** A message, shown while the polls work. */
+  children?: ReactNode
+}
+
+/** Says that what is shown is behind: the poll has failed, or a change waits since it would move something. */
+export function Changes({ error, retry, catchUp, anchor, newCount = 0, children }: ChangesProps): ReactNode {
+  function onClick(): void {
+    catchUp?.()
+    retry()
+  }
+  return (
+    <div className={styles.changes} ref={anchor}>
+      {error ? <Message error={error} /> : (children ?? <Message />)}
+      <span aria-live="polite">
+        {(error ?? catchUp) && (
+          <button type="button" data-catch-up onClick={onClick}>
+            {error ? 'Try again' : newCount > 0 ? `Show ${newCount} new` : 'Show changes'}
+          </button>
+        )}
+      </span>
+    </div>
+  )
+}
