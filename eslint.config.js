@@ -3,13 +3,13 @@ import next from '@next/eslint-plugin-next'
 import { defineConfig } from 'eslint/config'
 import reactHooks from 'eslint-plugin-react-hooks'
 import ts from 'typescript-eslint'
+import { OURS } from './scripts/ours.js'
 
 const forbid = (regex, message) => ({
   'no-restricted-imports': ['error', { patterns: [{ regex, message }] }],
 })
 
-export default defineConfig(
-  { ignores: ['**/.next', '.forks', 'dist', 'test-results', '**/next-env.d.ts'] },
+const HOUSE_STYLE = defineConfig(
   js.configs.recommended,
   ts.configs.recommendedTypeChecked,
   {
@@ -22,14 +22,6 @@ export default defineConfig(
       '@typescript-eslint/switch-exhaustiveness-check': [
         'error',
         { considerDefaultExhaustiveForUnions: true },
-      ],
-      // `void` would get an un-awaited check past no-floating-promises.
-      'no-restricted-syntax': [
-        'error',
-        {
-          selector: 'CallExpression[callee.name=/^(requireRole|getIdentity)$/]:not(AwaitExpression > *)',
-          message: 'Await this call directly, or the code after it runs for anybody.',
-        },
       ],
     },
   },
@@ -69,14 +61,39 @@ export default defineConfig(
   },
 
   {
-    files: [
-      '**/test/**',
-      'bench/**',
-      'scripts/check/{actions,layouts,routes,syntax}.ts',
-      '**/*.config.{js,ts}',
-    ],
+    files: ['**/test/**', 'bench/**', '**/*.config.{js,ts}'],
     extends: [ts.configs.disableTypeChecked],
     // Playwright reads a fixture's needs from its first parameter, even when there are none.
     rules: { '@typescript-eslint/explicit-module-boundary-types': 'off', 'no-empty-pattern': 'off' },
   },
+)
+
+export default defineConfig(
+  { ignores: ['**/.next', '.forks', 'dist', 'public', 'test-results', '**/next-env.d.ts'] },
+  // For a company's files too: what guards access, and no matter of taste.
+  {
+    files: ['**/*.{js,jsx,mjs,cjs,ts,tsx,mts,cts}'],
+    languageOptions: { parser: ts.parser },
+    linterOptions: { reportUnusedDisableDirectives: 'off' },
+    plugins: {
+      '@typescript-eslint': ts.plugin,
+      ...next.configs.recommended.plugins,
+      ...reactHooks.configs.flat.recommended.plugins,
+    },
+    rules: {
+      // `void` would get an un-awaited check past no-floating-promises.
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            'CallExpression[callee.name=/^(requireRole|requireAnyRole|getIdentity)$/]:not(AwaitExpression > *, ReturnStatement > *, ArrowFunctionExpression > *)',
+          message: 'Await this call directly, or the code after it runs for anybody.',
+        },
+      ],
+    },
+  },
+  HOUSE_STYLE.map(({ files = ['**'], ...config }) => ({
+    ...config,
+    files: files.flatMap((file) => OURS.map((own) => [file, own, '**/*.{js,jsx,ts,tsx}'].flat())),
+  })),
 )

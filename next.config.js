@@ -1,19 +1,35 @@
-import { readMigrations, survey } from './scripts/survey.js'
+// A company's own options go under `next` in app.config.ts.
+import { require as load } from 'tsx/cjs/api'
+
+// Node 20 cannot import TypeScript by itself.
+/** @type {unknown} */
+const loaded = load('./scripts/check/survey.ts', import.meta.url)
+const { CONFIG, readMigrations, survey } = /** @type {typeof import('./scripts/check/survey')} */ (loaded)
+const own = /** @type {import('next').NextConfig} */ (CONFIG.next ?? {})
 
 /** Never reached: the gate has a lower limit for each path. At its own, Next would cut a body short. */
 const BODY_LIMIT = '33mb'
 
 /** @type {import('next').NextConfig} */
 const config = {
+  ...own,
   output: 'standalone',
   env: {
     IAP_ADMIN_SURVEY: JSON.stringify(survey(import.meta.dirname)),
     IAP_ADMIN_MIGRATIONS: JSON.stringify(readMigrations(import.meta.dirname)),
   },
   outputFileTracingRoot: import.meta.dirname,
-  outputFileTracingExcludes: { '*': ['node_modules/sharp/**', 'node_modules/@img/**'] },
+  outputFileTracingExcludes: {
+    ...own.outputFileTracingExcludes,
+    '*': [
+      ...(own.serverExternalPackages?.includes('sharp')
+        ? []
+        : ['node_modules/sharp/**', 'node_modules/@img/**']),
+      ...(own.outputFileTracingExcludes?.['*'] ?? []),
+    ],
+  },
   // PGlite reads its WebAssembly from beside its own code, so it cannot be bundled.
-  serverExternalPackages: ['@electric-sql/pglite'],
+  serverExternalPackages: ['@electric-sql/pglite', ...(own.serverExternalPackages ?? [])],
   images: { unoptimized: true },
   poweredByHeader: false,
   // Next would send this redirect before the middleware has seen the request.

@@ -8,8 +8,8 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { setFlagsFromString } from 'node:v8'
 import { causeOf } from './lib/cause'
-import { isRefusal } from './lib/refusal'
 import { createHttpServer } from './lib/server/gate/http'
+import { logPrintedErrors } from './lib/server/process/console'
 import { listenAddressOf } from './lib/server/process/variables'
 
 /** Cloud Run kills the process 10 s after SIGTERM. */
@@ -40,16 +40,14 @@ Object.assign(process.env, {
 })
 const { default: next } = await import('next')
 
-// Next prints whatever a page or action throws, with its stack. A refusal is no crash, and has its own line.
-const printError = console.error
-console.error = (...values: unknown[]) => void (values.some(isRefusal) || printError(...values))
+logPrintedErrors()
 
 // Next attaches its WebSocket handler to `httpServer`. Given one that never listens, an upgrade request
 // is an ordinary request, and so is gated.
 const app = next({ dir, port: Number(port), httpServer: new Server() })
 await app.prepare()
 // Next does not wait for instrumentation.ts, which either builds the runtime or ends the process.
-while (!globalThis.iapAdminRuntime) await sleep(2)
+while (!globalThis.iapAdminRuntime?.isReady) await sleep(2)
 const runtime = globalThis.iapAdminRuntime
 
 const server = createHttpServer(app.getRequestHandler(), runtime)
@@ -73,12 +71,15 @@ runtime.log.write('INFO', `Listening on ${host}:${bound.port}`)
 let stopping: Promise<void> | undefined
 for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => void (stopping ??= stop()))
 
-/** Lets requests under way finish. */
+/** Lets requests under way finish, and what they have left to do or to log. */
 async function stop(): Promise<void> {
   setTimeout(() => process.exit(0), DRAIN_LIMIT_MS)
   // A kept-alive connection becomes idle only once its request is answered.
   setInterval(() => server.closeIdleConnections(), 50)
   await once(server.close(), 'close')
+  // Waits for what was passed to `after()`.
+  await app.close()
+  await sleep(30)
   await runtime.stop()
   process.exit(0)
 }

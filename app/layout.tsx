@@ -1,10 +1,13 @@
 import type { Metadata } from 'next'
 import { headers } from 'next/headers'
-import type { ReactNode } from 'react'
+import type { CSSProperties, ReactNode } from 'react'
+import { accentsFor } from '@/lib/accent'
 import { HooksProvider } from '@/lib/client/hooks'
 import { getAccessIfAny } from '@/lib/server/access'
 import { isApprover } from '@/lib/server/admin/approver'
-import { APP_NAME } from '@/lib/server/config'
+import { APP_NAME, CONFIG } from '@/lib/server/config'
+import { SURVEY } from '@/lib/server/process/survey'
+import './_shell/base.css'
 import { DevAllowance } from './_shell/dev-allowance'
 import { Shell } from './_shell/shell'
 import './globals.css'
@@ -12,17 +15,28 @@ import './globals.css'
 const ICON =
   "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 16 16'><path fill='#3b78e7' d='M8 0l7 3v5c0 4-3 7-7 8-4-1-7-4-7-8V3z'/></svg>"
 
+const hasOwnIcon = SURVEY.routes.some((path) => /^\/(favicon\.ico|icon\d*\.\w+)$/.test(path))
+
 export const metadata: Metadata = {
   title: { default: APP_NAME, template: `%s · ${APP_NAME}` },
-  icons: `data:image/svg+xml,${encodeURIComponent(ICON)}`,
+  ...(!hasOwnIcon && { icons: `data:image/svg+xml,${encodeURIComponent(ICON)}` }),
 }
+
+const { light, dark } = accentsFor(CONFIG.accent)
+const ACCENTS = { '--iap-accent-light': light, '--iap-accent-dark': dark } as CSSProperties
 
 // This decides only what the navigation shows. Each page checks access for itself.
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const access = await getAccessIfAny()
   const nonce = (await headers()).get('x-nonce') ?? undefined
   return (
-    <html lang="en">
+    // A theme switch, as shadcn has one, changes this element before React starts.
+    <html
+      lang="en"
+      style={ACCENTS}
+      data-tailwind={SURVEY.tailwindPages ? '' : undefined}
+      suppressHydrationWarning
+    >
       <head>
         <DevAllowance nonce={nonce} />
       </head>
@@ -33,7 +47,7 @@ export default async function RootLayout({ children }: { children: ReactNode }):
               {children}
             </Shell>
           ) : (
-            <main>{children}</main>
+            <main data-look="own">{children}</main>
           )}
         </HooksProvider>
       </body>

@@ -24,6 +24,12 @@ export interface DemoOptions {
 /** The production build behind the local IAP, in one process. */
 export async function demo(options: DemoOptions): Promise<void> {
   const { url, env } = await prepare(options)
+  // As `next dev` does by itself. The demo's own settings come after, and so win.
+  const nextRequire = createRequire(createRequire(import.meta.url).resolve('next'))
+  ;(nextRequire('@next/env') as { loadEnvConfig: (folder: string, isDev: boolean) => void }).loadEnvConfig(
+    ROOT,
+    true,
+  )
   Object.assign(process.env, env)
   await startServer()
   announce(url)
@@ -88,6 +94,7 @@ async function prepare({
     IAP_GROUPS: '',
     IAP_GROUPS_CUSTOMER: '',
     DATABASE_URL: `pglite:${folder}`,
+    IAP_DATABASE_CONNECTIONS: '',
     IAP_NOTIFY_URL: `${url}/_iap/webhook`,
     IAP_APP_URL: url,
     IAP_LOG_FORMAT: 'text',

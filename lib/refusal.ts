@@ -154,6 +154,8 @@ export type RefusalCode = keyof typeof MEANINGS
 /** What the refused person may be told besides the code. */
 export interface Facts {
   role?: string
+  /** Where one of several roles would do. `role` is then the first. */
+  anyRole?: string[]
   contact?: string
   accessLevels?: string[]
   tokenAudience?: string

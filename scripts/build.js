@@ -19,7 +19,7 @@ const STAMP = join(DIST, 'source-hash')
 /** @returns {string} */
 function hashSource() {
   const hash = createHash('sha256')
-  for (const name of sourceFiles(ROOT)) {
+  for (const name of [...sourceFiles(ROOT), 'policy.yaml']) {
     if (statSync(join(ROOT, name), { throwIfNoEntry: false })?.isFile()) {
       hash.update(name).update(readFileSync(join(ROOT, name)))
     }
@@ -34,7 +34,11 @@ export async function buildIfStale() {
 
 /** @returns {Promise<void>} */
 export function check() {
-  return runStep('Checking app.config.ts', process.execPath, ['--import', 'tsx', 'scripts/check/main.ts'])
+  return runStep('Checking app.config.ts, routes and migrations', process.execPath, [
+    '--import',
+    'tsx',
+    'scripts/check/main.ts',
+  ])
 }
 
 /**
@@ -53,6 +57,11 @@ export async function build() {
   for (const name of readdirSync(app)) if (name.startsWith('.env')) rmSync(join(app, name))
   copy(join(ROOT, '.next', 'static'), join(app, '.next', 'static'))
   if (existsSync(join(ROOT, 'public'))) copy(join(ROOT, 'public'), join(app, 'public'))
+  if (existsSync(join(ROOT, 'policy.yaml'))) {
+    copy(join(ROOT, 'policy.yaml'), join(app, 'policy.yaml'))
+    // The image runs as another user.
+    chmodSync(join(app, 'policy.yaml'), 0o644)
+  }
 
   const esbuild = await import('esbuild')
   /** @type {import('esbuild').BuildOptions} */

@@ -7,9 +7,11 @@ import {
   linkSync,
   mkdirSync,
   readdirSync,
+  readFileSync,
   readlinkSync,
   rmSync,
   symlinkSync,
+  writeFileSync,
 } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import { sourceFiles } from './source.js'
@@ -43,16 +45,35 @@ export function layOver(overlay) {
 }
 
 /**
+ * For a copy that only tests run. Checking its types would take a third of its build.
+ * @param {string} copy
+ * @returns {string}
+ */
+export function withoutTypeCheck(copy) {
+  const file = join(copy, 'next.config.js')
+  writeFileSync(
+    file,
+    readFileSync(file, 'utf8').replace(
+      /^ {2}output: /m,
+      '  typescript: { ignoreBuildErrors: true }, output: ',
+    ),
+  )
+  return copy
+}
+
+/**
  * @param {string} commit
  * @returns {string | null} A folder with that commit's files, or null if this checkout lacks the commit.
  */
 export function checkOut(commit) {
-  const copy = join(ROOT, '.forks', 'released')
-  if (existsSync(join(copy, 'package.json'))) return withModules(copy)
+  const copy = join(ROOT, '.forks', commit)
+  if (existsSync(join(copy, 'dist', 'source-hash'))) return copy
   const archive = spawnSync('git', ['archive', commit], { cwd: ROOT, maxBuffer: Infinity })
   if (archive.status !== 0) return null
   mkdirSync(copy, { recursive: true })
   execFileSync('tar', ['-x', '-C', copy], { input: archive.stdout })
+  // It is built with today's packages, so that no test needs the network.
+  copyFileSync(join(ROOT, 'package-lock.json'), join(copy, 'package-lock.json'))
   return withModules(copy)
 }
 
@@ -62,7 +83,12 @@ export function checkOut(commit) {
  * @returns {string}
  */
 function withModules(copy) {
-  if (!existsSync(join(copy, 'node_modules'))) {
+  const list = join('node_modules', '.package-lock.json')
+  if (
+    !existsSync(join(copy, list)) ||
+    !readFileSync(join(copy, list)).equals(readFileSync(join(ROOT, list)))
+  ) {
+    rmSync(join(copy, 'node_modules'), { recursive: true, force: true })
     linkEach(join(ROOT, 'node_modules'), join(copy, 'node_modules'))
   }
   return copy

@@ -87,11 +87,12 @@ export async function startPostgres(files = {}, primaryUrl) {
 
 /**
  * Leaves a server's address in TEST_POSTGRES_URL until this process ends, if one is installed.
+ * @param {string} [settings] Lines of postgresql.conf.
  * @returns {Promise<boolean>}
  */
-export async function ensurePostgres() {
+export async function ensurePostgres(settings = '') {
   if (!process.env.TEST_POSTGRES_URL && findPostgres()) {
-    process.env.TEST_POSTGRES_URL = (await startPostgres()).url
+    process.env.TEST_POSTGRES_URL = (await startPostgres({ 'postgresql.auto.conf': settings })).url
   }
   return Boolean(process.env.TEST_POSTGRES_URL)
 }

@@ -2,10 +2,10 @@ import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { ensureBrowser } from './browser.js'
 import { buildIfStale } from './build.js'
-import { checkOut, layOver } from './overlay.js'
+import { checkOut, layOver, withoutTypeCheck } from './overlay.js'
 import { ROOT, runStep, runTool } from './step.js'
 
-const FIRST_RELEASE = '39ee1ff'
+const RELEASES = ['39ee1ff', 'fea863d']
 const REPORTS = /** @type {const} */ ({ stdio: 'inherit' })
 
 /**
@@ -27,7 +27,7 @@ export async function test(names) {
 
   if (files.some((file) => !/^test\/unit\/|\/lab[/.]/.test(file))) await buildIfStale()
   if (files.some((file) => /\/lab[/.]/.test(file))) {
-    const cwd = layOver(join(ROOT, 'test', 'fixtures', 'lab'))
+    const cwd = withoutTypeCheck(layOver(join(ROOT, 'test', 'fixtures', 'lab')))
     await runStep(
       'Preparing the fork that some tests run',
       process.execPath,
@@ -35,7 +35,9 @@ export async function test(names) {
       { cwd },
     )
   }
-  if (files.some((file) => file.startsWith('test/rollout/'))) await buildRelease()
+  if (files.some((file) => file.startsWith('test/rollout/'))) {
+    for (const commit of RELEASES) await buildRelease(commit)
+  }
   if (others.length > 0) {
     await runTool('Running the unit and HTTP tests', 'vitest/vitest.mjs', ['run', ...others], REPORTS)
   }
@@ -45,19 +47,20 @@ export async function test(names) {
   }
 }
 
-/** @returns {Promise<void>} */
-async function buildRelease() {
-  const cwd = checkOut(FIRST_RELEASE)
+/**
+ * @param {string} commit
+ * @returns {Promise<void>}
+ */
+async function buildRelease(commit) {
+  const cwd = checkOut(commit)
   if (!cwd) {
-    console.warn(
-      `The rollout tests are skipped: they build commit ${FIRST_RELEASE}, which this checkout lacks.`,
-    )
+    console.warn(`The rollout tests are skipped: they build commit ${commit}, which this checkout lacks.`)
   } else if (!existsSync(join(cwd, 'dist', 'source-hash'))) {
     await runStep(
-      'Building the first release, for the rollout tests',
+      `Building the release ${commit}, for the rollout tests`,
       process.execPath,
       ['scripts/run.js', 'build'],
-      { cwd },
+      { cwd: withoutTypeCheck(cwd) },
     )
   }
 }

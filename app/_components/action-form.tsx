@@ -2,6 +2,7 @@
 
 import { unstable_rethrow } from 'next/navigation'
 import { useState, useTransition, type ReactNode } from 'react'
+import { useConnection } from '@/lib/client/connection'
 import { clearerOf } from '@/lib/client/form'
 import { RequestError } from '@/lib/client/request'
 import { useIsReady } from '@/lib/client/use-ready'
@@ -23,6 +24,7 @@ export function ActionForm({ action, label, children }: Props): ReactNode {
   const [outcome, setOutcome] = useState<string | RequestError | void>()
   const [isPending, startTransition] = useTransition()
   const isReady = useIsReady()
+  const isOutdated = useConnection() === 'outdated'
 
   async function submit(form: HTMLFormElement): Promise<void> {
     const clear = clearerOf(form)
@@ -41,6 +43,7 @@ export function ActionForm({ action, label, children }: Props): ReactNode {
 
   return (
     <form
+      data-iap
       // For a browser without scripts.
       action={action as (data: FormData) => Promise<void>}
       onSubmit={(event) => {
@@ -59,15 +62,19 @@ export function ActionForm({ action, label, children }: Props): ReactNode {
           <button
             type="submit"
             className={styles.scripted}
+            data-iap
             disabled={!isReady}
             aria-disabled={isPending}
             onClick={(event) => event.detail > 1 && event.preventDefault()}
           >
-            {isPending ? 'Sending…' : label}
+            {isPending && !isOutdated ? 'Sending…' : label}
           </button>
         </Row>
-        {outcome instanceof RequestError && <Failure error={outcome} />}
-        {typeof outcome === 'string' && (
+        {isPending && isOutdated && (
+          <Notice tone="warn">The app was updated. This needs a reload of the page.</Notice>
+        )}
+        {!isPending && outcome instanceof RequestError && <Failure error={outcome} />}
+        {!isPending && typeof outcome === 'string' && (
           <Notice tone="good" isUrgent>
             {outcome}
           </Notice>

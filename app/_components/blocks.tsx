@@ -8,7 +8,7 @@ interface Children {
 
 export function PageHeader({ title, children }: Children & { title: string }): ReactNode {
   return (
-    <div className={styles.pageHeader}>
+    <div className={styles.pageHeader} data-iap>
       <h1>{title}</h1>
       <Text as="p">{children}</Text>
     </div>
@@ -21,7 +21,7 @@ export function Card({
   children,
 }: Children & { title: string; action?: ReactNode }): ReactNode {
   return (
-    <section className={styles.card} aria-label={title}>
+    <section className={styles.card} aria-label={title} data-iap="frame">
       <div className={styles.cardHeader}>
         <h2>
           <Text>{title}</Text>
@@ -50,7 +50,7 @@ export function Row({ children }: Children): ReactNode {
 export function Facts({ items }: { items: readonly (readonly [string, ReactNode])[] }): ReactNode {
   const shown = items.filter(([, value]) => value !== null && value !== false)
   return (
-    <dl className={styles.facts}>
+    <dl className={styles.facts} data-iap>
       {shown.map(([name, value], index) => (
         <Fragment key={index}>
           <dt>{name}</dt>
@@ -63,7 +63,7 @@ export function Facts({ items }: { items: readonly (readonly [string, ReactNode]
 
 export function Empty({ children }: Children): ReactNode {
   return (
-    <p className={styles.empty}>
+    <p className={styles.empty} data-iap>
       <Text>{children}</Text>
     </p>
   )

@@ -27,6 +27,7 @@ export function CopyButton({ text, what }: Props): ReactNode {
     <button
       type="button"
       className={styles.button}
+      data-iap
       aria-label={`${label}: ${what}`}
       aria-live="polite"
       disabled={!isReady}
@@ -40,7 +41,7 @@ export function CopyButton({ text, what }: Props): ReactNode {
 /** A raw value within a line. */
 export function Value(props: Props): ReactNode {
   return (
-    <span className={styles.value}>
+    <span className={styles.value} data-iap>
       <code translate="no">
         <Id text={props.text} />
       </code>
@@ -51,7 +52,7 @@ export function Value(props: Props): ReactNode {
 
 export function CodeBlock(props: Props): ReactNode {
   return (
-    <div className={styles.block}>
+    <div className={styles.block} data-iap>
       <pre translate="no">{props.text}</pre>
       <CopyButton {...props} />
     </div>

@@ -20,7 +20,7 @@ export function Field({ label, hint, error, children }: Props): ReactNode {
   const id = useId()
   const note = error ?? hint
   return (
-    <div className={styles.field}>
+    <div className={styles.field} data-iap>
       <label htmlFor={id}>{label}</label>
       {children({ id, 'aria-invalid': !!error, 'aria-describedby': note && `${id}-note` })}
       {note && (

@@ -40,6 +40,7 @@ export function Submit({ isSending, children }: { isSending: boolean; children: 
     <button
       type="submit"
       className={styles.submit}
+      data-iap
       aria-disabled={isSending}
       onClick={(event) => (isSending || event.detail > 1) && event.preventDefault()}
     >

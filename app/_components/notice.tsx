@@ -14,7 +14,7 @@ interface Props {
 
 export function Notice({ tone, title, isUrgent, children }: Props): ReactNode {
   return (
-    <div className={styles.notice} data-tone={tone} role={isUrgent ? 'alert' : undefined}>
+    <div className={styles.notice} data-iap="frame" data-tone={tone} role={isUrgent ? 'alert' : undefined}>
       {title && (
         <strong>
           <Text>{title}</Text>

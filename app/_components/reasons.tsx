@@ -8,7 +8,7 @@ import { Time } from './time'
 /** Roles, each with why it is held or not. */
 export function Reasons({ reasons }: { reasons: readonly Explanation[] }): ReactNode {
   return (
-    <ul className={styles.reasons}>
+    <ul className={styles.reasons} data-iap>
       {reasons.map(({ role, held, reason, expiresAt }) => (
         <li key={role}>
           <RoleBadge role={role} tone={held ? 'good' : 'plain'} />

@@ -9,7 +9,7 @@ import { Text } from './text'
 /** One line, as wide as a button or as a status with its time. */
 export function Slot({ isWide, children }: { isWide?: boolean; children?: ReactNode }): ReactNode {
   return (
-    <span className={styles.slot} data-slot={isWide ? 'wide' : 'narrow'}>
+    <span className={styles.slot} data-steady={isWide ? 'wide' : 'narrow'}>
       <Text>{children}</Text>
     </span>
   )

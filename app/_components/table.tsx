@@ -15,7 +15,7 @@ interface Props {
 export function Table({ columns, rows, empty, literalFrom = Infinity }: Props): ReactNode {
   if (rows.length === 0) return <Empty>{empty}</Empty>
   return (
-    <table className={styles.table}>
+    <table className={styles.table} data-iap>
       <thead>
         <tr>
           {columns.map((column, index) => (

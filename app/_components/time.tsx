@@ -27,7 +27,9 @@ export function Time({ at, isExact = false }: { at: string; isExact?: boolean })
       {isExact && (
         <>
           {' '}
-          <small className={styles.exact}>{utcTime(at)}</small>
+          <small className={styles.exact} data-iap>
+            {utcTime(at)}
+          </small>
         </>
       )}
     </>

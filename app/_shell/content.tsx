@@ -1,12 +1,20 @@
 'use client'
 
-import { useRouter } from 'next/navigation'
+import { useRouter, useSelectedLayoutSegments } from 'next/navigation'
 import { useEffect, useState, useTransition, type ReactNode } from 'react'
 import styles from './shell.module.css'
 
 /** Back and Forward show a copy from Next's or the browser's cache. This hides it until the server has answered. */
-export function Content({ children }: { children: ReactNode }): ReactNode {
+export function Content({
+  plainPages,
+  children,
+}: {
+  plainPages: string | null
+  children: ReactNode
+}): ReactNode {
   const router = useRouter()
+  const folder = `/${useSelectedLayoutSegments().join('/')}`
+  const look = plainPages && new RegExp(plainPages).test(folder) ? 'plain' : 'own'
   const [isCopy, setIsCopy] = useState(false)
   const [, startTransition] = useTransition()
 
@@ -30,7 +38,7 @@ export function Content({ children }: { children: ReactNode }): ReactNode {
   }, [router])
 
   return (
-    <main id="content" className={styles.main} aria-busy={isCopy || undefined}>
+    <main id="content" className={styles.main} data-look={look} aria-busy={isCopy || undefined}>
       {children}
     </main>
   )

@@ -8,11 +8,21 @@ import { request } from '@/lib/client/request'
 import type { Page } from '@/lib/server/pages'
 import styles from './navigation.module.css'
 
-const GROUPS = [
-  ['mine', 'You'],
+const HEADINGS = new Map([
   [undefined, 'Tools'],
+  ['mine', 'You'],
   ['admin', 'Administration'],
-] as const
+])
+
+const headingOf = ({ group }: Page): string => HEADINGS.get(group) ?? group ?? ''
+
+/** The company's groups stand between ours, in the order in which it lists them. */
+function headingsOf(pages: readonly Page[]): string[] {
+  const used = pages.map(headingOf)
+  return [...new Set(['You', ...used.filter((each) => each !== 'Administration'), 'Administration'])].filter(
+    (each) => used.includes(each),
+  )
+}
 
 interface Props {
   pages: readonly Page[]
@@ -42,7 +52,7 @@ export function Navigation({ pages: latest, isApprover }: Props): ReactNode {
     .sort((a, b) => b.path.length - a.path.length)
 
   return (
-    <nav aria-label="Pages" className={styles.navigation}>
+    <nav aria-label="Pages" className={styles.navigation} data-look="own">
       <button type="button" className={styles.menu} popoverTarget="iap-admin-pages">
         <span>Menu</span>
         {counter}
@@ -55,11 +65,11 @@ export function Navigation({ pages: latest, isApprover }: Props): ReactNode {
         onPointerMove={() => held ?? setHeld({ pathname, pages })}
         onPointerLeave={() => setHeld(null)}
       >
-        {GROUPS.filter(([name]) => pages.some(({ group }) => group === name)).map(([name, label]) => (
+        {headingsOf(pages).map((label) => (
           <div key={label} role="group" aria-label={label}>
             <small aria-hidden>{label}</small>
             {pages
-              .filter(({ group }) => group === name)
+              .filter((page) => headingOf(page) === label)
               .map(({ path, title }) => (
                 <Link
                   key={path}

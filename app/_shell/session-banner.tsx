@@ -39,9 +39,16 @@ export function SessionBanner({ subject, roles }: { subject: string; roles: read
 
   if (connection === 'ok') return null
   return (
-    <div className={styles.banner}>
+    <div className={styles.banner} data-look="own">
       {connection === 'session_ended' ? (
         <Renewal />
+      ) : connection === 'outdated' ? (
+        <Notice tone="warn" title="The app was updated, and this page needs a reload" isUrgent>
+          That was not done. Copy what you have typed, then reload and send it again.{' '}
+          <button type="button" onClick={() => location.reload()}>
+            Reload
+          </button>
+        </Notice>
       ) : (
         <Notice tone="warn" title="You seem to be offline" isUrgent>
           The app cannot be reached.{' '}

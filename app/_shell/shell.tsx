@@ -1,13 +1,22 @@
 import type { ReactNode } from 'react'
 import { signOutUrlFor } from '@/lib/client/modes'
 import type { Identity } from '@/lib/iap/identity'
-import { APP_NAME } from '@/lib/server/config'
-import { navigationFor } from '@/lib/server/pages'
+import { sourceOf } from '@/lib/route-pattern'
+import { APP_NAME, CONFIG } from '@/lib/server/config'
+import { navigationFor, PAGES } from '@/lib/server/pages'
+import { SURVEY } from '@/lib/server/process/survey'
 import { Text } from '../_components/text'
 import { Content } from './content'
 import { Navigation } from './navigation'
 import { SessionBanner } from './session-banner'
 import styles from './shell.module.css'
+
+/** The company's pages that load Tailwind. Ours are never among them, even if the root layout loads it. */
+const PLAIN_PAGES =
+  SURVEY.tailwindPages &&
+  `^(?!(${PAGES.filter(({ group }) => group)
+    .map(({ path }) => sourceOf(path))
+    .join('|')})/?$)(${SURVEY.tailwindPages})`
 
 interface Props {
   identity: Identity
@@ -20,11 +29,15 @@ export function Shell({ identity, roles, isApprover, children }: Props): ReactNo
   const provider = identity.source === 'google' ? 'Google' : 'your identity provider'
   return (
     <div className={styles.shell}>
-      <header className={styles.header}>
+      <header className={styles.header} data-look="own">
         <a className={styles.skip} href="#content">
           Skip to content
         </a>
-        <strong translate="no">{APP_NAME}</strong>
+        <strong translate="no">
+          {/* eslint-disable-next-line @next/next/no-img-element -- the optimiser is off */}
+          {CONFIG.logo && <img src={CONFIG.logo} alt="" />}
+          {APP_NAME}
+        </strong>
         <details className={styles.account}>
           <summary translate="no">{identity.email ?? identity.subject}</summary>
           <div>
@@ -37,7 +50,7 @@ export function Shell({ identity, roles, isApprover, children }: Props): ReactNo
         </details>
       </header>
       <Navigation pages={navigationFor(roles)} isApprover={isApprover} />
-      <Content>
+      <Content plainPages={PLAIN_PAGES}>
         <SessionBanner subject={identity.subject} roles={roles} />
         {children}
       </Content>

@@ -1,5 +1,6 @@
 import { isObject, parseJson } from '../json'
 import { problemInDigest } from '../refusal'
+import { setConnection } from './connection'
 import { errorFor, refusedWith, watch } from './request'
 
 /**
@@ -17,8 +18,8 @@ export function watchActions(): () => void {
 
 async function check(response: Response): Promise<Response> {
   const { status, headers } = response
-  // Next deals with an action of an earlier deployment itself.
-  if (status < 400 || headers.has('x-nextjs-action-not-found')) return response
+  if (headers.has('x-nextjs-action-not-found')) return awaitReload()
+  if (status < 400) return response
   if (!headers.get('content-type')?.startsWith('text/x-component')) throw await errorFor(response)
 
   for (const [, json = ''] of (await response.clone().text()).matchAll(/^\w+:E(\{.*)$/gm)) {
@@ -27,4 +28,19 @@ async function check(response: Response): Promise<Response> {
     if (problem) throw refusedWith(problem)
   }
   return response
+}
+
+/**
+ * A deployment has given the action another id. It stays pending, since whether it ended or failed, React
+ * would clear or remove its form. A pending action holds up Next's navigation, so the browser takes that over.
+ */
+function awaitReload(): Promise<never> {
+  setConnection('outdated')
+  addEventListener(
+    'click',
+    (event) => (event.target as Element).closest('a[href]') && event.stopPropagation(),
+    true,
+  )
+  addEventListener('popstate', () => location.reload())
+  return new Promise(() => undefined)
 }

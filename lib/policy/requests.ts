@@ -35,12 +35,14 @@ export function termsFor(
   return askableBy(policy, person).find((each) => each.role === role)
 }
 
-/** The role to ask for, whose grant would give the one that is needed: the smallest, and break-glass last. */
-export function roleToAskFor(policy: Policy, person: Person, needed: string): string | undefined {
+/** The role to ask for, whose grant would give one that is needed: the smallest, and break-glass last. */
+export function roleToAskFor(policy: Policy, person: Person, needed: readonly string[]): string | undefined {
   const sizeOf = (role: string): number => rolesWithin(policy, role).length
   return askableBy(policy, person)
     .filter(({ role }) =>
-      holds(policy, { ...person, grants: [{ role, grantedBy: '', expiresAt: null }] }, needed),
+      needed.some((each) =>
+        holds(policy, { ...person, grants: [{ role, grantedBy: '', expiresAt: null }] }, each),
+      ),
     )
     .sort(
       (a, b) => Number(a.approvals === 0) - Number(b.approvals === 0) || sizeOf(a.role) - sizeOf(b.role),

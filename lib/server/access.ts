@@ -4,8 +4,9 @@ import { cache } from 'react'
 import type { Identity } from '../iap/identity'
 import { TOKEN_HEADER } from '../iap/protocol'
 import type { Verified } from '../iap/verifier'
+import { isList } from '../json'
 import { isRefusal } from '../refusal'
-import { currentUrl, handled, verifyCurrent } from './gate/current'
+import { currentUrl, giveOwnAddress, handled, verifyCurrent } from './gate/current'
 import { refuse } from './gate/refuse'
 import { checkRequest } from './gate/request-checks'
 import { demandRole } from './gate/roles'
@@ -23,10 +24,18 @@ export async function getIdentity(): Promise<Identity> {
 }
 
 /** Who is asking. Refuses the request unless they hold the role. */
-export async function requireRole(role: string): Promise<Identity> {
+export function requireRole(role: string): Promise<Identity> {
+  return requireAnyRole([role])
+}
+
+/** Who is asking. Refuses the request unless they hold at least one of the roles. */
+export async function requireAnyRole(roles: readonly string[]): Promise<Identity> {
   const access = await getAccess()
-  if (!access.roles.includes(role)) {
-    await demandRole(access, role, { url: await currentUrl() }).catch(interrupt)
+  if (!isList(roles) || roles.length === 0) {
+    throw new TypeError('requireAnyRole takes a list of one role or more.')
+  }
+  if (!roles.some((role) => access.roles.includes(role))) {
+    await demandRole(access, roles, { url: await currentUrl() }).catch(interrupt)
   }
   return access.identity
 }
@@ -52,6 +61,7 @@ export function route<Context>(handler: Handler<Context>): Handler<Context> {
     try {
       await getRuntime().verify(request.headers.get(TOKEN_HEADER))
       checkRequest(request)
+      giveOwnAddress(request)
       return await handled.run(request, handler, request, context)
     } catch (error) {
       if (isRefusal(error)) return refuse(request, error)

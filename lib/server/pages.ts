@@ -1,11 +1,12 @@
 import { createPatternFinder } from '../route-pattern'
-import { CONFIG, type Page } from './config'
+import { CONFIG, rolesOf, type Page } from './config'
 
 export type { Page }
 
 /** The built-in pages. A company lists its own in app.config.ts. */
 export const PAGES: readonly Page[] = [
   { path: '/', title: 'Dashboard', role: null, group: 'mine' },
+  { path: '/access/me', title: 'Dashboard', role: null, group: 'mine' },
   { path: '/access', title: 'Access', role: null, group: 'mine' },
   { path: '/audience', title: 'Audience', role: null, group: 'mine' },
   { path: '/admin', title: 'Status', role: 'viewer', group: 'admin' },
@@ -17,7 +18,11 @@ export const PAGES: readonly Page[] = [
 ]
 
 /** Feeds the navigation, the access matrix and the gate's 403 page. Each page still checks for itself. */
-export const ALL_PAGES: readonly Page[] = PAGES.concat(CONFIG.pages ?? [])
+export const ALL_PAGES: readonly Page[] = PAGES.concat(
+  (CONFIG.pages ?? []).map((page) => ({ ...page, role: rolesOf(page)[0] ?? null })),
+)
+
+export const DASHBOARD_PATH: string = CONFIG.home ? '/access/me' : '/'
 
 const findPath = createPatternFinder(ALL_PAGES.map(({ path }) => path))
 
@@ -26,10 +31,19 @@ export function pageAt(pathname: string): Page | undefined {
   return ALL_PAGES.find((page) => page.path === path)
 }
 
-export function opensFor({ role }: Page, roles: readonly string[]): boolean {
-  return role === null || roles.includes(role)
+export function opensFor(page: Page, roles: readonly string[]): boolean {
+  return page.role === null || rolesOf(page).some((role) => roles.includes(role))
+}
+
+/** The pages that a link can lead to, with the dashboard once. */
+export function linkablePages(): Page[] {
+  const twin = CONFIG.home ? '/' : '/access/me'
+  return ALL_PAGES.filter(({ path }) => path !== twin && !/\[|\(\./.test(path))
 }
 
 export function navigationFor(roles: readonly string[]): Page[] {
-  return ALL_PAGES.filter((page) => opensFor(page, roles) && !/\[|\(\./.test(page.path))
+  const hidden = roles.includes('admin')
+    ? []
+    : (CONFIG.hidden ?? []).map((path) => (path === '/' ? DASHBOARD_PATH : path))
+  return linkablePages().filter((page) => opensFor(page, roles) && !hidden.includes(page.path))
 }

@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
+import { sql } from 'drizzle-orm'
 import { isRefusal } from '../refusal'
 import { appendEvents, listEvents, type StoredEvent } from './trail/audit'
 import { unavailable, type Database } from './engine/database'
@@ -36,6 +37,14 @@ export function createCompany(database: Database, onEvent: OnEvent): Company {
       const result = await scopes.run(scope, async () => await work(db))
       outer.push(...scope.events)
       return result
+    } catch (error) {
+      if (isRedirect(error) && (scope.events.length > 0 || (await hasWritten(db)))) {
+        // eslint-disable-next-line preserve-caught-error -- Next would find the redirect in the cause, and follow it
+        throw new Error(
+          'redirect() was called within database(), after a change or an audit(). All of it was rolled back. Move the redirect out, to after database() has returned.',
+        )
+      }
+      throw error
     } finally {
       scope.isOpen = false
     }
@@ -85,6 +94,22 @@ export function createCompany(database: Database, onEvent: OnEvent): Company {
     historyOf,
     prepare: () => transact(() => Promise.resolve()).catch(() => undefined),
   }
+}
+
+/** Next's redirect is thrown, and so would roll back what the person is told has worked. */
+function isRedirect(error: unknown): boolean {
+  return error instanceof Error && 'digest' in error && String(error.digest).startsWith('NEXT_REDIRECT')
+}
+
+/** A transaction gets an id by writing or by locking a row, and only writing takes one of these locks. */
+function hasWritten(db: Db): Promise<boolean> {
+  const isWriting = sql`pg_current_xact_id_if_assigned() is not null and coalesce(pid, pg_backend_pid()) = pg_backend_pid()
+    and locktype = 'relation' and mode not in ('AccessShareLock', 'RowShareLock')`
+  // It fails after a statement's error, which the caller has then caught and so knows of.
+  return db.$count(sql`pg_locks`, isWriting).then(
+    (count) => count > 0,
+    () => false,
+  )
 }
 
 /** The trail's failure is not the caller's error, unless an error that they caught has ended the transaction. */

@@ -1,68 +1,65 @@
 import ts from 'typescript'
-import { routePathOf } from '../source.js'
-import { CHECKS, directivesOf, nodesIn, readModule, resolve } from './syntax'
+import { rolesOf, type PageEntry } from '../../lib/server/config'
+import type { Checking } from './access'
+import { directivesOf, importsOf, nodesIn, type Project } from './project'
+import { PAGE_EXPORTS, placeOf } from './routes'
 
 const WRAPPER = /^(layout|template|loading|default|not-found|forbidden|unauthorized)\.[jt]sx?$/
-const DRAWS_ONLY = /^(react|next\/(link|image|navigation))$|\.css$/
+const DRAWS_ONLY =
+  /^(react|next\/(link|image|navigation|font\/\w+)|clsx(\/lite)?|classnames|tailwind-merge|class-variance-authority|lucide-react|radix-ui|@radix-ui\/.+)$|\.(s?css|svg|png|jpe?g|webp)$/
 
 /**
  * Next renders a layout or loading.tsx for whoever may open any page below it. So where those pages differ in
- * role, it either reads nothing, or starts with a check that all of them pass and reads what that allows.
- * `files` has the text of each source file by its path, and `includes(a, b)` says whether role a brings b.
+ * role, it either reads nothing, or starts with a check that all of them pass. What it reads after that check
+ * cannot be judged here.
  */
-export function layoutFaultsIn(file, files, pages, includes) {
-  const folders = file.split('/')
-  if (folders[0] !== 'app' || !WRAPPER.test(folders.pop()) || folders.some((each) => each.startsWith('_'))) {
-    return []
-  }
+export function layoutFaultsIn(file: string, { project, demands, pages, includes }: Checking): string[] {
+  const [place, source] = [placeOf(file), project.sources.get(file)]
+  if (!place || !source || !WRAPPER.test(place.name)) return []
 
   // What is in a slot shows beside the pages of the slot's parent.
-  const scope = `${folders.join('/').replace(/\/@.*/, '')}/`
-  const paths = [...files.keys()]
+  const scope = `${['app', ...place.folders].join('/').replace(/\/@.*/, '')}/`
+  const paths = [...project.files.keys()]
     .filter((other) => other.startsWith(scope) && /\/page\.\w+$/.test(other))
-    .map((other) => routePathOf(other.split('/').slice(1, -1)))
+    .map((other) => placeOf(other)?.path)
   const wrapped = pages.filter(({ path }) => paths.includes(path))
-  const isMixed = new Set(wrapped.map(({ role }) => role)).size > 1
+  const isMixed = new Set(wrapped.map((page) => rolesOf(page).toSorted().join())).size > 1
 
-  const { exported, roleOf } = readModule(file, files.get(file))
-  return ['default', 'generateMetadata', 'generateViewport', '*']
-    .filter((entry) => exported.has(entry))
-    .flatMap((entry) => {
-      const role = roleOf(exported.get(entry), [...CHECKS, 'getAccessIfAny'])
-      if (role === undefined) {
-        return isMixed && !readsNothing(file, files)
-          ? `${entry} wraps pages of different roles, so it must start by awaiting a check that all of them pass`
+  return [...project.exportsOf(source)]
+    .filter(([name]) => PAGE_EXPORTS.includes(name))
+    .flatMap(([name, entry]) => {
+      const demand = demands.of(entry, true)
+      if (!demand) {
+        return isMixed && !readsNothing(file, project)
+          ? `${name} wraps pages of different roles, so it must start by awaiting a check that all of them pass`
           : []
       }
-      const lower = role && wrapped.find((page) => page.role === null || !includes(page.role, role))
-      return lower ? `${entry} demands ${role}, and so refuses people who may open ${lower.path}` : []
+      if (typeof demand === 'string') return []
+      const passes = (page: PageEntry): boolean =>
+        rolesOf(page).length > 0 && rolesOf(page).every((role) => demand.some((each) => includes(role, each)))
+      const lower = wrapped.find((page) => !passes(page))
+      return lower
+        ? `${name} demands ${demand.join(' or ')}, and so refuses people who may open ${lower.path}`
+        : []
     })
 }
 
-function readsNothing(file, files, seen = new Set()) {
-  if (seen.has(file)) return true
-  const { source } = readModule(file, files.get(file))
-  if (directivesOf(source).includes('use client')) return true
-  return nodesIn(source).every((node) => {
-    if (
-      node.kind === ts.SyntaxKind.AsyncKeyword ||
-      ts.isAwaitExpression(node) ||
-      node.kind === ts.SyntaxKind.ImportKeyword
-    ) {
-      return false
-    }
-    if (ts.isIdentifier(node)) {
-      return !['use', 'fetch', 'process', 'globalThis', 'require'].includes(node.text)
-    }
-    const specifier = node.moduleSpecifier?.text
-    if (!specifier || node.isTypeOnly || node.importClause?.isTypeOnly || DRAWS_ONLY.test(specifier)) {
-      return true
-    }
-    // Components, and the small helpers at the top of lib/. Any other module may hold data.
-    const path = resolve(file, specifier)
-    const other = [`${path}.tsx`, `${path}.jsx`, /^lib\/[^/]+$/.test(path) && `${path}.ts`].find((each) =>
-      files.has(each),
-    )
-    return other !== undefined && readsNothing(other, files, seen.add(file))
-  })
+function readsNothing(file: string, project: Project, seen = new Set<string>()): boolean {
+  const source = project.sources.get(file)
+  if (!source || seen.has(file) || directivesOf(source).includes('use client')) return true
+  const reaches = (node: ts.Node): boolean =>
+    ts.isIdentifier(node)
+      ? ['use', 'fetch', 'process', 'globalThis', 'require'].includes(node.text)
+      : ts.isAwaitExpression(node) ||
+        node.kind === ts.SyntaxKind.AsyncKeyword ||
+        node.kind === ts.SyntaxKind.ImportKeyword
+  return (
+    !nodesIn(source).some(reaches) &&
+    importsOf(source).every((specifier) => {
+      if (DRAWS_ONLY.test(specifier)) return true
+      // Components, and the small helpers at the top of lib/. Any other module may hold data.
+      const other = project.resolve(file, specifier) ?? ''
+      return /x$|^lib\/[^/]+$|^components\//.test(other) && readsNothing(other, project, seen.add(file))
+    })
+  )
 }

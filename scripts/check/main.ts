@@ -1,11 +1,32 @@
+// Run before a build and before `next dev`. Problems stop either. Findings are printed, and shown on /admin.
+import type { NextConfig } from 'next'
 import config from '../../app.config'
+import type { Survey } from '../../lib/server/process/survey'
 import { ROOT } from '../step.js'
-import { survey } from '../survey.js'
+import { problemsInNextConfig } from './next-options'
 
-// The check loads the table of pages, which takes for granted that the file exports an object.
-const problems =
-  typeof config === 'object' && config !== null
-    ? (await import('./config')).problemsInConfig(config, survey(ROOT).routes)
-    : ['app.config.ts: Export an object as its default.']
-for (const problem of problems) console.error(problem)
-process.exitCode = problems.length > 0 ? 1 : 0
+function stopOn(problems: readonly string[]): void {
+  for (const problem of problems) console.error(problem)
+  if (problems.length > 0) process.exit(1)
+}
+
+// What follows loads the table of pages, which takes for granted that the file exports an object.
+stopOn(
+  typeof config === 'object' && config !== null ? [] : ['app.config.ts: Export an object as its default.'],
+)
+const [{ problemsInConfig }, { checkMigrations, readMigrations }, { routesIn }] = await Promise.all([
+  import('./config'),
+  import('./migrations'),
+  import('./survey'),
+])
+stopOn([...problemsInConfig(config, routesIn(ROOT)), ...checkMigrations(readMigrations(ROOT)).problems])
+
+type Exported = NextConfig | ((phase: string, context: object) => NextConfig | Promise<NextConfig>)
+const exported = (await import('../../next.config.js')).default as Exported
+const next = await (typeof exported === 'function'
+  ? exported('phase-production-build', { defaultConfig: {} })
+  : exported)
+stopOn(problemsInNextConfig(next))
+
+const { findings } = JSON.parse(next.env?.IAP_ADMIN_SURVEY ?? '') as Survey
+for (const finding of findings) console.error(`Warning: ${finding}`)

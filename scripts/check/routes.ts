@@ -1,35 +1,75 @@
+import ts from 'typescript'
+import { rolesOf } from '../../lib/server/config'
 import { routePathOf } from '../source.js'
-import { readModule } from './syntax'
+import type { Checking } from './access'
+import { nodesIn } from './project'
 
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']
 const UNCHECKABLE =
   /^(sitemap|robots|manifest|(apple-)?icon\d*|(opengraph|twitter)-image\d*)\.[jt]sx?$|^page\.mdx?$/
 
-/** What is wrong with a page or handler, as far as access goes. `file` is below app/. */
-export function faultsIn(file, text, pages) {
-  const folders = file.split('/')
-  const name = folders.pop()
-  if (folders.some((folder) => folder.startsWith('_'))) return []
-  if (UNCHECKABLE.test(name)) return ['is a kind of route that cannot be checked']
-  const kind = /^(page|route)\.[jt]sx?$/.exec(name)?.[1]
-  if (!kind) return []
+export const PAGE_EXPORTS: readonly string[] = ['default', 'generateMetadata', 'generateViewport', '*']
 
-  const path = routePathOf(folders)
-  const { exported, callTo, roleOf } = readModule(`app/${file}`, text)
-  const entries =
-    kind === 'route' ? [...METHODS, '*'] : ['default', 'generateMetadata', 'generateViewport', '*']
-  return entries
-    .filter((entry) => exported.has(entry))
-    .flatMap((entry) => {
-      const node = exported.get(entry)
-      const role = roleOf(kind === 'route' ? callTo(node, ['route'])?.arguments[0] : node)
-      if (role === undefined) {
-        return `${entry} does not start by awaiting its check${kind === 'route' ? ' inside route()' : ''}`
+/** A file that Next may serve from: below app/, and not in a private folder. */
+export function placeOf(file: string): { folders: string[]; name: string; path: string } | null {
+  const [top, ...folders] = file.split('/')
+  const name = folders.pop() ?? ''
+  return top !== 'app' || folders.some((folder) => folder.startsWith('_'))
+    ? null
+    : { folders, name, path: routePathOf(folders) }
+}
+
+/** What is wrong with a page or handler, as far as access goes. */
+export function routeFaultsIn(file: string, checking: Checking): string[] {
+  const source = checking.project.sources.get(file)
+  if (source && file !== 'lib/server/access.ts' && usesForbidden(source)) {
+    return [
+      'forbidden() is not seen by the gate, the matrix or the trail. Use requireRole or requireAnyRole',
+      ...entryFaultsIn(file, checking),
+    ]
+  }
+  return /^pages\//.test(file) && source
+    ? ['the Pages Router is not gated by role. Move it under app/']
+    : entryFaultsIn(file, checking)
+}
+
+function entryFaultsIn(file: string, { project, demands, pages }: Checking): string[] {
+  const [place, source] = [placeOf(file), project.sources.get(file)]
+  if (place && UNCHECKABLE.test(place.name)) return ['this kind of route cannot be checked']
+  const kind = /^(page|route)\.[jt]sx?$/.exec(place?.name ?? '')?.[1]
+  if (!place || !source || !kind) return []
+
+  const { path } = place
+  return [...project.exportsOf(source)]
+    .filter(([name]) => (kind === 'route' ? [...METHODS, '*'] : PAGE_EXPORTS).includes(name))
+    .flatMap(([name, entry]) => {
+      const demand = kind === 'route' ? demands.ofHandler(entry) : demands.of(entry)
+      if (!demand) {
+        return `${name} does not start by awaiting its check${kind === 'route' ? ' inside route()' : ''}`
       }
-      if (role === null && /^(\/api)?\/admin(\/|$)/.test(path)) return `${entry} demands no role`
+      if (demand === 'anybody' && /^(\/api)?\/admin(\/|$)/.test(path)) return `${name} demands no role`
+      if (kind === 'route') return []
+
       const listed = pages.find((page) => page.path === path)
-      return kind === 'route' || listed?.role === role
-        ? []
-        : `${path} needs an entry with role ${role} in app.config.ts`
+      if (demand === 'vouched') return listed ? [] : `${path} needs an entry in app.config.ts`
+      const roles = demand === 'anybody' ? [] : demand
+      if (listed && sorted(rolesOf(listed)) === sorted(roles)) return []
+      const wanted = roles.length > 1 ? `anyRole ${roles.join(', ')}` : `role ${roles[0] ?? null}`
+      return `${path} needs an entry with ${wanted} in app.config.ts`
     })
+}
+
+const sorted = (roles: readonly string[]): string => [...new Set(roles)].sort().join()
+
+function usesForbidden(source: ts.SourceFile): boolean {
+  if (!source.text.includes('forbidden')) return false
+  return source.statements.some((node) => {
+    const from =
+      (ts.isImportDeclaration(node) || ts.isExportDeclaration(node)) && node.moduleSpecifier?.getText()
+    if (!from || !/^.next\/navigation(\.js)?.$/.test(from)) return false
+    const namespace = nodesIn(node).find(ts.isNamespaceImport)?.name.text
+    return namespace
+      ? source.text.includes(`${namespace}.forbidden`)
+      : nodesIn(node).some((each) => ts.isIdentifier(each) && each.text === 'forbidden')
+  })
 }

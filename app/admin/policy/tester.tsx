@@ -71,10 +71,7 @@ export function Tester(): ReactNode {
 
 function Answer({ reasons, pages, unreadable, mayAsk, mayDecide }: WhatIf): ReactNode {
   const titles = (opens: boolean): string =>
-    pages
-      .filter((page) => page.opens === opens)
-      .map(({ title }) => title)
-      .join(', ') || 'None'
+    [...new Set(pages.filter((page) => page.opens === opens).map(({ title }) => title))].join(', ') || 'None'
   return (
     <Stack>
       {unreadable.length > 0 && (

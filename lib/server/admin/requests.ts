@@ -9,7 +9,7 @@ import type { Awaiting } from '../../store/requests/desk'
 import type { AccessRequest } from '../../store/requests/requests'
 import { storableKey } from '../../store/storable'
 import { confirmed, type Standing } from '../gate/standing'
-import { navigationFor } from '../pages'
+import { linkablePages, opensFor } from '../pages'
 import { getRuntime, getStore } from '../process/runtime'
 import { paging, readBody, readQuery, reason } from './input'
 
@@ -48,7 +48,7 @@ export function offersFor(person: Person): Offer[] {
 
 function gainOf(role: string): Gain {
   const roles = rolesWithin(getRuntime().policy, role)
-  const pages = navigationFor(roles).filter((page) => page.role !== null)
+  const pages = linkablePages().filter((page) => page.role !== null && opensFor(page, roles))
   return { includes: roles.slice(1), pages: pages.map(({ title }) => title) }
 }
 

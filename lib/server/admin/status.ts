@@ -33,7 +33,11 @@ export async function readStatus(roles: readonly string[]): Promise<Status> {
   const status = {
     notices: notices?.status() ?? null,
     startedAt,
-    warnings: warnings.all().map(({ text, guarded = text }) => (roles.includes('auditor') ? text : guarded)),
+    warnings: [
+      ...new Set(
+        warnings.all().map(({ text, guarded = text }) => (roles.includes('auditor') ? text : guarded)),
+      ),
+    ],
     audiences: await readAudiences(),
     // A mirror's URL may carry a signature in its query.
     keys: {

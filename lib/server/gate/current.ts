@@ -20,3 +20,17 @@ export async function currentUrl(): Promise<string | null> {
   const url = handled.getStore()?.url ?? (await headers()).get(PAGE_URL_HEADER)
   return url !== null && URL.canParse(url) ? url : null
 }
+
+/**
+ * Next puts the address where it listens into a request, and must keep fetching from there. A handler needs
+ * the one that the person used: that in Host, and never in X-Forwarded-Host, which is the client's.
+ */
+export function giveOwnAddress(request: Request & { nextUrl?: URL }): void {
+  const { url, headers, nextUrl } = request
+  const host = headers.get('host') ?? ''
+  if (!/^([\w.-]+|\[[\da-f:]+\])(:\d+)?$/i.test(host)) return
+  const own = URL.parse(url.replace(/(?<=\/\/)[^/]*/, host))
+  if (!own) return
+  Object.defineProperty(request, 'url', { value: own.href, configurable: true })
+  if (nextUrl) Object.assign(nextUrl, { hostname: own.hostname, port: own.port })
+}

@@ -7,7 +7,7 @@ import { PAGE_URL_HEADER } from './limits'
 import { refuse } from './refuse'
 import { checkRequest, isPrefetch } from './request-checks'
 import { demandRole } from './roles'
-import { rolesAt } from './routes'
+import { redirectFor, rolesAt } from './routes'
 import { securityHeaders } from './security-headers'
 import { standingAtOnce } from './standing'
 
@@ -28,9 +28,12 @@ export async function gate(request: NextRequest): Promise<Response> {
     // Next takes these for another spelling of any page, and the app has no pages that use them.
     if (pathname.startsWith('/_next/data/')) throw new Refusal('not_found')
 
+    const target = redirectFor(request.url, pathname)
+    if (target) return NextResponse.redirect(target, { status: 307, headers: securityHeaders() })
+
     // A page that refuses from within Next cannot hold back its layout, and stays blank until scripts run.
-    for (const role of rolesAt(pathname, request.headers)) {
-      await demandRole(await standingAtOnce(identity), role, {
+    for (const roles of rolesAt(pathname, request.headers)) {
+      await demandRole(await standingAtOnce(identity), roles, {
         url: request.url,
         isPrefetch: isPrefetch(request),
       })

@@ -1,4 +1,4 @@
-import { causeOf } from '../../cause'
+import { wholeCauseOf } from '../../cause'
 import { isRefusal, type Problem, type Refusal, type RefusalCode } from '../../refusal'
 import type { Log } from '../process/log'
 
@@ -12,8 +12,8 @@ export interface RefusalCount {
 export type Asking = Pick<Request, 'url' | 'headers'> & { method?: string }
 
 export interface RefusalLog {
-  /** Logs an error that ended a request, in the form that Error Reporting takes. */
-  recordError: (error: unknown, request: Asking) => void
+  /** Logs an error once, as one line in the form that Error Reporting takes. */
+  recordError: (error: unknown, request: Asking | null, preface?: string) => void
   /** Counts and logs a refusal. Its reference ties the answer to the line. */
   record: (refusal: Refusal, request: Asking | null) => Problem
   counts: () => RefusalCount[]
@@ -21,6 +21,7 @@ export interface RefusalLog {
 
 export function createRefusalLog(log: Log, projectId: string | null, now: () => number): RefusalLog {
   const counts = new Map<RefusalCode, RefusalCount>()
+  const recorded = new WeakSet<Error>()
 
   function record(refusal: Refusal, request: Asking | null): Problem {
     const problem = refusal.toProblem()
@@ -37,18 +38,26 @@ export function createRefusalLog(log: Log, projectId: string | null, now: () => 
     return problem
   }
 
-  function recordError(error: unknown, request: Asking): void {
+  function recordError(error: unknown, request: Asking | null, preface = ''): void {
+    // Without a request, it is Next printing what it has reported already.
+    if (error instanceof Error && !request && recorded.has(error)) return
+    if (error instanceof Error) recorded.add(error)
     if (isRefusal(error)) return void record(error, request)
-    const { stack = '', digest } = error instanceof Error ? (error as Error & { digest?: string }) : {}
-    // Drizzle's own message quotes a query's values.
-    const message = [
-      `Error: ${causeOf(error)}`,
-      ...stack.split('\n').filter((line) => /^ +at /.test(line)),
-    ].join('\n')
+    const {
+      stack = '',
+      message: own = '',
+      digest,
+    } = error instanceof Error ? (error as Error & { digest?: string }) : {}
+    // A stack starts with the message, in which Drizzle quotes a query's values.
+    const frames = stack
+      .replace(own, '')
+      .split('\n')
+      .filter((line) => /^ +at /.test(line))
+    const message = [`Error: ${preface && `${preface} `}${wholeCauseOf(error)}`, ...frames].join('\n')
     log.writeLimited('ERROR', message, {
       code: 'request_failed',
       reference: digest,
-      ...fieldsOf(request, 500),
+      ...(request && fieldsOf(request, 500)),
     })
   }
 

@@ -1,12 +1,17 @@
+import { accentsFor } from '../../accent'
 import { html, renderPage, type Html } from '../../html'
 import { splitLiterals } from '../../literals'
 import type { Problem } from '../../refusal'
+import { CONFIG } from '../config'
+import { DASHBOARD_PATH } from '../pages'
+
+const ACCENTS = accentsFor(CONFIG.accent)
 
 export const REFUSAL_STYLE = `
 :root { color-scheme: light dark; font: 15px/1.55 system-ui, sans-serif;
-  --text: #1b1f27; --muted: #58616f; --line: #dde1e7; --page: #f6f7f9; --card: #fff; --link: #1a5fd0 }
+  --text: #1b1f27; --muted: #58616f; --line: #dde1e7; --page: #f6f7f9; --card: #fff; --link: ${ACCENTS.light} }
 @media (prefers-color-scheme: dark) { :root {
-  --text: #e5e8ee; --muted: #9ba5b4; --line: #2c323d; --page: #101318; --card: #181c23; --link: #86b4ff } }
+  --text: #e5e8ee; --muted: #9ba5b4; --line: #2c323d; --page: #101318; --card: #181c23; --link: ${ACCENTS.dark} } }
 body { margin: 0; padding: 10vh 16px; color: var(--text); background: var(--page) }
 main { max-width: 620px; margin: auto; padding: 20px 28px; overflow-wrap: anywhere;
   background: var(--card); border: 1px solid var(--line); border-radius: 10px }
@@ -47,7 +52,7 @@ export function renderRefusalPage(problem: Problem, appName: string): string {
       </dl>
       <p>
         ${problem.requestUrl ? html`<a class="button" href="${problem.requestUrl}">Request access</a>` : ''}
-        ${isSignedIn ? html`<a href="/">Back to the dashboard</a>` : ''}
+        ${isSignedIn ? html`<a href="${DASHBOARD_PATH}">Back to the dashboard</a>` : ''}
       </p>
       <p>
         <small

@@ -14,42 +14,45 @@ interface Asked {
   isPrefetch?: boolean
 }
 
-/** Returns if the role is held. Throws 403 if it is not, and 503 if that cannot be known. */
-export async function demandRole(first: Standing, role: string, asked: Asked): Promise<void> {
-  if (first.roles.includes(role)) return
+/** Returns if one of the roles is held. Throws 403 if none is, and 503 if that cannot be known. */
+export async function demandRole(first: Standing, roles: readonly string[], asked: Asked): Promise<void> {
+  const isMet = (standing: Standing): boolean => roles.some((role) => standing.roles.includes(role))
+  if (isMet(first)) return
   const { policy, store, activity, warnings } = getRuntime()
-  warnings.noteDemand(role)
+  for (const role of roles) warnings.noteDemand(role)
   const { groupsFailure } = first
   const groups = groupsFailure ? [...policy.groups] : first.person.groups
 
-  const standing =
-    store && grantCouldGive(policy, { ...first.person, groups }, role) ? await confirmed(first, role) : first
-  if (standing.roles.includes(role)) return
+  const grantable = store && roles.find((role) => grantCouldGive(policy, { ...first.person, groups }, role))
+  const standing = grantable ? await confirmed(first, grantable) : first
+  if (isMet(standing)) return
 
   const { person } = standing
-  if (groupsFailure && groupCouldGive(policy, person, role)) {
+  const role = groupsFailure && roles.find((each) => groupCouldGive(policy, person, each))
+  if (role) {
     const logged = { email: person.identity.email, role, ...groupsFailure }
     throw new Refusal('groups_unavailable', { shown: { role }, logged })
   }
 
   await Promise.all([
     activity.visited(person.identity, person.groups),
-    !asked.isPrefetch && activity.wasDenied(person.identity, role, asked.url && pathOf({ url: asked.url })),
+    !asked.isPrefetch &&
+      activity.wasDenied(person.identity, roles.join(' or '), asked.url && pathOf({ url: asked.url })),
   ])
-  throw forbidden(standing, role, asked)
+  throw forbidden(standing, roles, asked)
 }
 
-function forbidden({ person, decisions }: Standing, role: string, { url }: Asked): Refusal {
+function forbidden({ person, decisions }: Standing, roles: readonly string[], { url }: Asked): Refusal {
   const { policy, store } = getRuntime()
   const { email, subject } = person.identity
-  const missing = missingAccessLevels(policy, person, role)
+  const missing = roles.map((role) => missingAccessLevels(policy, person, role)).find(Boolean)
   const levels = missing?.levels.map((level) => splitAccessLevel(level).name)
-  const reason = explain(
+  const reasons = explain(
     policy,
     person,
-    decisions.filter((each) => each.role === role),
-  )[0]?.reason
-  const toAskFor = store && roleToAskFor(policy, person, role)
+    decisions.filter(({ role }) => roles.includes(role)),
+  ).map(({ reason }) => reason)
+  const toAskFor = store && roleToAskFor(policy, person, roles)
   const ask = `${toAskFor ? 'request access, or ' : ''}ask ${policy.contact ?? 'an admin of this app'}`
 
   const [cause, nextStep] = levels
@@ -57,19 +60,25 @@ function forbidden({ person, decisions }: Standing, role: string, { url }: Asked
         ` All that is missing is the access level ${levels.join(missing?.needs === 'all' ? ' and ' : ' or ')}.`,
         `Use a device or network that has it, or ${ask}.`,
       ]
-    : reason === ONLY_UNVERIFIED
-      ? [` ${reason}`, `Verify it with your provider and sign in again, or ${ask}.`]
+    : reasons.includes(ONLY_UNVERIFIED)
+      ? [` ${ONLY_UNVERIFIED}`, `Verify it with your provider and sign in again, or ${ask}.`]
       : ['', `If you need it, ${ask}.`]
   return new Refusal('forbidden', {
-    detail: `This needs the role ${role}, which ${email ?? subject} does not hold.${cause}`,
+    detail: `This needs the role ${roles.join(' or the role ')}, which ${email ?? subject} does not hold.${cause}`,
     nextStep,
     shown: {
-      role,
+      role: roles[0],
+      anyRole: roles.length > 1 ? [...roles] : undefined,
       contact: policy.contact ?? undefined,
       accessLevels: missing?.levels,
       requestUrl: toAskFor ? requestUrlFor(toAskFor, url) : undefined,
     },
-    logged: { email, subject, role, reason: reason ?? 'The policy has no such role.' },
+    logged: {
+      email,
+      subject,
+      role: roles.join(' or '),
+      reason: reasons.join(' ') || 'The policy has no such role.',
+    },
   })
 }
 

@@ -15,6 +15,8 @@ import type { Warnings } from './warnings'
 
 /** The process's one set of instances, built at start-up by start.ts. */
 export interface Runtime {
+  /** The company's `onStart` is done. */
+  isReady: boolean
   startedAt: string
   settings: Settings
   policy: Policy

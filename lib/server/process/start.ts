@@ -1,4 +1,4 @@
-import { causeOf } from '../../cause'
+import { causeOf, wholeCauseOf } from '../../cause'
 import { createAccessToken } from '../../google/access-token'
 import { createGroupSearch } from '../../google/group-search'
 import { createGroups } from '../../google/groups'
@@ -14,6 +14,7 @@ import { EMPTY_POLICY_TEXT, parsePolicy, type Policy } from '../../policy/policy
 import { PolicyError } from '../../policy/problems'
 import type { Store } from '../../store/store'
 import { atMost } from '../../wait'
+import { CONFIG } from '../config'
 import { createActivity } from '../gate/activity'
 import { createRefusalLog } from '../gate/refusal-log'
 import { bodyLimitAt } from '../gate/routes'
@@ -55,6 +56,13 @@ export async function start(): Promise<void> {
   void runtime.keys.refresh()
   void runtime.audiences()
   runtime.notices?.nudge()
+  // After the runtime, so that it can use database().
+  try {
+    await CONFIG.onStart?.()
+  } catch (error) {
+    await exitWith([`onStart in app.config.ts failed: ${wholeCauseOf(error)}`])
+  }
+  runtime.isReady = true
 }
 
 function wire(settings: Settings, policy: Policy, store: Store | null): Runtime {
@@ -106,6 +114,7 @@ function wire(settings: Settings, policy: Policy, store: Store | null): Runtime 
       : null
 
   return {
+    isReady: false,
     startedAt: new Date(now()).toISOString(),
     settings,
     policy,

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { basename } from 'node:path'
 import { doubtAbout } from '../../audience/slips'
 import { GOOGLE_KEYS_URL, GOOGLE_PEM_KEYS_URL } from '../../iap/protocol'
@@ -5,6 +6,7 @@ import { doubtsAbout } from '../../policy/doubts'
 import type { Policy } from '../../policy/policy'
 import { linesFor, quote } from '../../policy/problems'
 import { warningsAboutTarget } from '../../store/engine/postgres/tls'
+import { rolesOf } from '../config'
 import { ALL_PAGES, pageAt } from '../pages'
 import type { Log } from './log'
 import type { Settings } from './settings'
@@ -38,6 +40,12 @@ export function createWarnings(settings: Settings, policy: Policy, log: Log): Wa
   for (const text of [...warningsAboutSettings(settings, policy), ...warningsAboutFit(settings, policy)]) {
     add({ text })
   }
+  for (const finding of SURVEY.findings.slice(0, MOST_DOUBTS)) {
+    add({
+      text: `The build found this in ${finding}`,
+      guarded: 'The build found a fault in the code. An auditor sees which.',
+    })
+  }
   const doubts = doubtsAbout(policy)
   for (const doubt of doubts.slice(0, MOST_DOUBTS)) {
     const guarded = { ...doubt, message: 'This part of the policy does nothing. An auditor sees why.' }
@@ -60,7 +68,7 @@ export function createWarnings(settings: Settings, policy: Policy, log: Log): Wa
 }
 
 function rolesInCode(): string[] {
-  return [...ALL_PAGES.flatMap(({ role }) => role ?? []), ...Object.keys(SURVEY.roles)]
+  return [...ALL_PAGES.flatMap(rolesOf), ...Object.keys(SURVEY.roles)]
 }
 
 /** Where a policy does not fit the code or the settings. */
@@ -76,20 +84,29 @@ export function warningsAboutFit({ database, notifyUrl }: Settings, policy: Poli
 }
 
 function rolesMissingFrom(policy: Policy): string[] {
-  const isMissing = (role: string | null): boolean =>
-    role !== null && !policy.roles.some(({ name }) => name === role)
-  const pages = ALL_PAGES.filter(({ role }) => isMissing(role))
+  const isMissing = (role: string): boolean => !policy.roles.some(({ name }) => name === role)
+  const pages = ALL_PAGES.flatMap((page) =>
+    rolesOf(page)
+      .filter(isMissing)
+      .map((role) => ({ ...page, role })),
+  )
   const others = Object.entries(SURVEY.roles).filter(
     ([role]) => isMissing(role) && !pages.some((page) => page.role === role),
   )
   return [
-    ...pages.map(({ path, role }) => `Nobody can open ${path}: the policy has no role ${role}.`),
+    ...pages.map(
+      ({ path, role, anyRole }) =>
+        `Nobody can open ${path}${anyRole ? ` as ${role}` : ''}: the policy has no role ${role}.`,
+    ),
     ...others.map(([role, file]) => `Nobody can pass the check in ${file}: the policy has no role ${role}.`),
   ]
 }
 
 function warningsAboutSettings(settings: Settings, policy: Policy): string[] {
   const warnings = settings.database?.kind === 'postgres' ? warningsAboutTarget(settings.database.target) : []
+  if (settings.policyFile === null && existsSync('policy.yaml')) {
+    warnings.push('There is a policy.yaml, but it is not used. Set IAP_POLICY_FILE=policy.yaml.')
+  }
   if (settings.notifyUrl !== null && settings.appOrigin === null) {
     warnings.push('Notices have no link to the app. Set IAP_APP_URL.')
   }

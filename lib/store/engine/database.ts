@@ -49,6 +49,10 @@ export function createDatabase({ driver, companySchema, onOutage, onMigrationFai
     migrationFailure = outcome
   }
 
+  async function migrate(lane: Lane, schema: Schema): Promise<void> {
+    while (await driver.transact(lane, schema.migrate, MIGRATION_LIMIT_MS));
+  }
+
   /** Each caller looks for itself, so that none waits behind a look that hangs. */
   async function prepare(lane: Lane, schema: Schema, note: (outcome: string | null) => void): Promise<void> {
     // Whoever writes looks again now and then: the database may have been replaced while nobody asked.
@@ -57,8 +61,7 @@ export function createDatabase({ driver, companySchema, onOutage, onMigrationFai
     try {
       if (!(await driver.transact(lane, schema.isCurrent))) {
         const migration =
-          migrating.get(schema) ??
-          driver.transact(lane, schema.migrate, MIGRATION_LIMIT_MS).finally(() => migrating.delete(schema))
+          migrating.get(schema) ?? migrate(lane, schema).finally(() => migrating.delete(schema))
         migrating.set(schema, migration)
         await migration
       }

@@ -9,8 +9,8 @@ import { MIGRATIONS } from './migrations'
 /** Tables that are brought up to date together. */
 export interface Schema {
   isCurrent: (db: Db) => Promise<boolean>
-  /** Safe when several instances do so at once. */
-  migrate: (db: Db, script: Script) => Promise<void>
+  /** Takes one step, to be committed before the next, and says if more remain. Several instances may do so at once. */
+  migrate: (db: Db, script: Script) => Promise<boolean>
 }
 
 /** The tables do not fit this release, and trying again at once will not help. */
@@ -22,11 +22,16 @@ export const OWN_SCHEMA: Schema = {
   isCurrent: async (db) => (await readVersion(db)) === MIGRATIONS.length && additions.isCurrent(db),
   async migrate(db, script) {
     await script(`${LOCK}; create table if not exists iap_admin_versions (version integer primary key)`)
-    for (let version = await readVersion(db); version < MIGRATIONS.length; version++) {
+    const first = await readVersion(db)
+    const isNew = first === 0
+    for (let version = first; version < MIGRATIONS.length; version++) {
       for (const statement of MIGRATIONS[version] ?? []) await script(statement)
       await db.insert(versions).values({ version: version + 1 })
     }
-    await additions.migrate(db, script)
+    // New tables appear all at once, so that a restore never meets them without their triggers.
+    let hasMore = await additions.migrate(db, script)
+    while (isNew && hasMore) hasMore = await additions.migrate(db, script)
+    return hasMore
   },
 }
 
@@ -68,13 +73,15 @@ export function namedSchema(folder: string, migrations: readonly Migration[]): S
       await script(
         `${LOCK}; create table if not exists iap_admin_migrations (name text primary key, hash text not null)`,
       )
-      for (const { name, hash, sql: statements, locks } of await readMissing(db)) {
-        if (locks) await script(lockAll(locks))
-        await script(statements).catch((error: unknown) => {
-          throw new SchemaError(`${name} failed, and nothing was changed: ${causeOf(error)}`)
-        })
-        await db.insert(applied).values({ name, hash })
-      }
+      const [next, ...rest] = await readMissing(db)
+      if (!next) return false
+      const { name, hash, sql: statements, locks } = next
+      if (locks) await script(lockAll(locks))
+      await script(statements).catch((error: unknown) => {
+        throw new SchemaError(`${name} failed, and changed nothing: ${causeOf(error)}`)
+      })
+      await db.insert(applied).values({ name, hash })
+      return rest.length > 0
     },
   }
 }
@@ -94,7 +101,11 @@ async function readVersion(db: Db): Promise<number> {
     )
   }
   // pg_restore makes the triggers last. A row that was written before its keys and sequences would break them.
-  if (version > 0 && (await db.$count(sql`pg_trigger`, sql`tgrelid = to_regclass('audit_events')`)) === 0) {
+  if (
+    version > 0 &&
+    (await exists(db, 'audit_events')) &&
+    (await db.$count(sql`pg_trigger`, sql`tgrelid = to_regclass('audit_events')`)) === 0
+  ) {
     throw new SchemaError('The tables are there, but not their triggers. Let the restore finish.')
   }
   return version

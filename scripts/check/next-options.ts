@@ -1,0 +1,36 @@
+import type { NextConfig } from 'next'
+
+/** Options by which Next would answer or route without the gate, each with the way to do it. */
+export const ROUND_THE_GATE: Readonly<Record<string, string>> = {
+  rewrites:
+    'The gate sees a path before it is rewritten. Use redirects in app.config.ts, or add a page that checks for itself.',
+  redirects: 'Next sends these without a token. Use redirects in app.config.ts.',
+  basePath: 'The gate knows pages by their own paths. Give the app a host name of its own.',
+  assetPrefix: 'Assets must pass the gate too. Leave it out.',
+  i18n: 'It adds paths that the gate does not know. Use a [locale] folder.',
+  pageExtensions: 'The gate knows only .js, .jsx, .ts and .tsx pages. Import other kinds from such a page.',
+  cacheComponents: 'It serves one person what was rendered for another. Leave it out.',
+  adapterPath: 'It replaces the app’s own server. Leave it out.',
+}
+
+/** For a fork that has edited next.config.js, or wrapped it in a plugin. */
+export function problemsInNextConfig(config: NextConfig): string[] {
+  const { experimental = {}, images } = config
+  const changed = {
+    skipTrailingSlashRedirect:
+      !config.skipTrailingSlashRedirect && 'Next would redirect without a token. Leave it true.',
+    skipProxyUrlNormalize:
+      !config.skipProxyUrlNormalize && 'The gate must see a request as it came. Leave it true.',
+    output: config.output !== 'standalone' && 'Only the app’s own server is gated. Leave it "standalone".',
+    images: !images?.unoptimized && 'The optimiser fetches and caches without a token. Leave it unoptimized.',
+    'experimental.trustHostHeader':
+      'trustHostHeader' in experimental &&
+      'Next would fetch from an address that the client names. request.url is right without it.',
+    'experimental.caseSensitiveRoutes':
+      experimental.caseSensitiveRoutes && 'The gate would resolve paths otherwise than Next. Leave it out.',
+  }
+  return [
+    ...Object.entries(ROUND_THE_GATE).filter(([name]) => (config as Record<string, unknown>)[name]),
+    ...Object.entries(changed),
+  ].flatMap(([name, remedy]) => (remedy ? `next.config.js: ${name} gets round the gate. ${remedy}` : []))
+}
