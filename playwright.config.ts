@@ -2,7 +2,7 @@ import { defineConfig } from '@playwright/test'
 
 export default defineConfig({
   testDir: 'test/browser',
-  // Each has a demo of its own. With more than the cores, one can work while another waits for a poll.
+  // Each has a demo of its own.
   workers: 2,
   forbidOnly: true,
   reporter: 'list',

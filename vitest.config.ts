@@ -5,7 +5,11 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
-    maxWorkers: 2,
+    // More than the cores, as many tests wait for a time limit.
+    maxWorkers: 4,
+    maxConcurrency: 4,
+    // Each worker loads a module once. No test mocks one.
+    isolate: false,
     // Long enough for a busy machine. No test passes or fails by how fast it is.
     testTimeout: 90_000,
     hookTimeout: 90_000,

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
 import AxeBuilder from '@axe-core/playwright'
 import { test as base, expect } from '@playwright/test'
-import { launch, ROOT } from '../support/process'
+import { launch, LEAN, ROOT } from '../support/process'
 
 export { expect }
 
@@ -13,8 +13,9 @@ export const test = base.extend({
   /** The real demo: the production build behind the local IAP. */
   demo: [
     async ({ policy, root }, use) => {
-      const args = ['dist/cli.js', 'demo', '--port', '0', '--policy', policy]
-      const demo = launch(process.execPath, args, { cwd: resolve(ROOT, root) })
+      const args = [...LEAN, 'dist/cli.js', 'demo', '--port', '0', '--policy', policy]
+      // So that it reads .env.test, and not .env.local.
+      const demo = launch(process.execPath, args, { cwd: resolve(ROOT, root), env: { NODE_ENV: 'test' } })
       await use((await demo.printed(/Open (\S+)/))[1])
       await demo.stop()
     },
@@ -72,11 +73,12 @@ export const signIn = (page, id, path = '/') => open(page, `/_iap/sign-in?as=${i
 
 export const card = (page, name) => page.getByRole('region', { name, exact: true })
 
-export async function expectAccessible(page) {
+export async function expectAccessible(page, options) {
   await expect(page.getByText('Loading…')).toHaveCount(0)
+  // In one pass, as no page has a frame.
   const { violations } = await new AxeBuilder({ page })
     .setLegacyMode()
-    .options({ resultTypes: ['violations'] })
+    .options({ resultTypes: ['violations'], ...options })
     .analyze()
   expect(violations.map(({ id, nodes }) => `${page.url()} ${id}: ${nodes[0].html}`)).toEqual([])
   expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0)
@@ -86,6 +88,6 @@ export async function expectAccessible(page) {
 export function polled(page, assertion) {
   return expect(async () => {
     await page.clock.fastForward(31_000)
-    await assertion(expect.configure({ timeout: 1000 }))
+    await assertion(expect.configure({ timeout: 700 }))
   }).toPass({ timeout: 60_000, intervals: [0] })
 }

@@ -1,5 +1,5 @@
 import { LAB } from '../support/lab'
-import { expect, signIn, test } from './fixtures'
+import { expect, expectAccessible, signIn, test } from './fixtures'
 
 test.use({ root: LAB, policy: 'policy.yaml' })
 
@@ -8,9 +8,11 @@ const main = (page) => page.getByRole('main')
 
 async function upload(page, bytes) {
   await page.getByLabel('Note').fill('typed')
-  await page
-    .getByLabel('File')
-    .setInputFiles({ name: 'a.bin', mimeType: 'text/plain', buffer: Buffer.alloc(bytes) })
+  await page.getByLabel('File').evaluate((input, size) => {
+    const transfer = new DataTransfer()
+    transfer.items.add(new File([new Uint8Array(size)], 'a.bin'))
+    input.files = transfer.files
+  }, bytes)
   await press(page, 'Upload')
 }
 
@@ -85,4 +87,42 @@ test('an action after the session has ended shows the banner', async ({ page, ex
   await press(page, 'Back to the page')
   await upload(page, 10)
   await expect(main(page)).toContainText('Got 10 bytes.')
+})
+
+for (const button of ['Upload', 'Leave plainly']) {
+  test(`after a deployment, "${button}" asks for a reload and keeps what was typed`, async ({
+    page,
+    expected,
+  }) => {
+    expected.push(/404|409/)
+    await signIn(page, 'lin', '/lab/tools')
+    await page.route('**/lab/tools', (route) => {
+      const headers = route.request().headers()
+      return route.continue({
+        headers: { ...headers, 'next-action': headers['next-action'].replace(/.{8}$/, '00000000') },
+      })
+    })
+    for (const label of ['Note', 'Remark']) await page.getByLabel(label).fill('typed')
+    await press(page, button)
+    await expect(main(page)).toContainText('The app was updated, and this page needs a reload')
+    for (const label of ['Note', 'Remark']) await expect(page.getByLabel(label)).toHaveValue('typed')
+    await page.getByRole('link', { name: 'Bills' }).click()
+    await expect(page.getByRole('heading', { level: 1 })).toHaveText('Bills')
+  })
+}
+
+test('a bright accent is readable in both themes, on a refusal too', async ({ page, expected }) => {
+  expected.push(/403/)
+  await signIn(page, 'lin')
+  for (const path of ['/lab/bills', '/admin/people']) {
+    await page.goto(path)
+    for (const [colorScheme, colour] of [
+      ['dark', 'rgb(255, 212, 0)'],
+      ['light', /^rgb\(1\d\d, \d+, 0\)/],
+    ]) {
+      await page.emulateMedia({ colorScheme })
+      await expect(main(page).getByRole('link').last()).toHaveCSS('color', colour)
+      await expectAccessible(page)
+    }
+  }
 })

@@ -63,10 +63,10 @@ test('Back shows nothing of a role that has been revoked', async ({ page, api, e
     role: 'auditor',
     reason: 'Why',
   })
-  await signIn(page, 'sam')
+  await signIn(page, 'sam', '/access/me')
   await expect(card(page, 'Roles')).toContainText('Granted by kim')
-  for (const name of ['Policy', 'Audience']) {
-    await page.getByRole('navigation').getByRole('link', { name }).click()
+  for (const name of ['Policy', 'Access']) {
+    await page.getByRole('navigation').getByRole('link', { name, exact: true }).click()
     await expect(page.getByRole('heading', { level: 1 })).toHaveText(name)
   }
   await api('kim', `/api/admin/grants/${id}`, undefined, 'DELETE')

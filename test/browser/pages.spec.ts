@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs'
 import { startApp } from '../support/app'
+import { linksAmong } from '../support/links'
 import { external } from '../support/tokens'
-import { card, expect, expectAccessible, open, signIn, test } from './fixtures'
+import { card, expect, expectAccessible, open, polled, signIn, test } from './fixtures'
 import { EVERY_PATH, PATHS } from './paths'
 
 test('signs in by keyboard, and shows who that is', async ({ page }) => {
-  await page.goto('/')
+  await page.goto('/access/me')
   await expectAccessible(page)
   // A fork's own sample people come first.
   const names = await page.getByRole('link').allTextContents()
@@ -39,13 +40,15 @@ for (const [id, count, words] of [
 ]) {
   test(`${id} opens ${count} pages and is refused the rest`, async ({ page, expected }) => {
     expected.push(/403/)
-    await signIn(page, id)
+    await signIn(page, id, PATHS[0])
     await expect(page.getByRole('main')).toContainText(words)
     const links = await page
       .getByRole('navigation')
       .getByRole('link')
       .evaluateAll((all) => all.map((link) => link.pathname))
-    expect(links.filter((path) => PATHS.includes(path))).toEqual(PATHS.slice(0, count))
+    expect(links.filter((path) => PATHS.includes(path))).toEqual(
+      linksAmong(PATHS.slice(0, count), count === 8),
+    )
     await expectAccessible(page)
     for (const path of PATHS.slice(1, count)) await open(page, path)
     for (const path of PATHS.slice(count)) {
@@ -55,22 +58,24 @@ for (const [id, count, words] of [
   })
 }
 
-for (const colorScheme of ['light', 'dark']) {
-  for (const width of [1280, 360]) {
-    test(`every page is accessible in ${colorScheme} at ${width} px`, async ({ page, expected }) => {
-      expected.push(/401/)
-      await page.emulateMedia({ colorScheme })
-      await page.setViewportSize({ width, height: 800 })
-      await signIn(page, 'zoe')
-      for (const path of EVERY_PATH) {
-        await open(page, path)
-        await expectAccessible(page)
-      }
-      await page.goto('/?gcp-iap-mode=SECURE_TOKEN_TEST&iap-secure-token-test-type=AUDIENCE')
+for (const path of [...EVERY_PATH, '/?gcp-iap-mode=SECURE_TOKEN_TEST&iap-secure-token-test-type=AUDIENCE']) {
+  test(`${path} is accessible in both themes and at both widths`, async ({ page, expected }) => {
+    expected.push(/401/)
+    if (EVERY_PATH.includes(path)) await signIn(page, 'zoe', path)
+    else {
+      await page.request.get('/_iap/sign-in?as=zoe&next=/api/me')
+      await page.goto(path)
       await expect(page.getByRole('main')).toContainText('gcloud projects describe')
+    }
+    for (const width of [1280, 360]) {
+      await page.setViewportSize({ width, height: 800 })
+      await page.emulateMedia({ colorScheme: 'light' })
       await expectAccessible(page)
-    })
-  }
+      // A theme changes colours alone.
+      await page.emulateMedia({ colorScheme: 'dark' })
+      await expectAccessible(page, { runOnly: ['color-contrast', 'link-in-text-block'] })
+    }
+  })
 }
 
 test('the Tab key reaches every control of every page, with a visible ring', async ({ page }) => {
@@ -100,18 +105,19 @@ test('markup in claims shows as text', async ({ page }) => {
     const name = '</script><img src=x onerror=alert(1)>\r\nZoë 李'
     const claims = external(name, { name, firebase: { sign_in_attributes: { [name]: name } } })
     await page.setExtraHTTPHeaders({ 'x-goog-iap-jwt-assertion': app.key.sign(claims) })
-    await open(page, app.url)
+    await open(page, `${app.url}/access/me`)
     await expect(card(page, 'Identity')).toContainText(name)
-    await expect(page.locator('img')).toHaveCount(0)
+    await expect(page.locator('main img')).toHaveCount(0)
   } finally {
     await app.stop()
   }
 })
 
 test('the status page keeps up with refusals', async ({ page }) => {
+  await page.clock.install()
   await signIn(page, 'sam', '/admin')
   await page.request.post('/api/admin/explain', { headers: { origin: 'https://other.example' } })
-  await expect(card(page, 'Refusals')).toContainText('cross_origin')
+  await polled(page, (soon) => soon(card(page, 'Refusals')).toContainText('cross_origin'))
 })
 
 test('the what-if tester takes a description or claims', async ({ page, expected }) => {

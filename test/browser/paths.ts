@@ -1,6 +1,8 @@
+import { DASHBOARD_PATH } from '../../lib/server/pages'
+
 /** The built-in pages, in the order of the navigation. */
 export const PATHS = [
-  '/',
+  DASHBOARD_PATH,
   '/access',
   '/audience',
   '/admin',

@@ -12,7 +12,7 @@ for (const isTranslated of [false, true]) {
     const kim = await (await browser.newContext({ baseURL })).newPage()
     await Promise.all([sam, kim].map((page) => page.clock.install()))
     await signIn(kim, 'kim', '/access')
-    await signIn(sam, 'sam')
+    await sam.request.get('/_iap/sign-in?as=sam&next=/api/me')
     expect((await sam.goto('/admin/audit?action=request.approved')).status()).toBe(403)
     await expectAccessible(sam)
     await Promise.all([
@@ -49,7 +49,7 @@ for (const isTranslated of [false, true]) {
       /kim@example.com\s*Approved\s*auditor for sam@/,
     )
 
-    await open(sam, '/')
+    await open(sam, '/access/me')
     await expect(card(sam, 'Roles')).toContainText('Ends in 2 h')
     await open(sam, '/access?next=//other.example')
     await sam.getByRole('button', { name: 'Give up auditor' }).waitFor()

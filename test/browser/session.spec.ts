@@ -1,4 +1,4 @@
-import { card, expect, expectAccessible, signIn, test } from './fixtures'
+import { card, expect, expectAccessible, polled, signIn, test } from './fixtures'
 
 const ENDED = 'Your session has ended'
 const banner = (page, title) =>
@@ -38,13 +38,14 @@ test('a session that ends with a redirect is renewed by signing in again', async
   expected,
 }) => {
   expected.push(/401/)
+  await page.clock.install()
   await signIn(page, 'kim', '/admin')
   // Without this header the local IAP redirects, as Google's may.
   await page.route('**/api/**', (route) =>
     route.continue({ headers: { ...route.request().headers(), 'x-requested-with': 'other' } }),
   )
   await context.clearCookies()
-  await expect(banner(page, ENDED)).toBeVisible()
+  await polled(page, (soon) => soon(banner(page, ENDED)).toBeVisible())
   await (await renew(page)).getByRole('link', { name: /Kim Lee/ }).click()
   await expect(banner(page, ENDED)).toHaveCount(0)
   await expect(page.getByRole('main').getByRole('alert')).toHaveCount(0)

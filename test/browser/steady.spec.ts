@@ -112,7 +112,7 @@ for (const width of [1280, 360]) {
       ['/admin/people/ana.o%27neil%40example.com', 'Events'],
       ['/admin/audit', 'Events'],
       ['/admin', null],
-      ['/', null],
+      ['/access/me', null],
     ]) {
       test(`${path} holds still through changes, failing polls and an ended session`, async ({
         page,

@@ -1,12 +1,14 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { expect, it, onTestFinished } from 'vitest'
-import { launch } from '../support/process'
+import { launch, LEAN } from '../support/process'
 import { scratchFolder, startFake } from '../support/servers'
 
 const DEMO = ['demo', '--port', '0', '--policy', 'policy.example.yaml']
 
 function command(args, env) {
-  const run = launch(process.execPath, ['dist/cli.js', ...args], { env })
+  const run = launch(process.execPath, [...LEAN, 'dist/cli.js', ...args], {
+    env: { NODE_ENV: 'test', ...env },
+  })
   onTestFinished(() => run.stop())
   return run
 }

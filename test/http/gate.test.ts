@@ -12,7 +12,7 @@ const app = await startApp({
 })
 afterAll(() => app.stop())
 const kim = person('kim')
-const asset = /\/_next\/static\/[^"]+\.js/.exec((await app.page('/', kim)).body)[0]
+const asset = /\/_next\/static\/[^"]+\.js/.exec((await app.page('/access/me', kim)).body)[0]
 const lineFor = async ({ json }) => {
   await app.printed(new RegExp(`${json.reference}.*\\n`))
   return app.logs().filter(({ reference }) => reference === json.reference)
@@ -102,16 +102,18 @@ describe('with a token', () => {
   it('unsigned headers give nothing but a warning', async () => {
     const headers = { 'x-goog-authenticated-user-email': 'accounts.google.com:kim@example.com' }
     expect((await app.request('/admin', { as: person('lee'), headers })).status).toBe(403)
-    expect((await app.request('/', { as: person('lee'), headers })).body).toContain(
+    expect((await app.request('/access/me', { as: person('lee'), headers })).body).toContain(
       'unsigned headers disagree',
     )
-    expect((await app.request('/', { as: kim, headers })).body).not.toContain('unsigned headers disagree')
+    expect((await app.request('/access/me', { as: kim, headers })).body).not.toContain(
+      'unsigned headers disagree',
+    )
   })
 
   it('concurrent people never see each other', async () => {
     const names = Array.from({ length: 30 }, (_, i) => `p${i}`)
     const answers = await Promise.all(
-      names.map((name, i) => app.request(i % 2 ? '/' : '/api/me', { as: person(name) })),
+      names.map((name, i) => app.request(i % 2 ? '/access/me' : '/api/me', { as: person(name) })),
     )
     expect(answers.map(({ body }) => [...new Set(body.match(/p\d+(?=@example)/g))].join())).toEqual(names)
   })
@@ -167,7 +169,7 @@ describe('a refusal', () => {
   })
 
   it('is a page that needs no asset, in which claims stay text', async () => {
-    const { status, body } = await app.page('/', { ...kim, aud: '<script>x</script>' })
+    const { status, body } = await app.page('/access/me', { ...kim, aud: '<script>x</script>' })
     expect(status).toBe(401)
     expect(body).toContain('&#60;script&#62;x')
     expect(body).not.toMatch(/<script|src=|stylesheet/)
@@ -196,7 +198,7 @@ describe('security headers', () => {
   it.each([
     ['/healthz', undefined],
     ['/', undefined],
-    ['/', kim],
+    ['/access/me', kim],
     ['/api/me', kim],
     ['/admin', person('lee')],
     ['/api/admin/status', person('lee')],
@@ -227,7 +229,7 @@ describe('security headers', () => {
   it('give every script a nonce that is new, and never the client’s', async () => {
     const headers = { 'content-security-policy': "script-src 'nonce-chosen'" }
     const nonces = new Set()
-    for (const path of ['/', '/admin']) {
+    for (const path of ['/access/me', '/admin']) {
       const answer = await app.request(path, { as: kim, headers })
       const nonce = /nonce-([\w-]+)/.exec(answer.headers['content-security-policy'])[1]
       expect(answer.body.match(/<script[^>]*>/g).filter((tag) => !tag.includes(`nonce="${nonce}"`))).toEqual(
@@ -262,7 +264,9 @@ describe('sizes', () => {
   it('serves a 10 KiB token beside 8 KiB of cookies', async () => {
     const token = app.key.sign({ ...kim, pad: 'x'.repeat(7500) })
     expect(token.length).toBeGreaterThan(10_240)
-    expect((await app.request('/', { token, headers: { cookie: `a=${'x'.repeat(8192)}` } })).status).toBe(200)
+    expect(
+      (await app.request('/access/me', { token, headers: { cookie: `a=${'x'.repeat(8192)}` } })).status,
+    ).toBe(200)
   })
 
   it('refuses a token over 16 KiB', async () => {
@@ -295,7 +299,7 @@ describe('sizes', () => {
     await once(outgoing, 'continue')
     outgoing.write('x', () => outgoing.destroy())
     await expect(answer).rejects.toThrow()
-    await app.page('/', kim)
+    await app.page('/access/me', kim)
     expect(app.stderr).toBe('')
   })
 

@@ -21,7 +21,7 @@ afterAll(() => app.stop().then(folder.remove))
 
 it('a group gives a role, after one lookup, and the dashboard names it', async () => {
   const [policyPage, dashboard] = await Promise.all(
-    ['/admin/policy', '/'].map((path) => app.page(path, person('ana'))),
+    ['/admin/policy', '/access/me'].map((path) => app.page(path, person('ana'))),
   )
   expect(policyPage.status).toBe(200)
   expect(dashboard.text).toContain('rule for group security@example.com')

@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { startApp } from '../support/app'
 import { startChat, throttledBy } from '../support/chat'
+import { copyEmptyPglite } from '../support/pglite'
 import { createPostgresDatabase, lockTable, POSTGRES_URL, query } from '../support/postgres'
 import { scratchFolder } from '../support/servers'
 import { CORP_DEVICE, external, onCorpDevice, person } from '../support/tokens'
@@ -39,7 +40,10 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
     beforeAll(async () => {
       app = await startApp({
         IAP_POLICY_FILE,
-        DATABASE_URL: kind === 'pglite' ? `pglite:${folder.path}/data` : await createPostgresDatabase(),
+        DATABASE_URL:
+          kind === 'pglite'
+            ? `pglite:${copyEmptyPglite(`${folder.path}/data`)}`
+            : await createPostgresDatabase(),
       })
     })
     afterAll(() => app.stop())
@@ -90,7 +94,7 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
         (await act(app, joe, request, 'reject')).status,
         (await app.request('/admin/audit', { as: sam })).status,
       ]).toEqual([409, 200])
-      expect((await app.page('/', sam)).body).toMatch(/Ends .*in 1 h/)
+      expect((await app.page('/access/me', sam)).body).toMatch(/Ends .*in 1 h/)
 
       await ask(app, sam)
       expect(await list(app, kim, 'to_decide')).toMatchObject([{ heldBefore: [{ role: 'auditor' }] }])

@@ -1,6 +1,7 @@
 import { parse } from 'csv-parse/sync'
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { POLICY, startApp } from '../support/app'
+import { copyEmptyPglite } from '../support/pglite'
 import { createPostgresDatabase, POSTGRES_URL, query } from '../support/postgres'
 import { scratchFolder } from '../support/servers'
 import { external, onCorpDevice, person, workforce } from '../support/tokens'
@@ -30,7 +31,10 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
     const messagesIn = ({ warnings }) => warnings.map(({ message }) => message).join('\n')
 
     beforeAll(async () => {
-      DATABASE_URL = kind === 'pglite' ? `pglite:${folder.path}/data` : await createPostgresDatabase()
+      DATABASE_URL =
+        kind === 'pglite'
+          ? `pglite:${copyEmptyPglite(`${folder.path}/data`)}`
+          : await createPostgresDatabase()
       app = await startApp({ ...env, DATABASE_URL })
       for (const to of [
         { email: 'lee@example.com' },
@@ -200,5 +204,5 @@ it('without a database, the review lists whom the policy names, and the preview 
     checked: 0,
     warnings: [{ message: expect.stringContaining('knows nobody') }],
   })
-  expect((await app.page('/', ana)).body).toMatch(/Given by the rule for address(?!.*\(line \d)/)
+  expect((await app.page('/access/me', ana)).body).toMatch(/Given by the rule for address(?!.*\(line \d)/)
 })

@@ -1,5 +1,7 @@
 import fc from 'fast-check'
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest'
+import { DASHBOARD_PATH } from '@/lib/server/pages'
+import { linksAmong } from '../support/links'
 import { POLICY, startApp } from '../support/app'
 import { scratchFolder } from '../support/servers'
 import { CORP_DEVICE, external, onCorpDevice, person } from '../support/tokens'
@@ -8,7 +10,7 @@ const folder = scratchFolder()
 const app = await startApp({ IAP_POLICY_FILE: folder.write('policy.yaml', POLICY) })
 afterAll(() => app.stop().then(folder.remove))
 const kim = person('kim', onCorpDevice)
-const PATHS = ['/', '/audience', '/admin', '/admin/policy', '/admin/audit', '/admin/people']
+const PATHS = [DASHBOARD_PATH, '/audience', '/admin', '/admin/policy', '/admin/audit', '/admin/people']
 
 it.each([
   ['somebody denied', person('former'), 2],
@@ -30,7 +32,7 @@ it.each([
   const links = [.../<nav.*<\/nav>/.exec(answers[0].body)[0].matchAll(/href="([^"]+)"/g)].map(
     ([, href]) => href,
   )
-  expect(links.filter((href) => PATHS.includes(href))).toEqual(PATHS.slice(0, count))
+  expect(links.filter((href) => PATHS.includes(href))).toEqual(linksAmong(PATHS.slice(0, count), count === 6))
 })
 
 describe('a role refusal', () => {
@@ -38,7 +40,9 @@ describe('a role refusal', () => {
     const { body, text } = await app.page('/admin/people', person('lee'))
     expect(text).toMatch(/needs the role admin.*help@example.com/s)
     expect(body).not.toMatch(/kim@|sam@|saml|corp_device/)
-    expect((await app.page('/', person('lee'))).body).not.toMatch(/kim@|sam@|ana@|former@|saml\.corp/)
+    expect((await app.page('/access/me', person('lee'))).body).not.toMatch(
+      /kim@|sam@|ana@|former@|saml\.corp/,
+    )
   })
 
   it('names the access level when that is all that is missing, and the log says why', async () => {
@@ -118,8 +122,8 @@ it.each([
   ['cookie limit', external('m@example.com', { pad: 'x'.repeat(3200) }), 'beforeSignIn'],
   ['could not be read', external('m@example.com', '{broken'), 'give no role: gcip'],
 ])('the dashboard warns: %s', async (title, as, remedy) => {
-  expect((await app.page('/', as)).text).toMatch(new RegExp(`${title}.{0,400}${remedy}`))
-  expect((await app.page('/', kim)).body).not.toContain(title)
+  expect((await app.page('/access/me', as)).text).toMatch(new RegExp(`${title}.{0,400}${remedy}`))
+  expect((await app.page('/access/me', kim)).body).not.toContain(title)
 })
 
 it('a rule that does nothing is in the log and on the status page, whose viewers see only its line', async () => {
@@ -172,7 +176,7 @@ it('any signed claims give a page or a refusal', async () => {
   )
   await fc.assert(
     fc.asyncProperty(claims, bag('aud', 'other'), async (known, others) => {
-      for (const path of ['/', '/api/me', '/admin/people']) {
+      for (const path of ['/access/me', '/api/me', '/admin/people']) {
         const { status, headers } = await app.page(path, { ...known, ...others })
         expect(status).toBeOneOf([200, 401, 403])
         expect(headers).not.toHaveProperty('set-cookie')

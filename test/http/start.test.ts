@@ -1,4 +1,5 @@
 import { once } from 'node:events'
+import { Agent } from 'node:http'
 import { createServer as createHttpsServer } from 'node:https'
 import { connect } from 'node:net'
 import { pipeline } from 'node:stream'
@@ -58,7 +59,7 @@ describe('without IAP_AUDIENCE', () => {
   it('the app is healthy and closed, shows the token’s audience, and never learns it', async () => {
     const app = await start({ IAP_AUDIENCE: '' }, { googleAnswer })
     expect((await app.request('/healthz')).status).toBe(200)
-    const { status, body } = await app.page('/', person('kim'))
+    const { status, body } = await app.page('/access/me', person('kim'))
     expect(status).toBe(503)
     for (const words of [AUDIENCE, 'Cloud Run', 'gcloud run services describe iap-admin', 'somebody else']) {
       expect(body).toContain(words)
@@ -105,12 +106,12 @@ describe('keys', () => {
   it('that cannot be loaded close the app until they can', async () => {
     const app = await start({}, { keysAnswer: () => null })
     expect((await app.request('/healthz')).status).toBe(200)
-    expect(await app.request('/', { as: person('kim') })).toMatchObject({
+    expect(await app.request('/access/me', { as: person('kim') })).toMatchObject({
       status: 503,
       code: 'keys_unavailable',
     })
     app.keys.answer = () => [200, { [app.key.kid]: app.key.pem }]
-    await expect.poll(async () => (await app.request('/', { as: person('kim') })).status).toBe(200)
+    await expect.poll(async () => (await app.request('/access/me', { as: person('kim') })).status).toBe(200)
   })
 
   it.skipIf(!findProgram('openssl'))(
@@ -155,8 +156,11 @@ describe('keys', () => {
     const began = Date.now()
     const app = await start()
     let sent = 0
+    const agent = new Agent({ keepAlive: true })
     const flood = async () => {
-      while (sent < 10_000) await app.request('/', { token: app.key.sign({}, { kid: `invented-${sent++}` }) })
+      while (sent < 10_000) {
+        await app.request('/', { agent, token: app.key.sign({}, { kid: `invented-${sent++}` }) })
+      }
     }
     await Promise.all(Array.from({ length: 16 }, flood))
     await app.stop()

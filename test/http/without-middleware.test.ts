@@ -1,7 +1,7 @@
 import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, expect, it } from 'vitest'
-import { PAGES } from '@/lib/server/pages'
+import { DASHBOARD_PATH, PAGES } from '@/lib/server/pages'
 import { APP_DIR, startApp } from '../support/app'
 import { scratchFolder } from '../support/servers'
 import { AUDIENCE, createKey, person } from '../support/tokens'
@@ -40,7 +40,7 @@ it('runs without the middleware, which alone answers /healthz and guards assets'
   expect((await app.request(`/_next/static/${buildId}/_buildManifest.js`)).status).toBe(200)
 })
 
-it.each(PAGES.filter(({ path }) => !path.includes('[')))(
+it.each(PAGES.filter(({ path }) => !path.includes('[') && (path !== '/' || path === DASHBOARD_PATH)))(
   '$path checks for itself',
   async ({ path, role }) => {
     expect(await app.page(path, person('kim'))).toMatchObject({ body: expect.stringMatching(/kim@example/) })

@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest'
 import { kim, lee, startLab } from '../support/lab'
+import { copyEmptyPglite } from '../support/pglite'
 import { createPostgresDatabase, POSTGRES_URL, query } from '../support/postgres'
 import { scratchFolder } from '../support/servers'
 
@@ -15,7 +16,7 @@ async function start(env) {
 
 it('has the company’s name and sources on pages and refusals', async () => {
   const app = await start()
-  for (const path of ['/', '/lab/tools', '/admin', '/nowhere']) {
+  for (const path of ['/access/me', '/lab/tools', '/admin', '/nowhere']) {
     const { body, headers } = await app.page(path, lee)
     expect(body).toMatch(/<title>[^<]+ · Lab &[^<]+ Admin<\/title>/)
     expect(body).not.toContain('IAP Admin')
@@ -64,7 +65,8 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
     beforeAll(async () => {
       folder = scratchFolder()
       app = await startLab({
-        DATABASE_URL: kind === 'pglite' ? `pglite:${folder.path}` : await createPostgresDatabase(),
+        DATABASE_URL:
+          kind === 'pglite' ? `pglite:${copyEmptyPglite(folder.path)}` : await createPostgresDatabase(),
       })
     })
     afterAll(() => app.stop().then(folder.remove))
@@ -126,7 +128,10 @@ it.skipIf(!POSTGRES_URL)(
   async () => {
     const DATABASE_URL = await createPostgresDatabase()
     await post(await start({ DATABASE_URL }), { note: 'a' })
-    await query(DATABASE_URL, "update iap_admin_migrations set hash = 'other' where name like 'migrations/%'")
+    await query(
+      DATABASE_URL,
+      "update iap_admin_migrations set hash = 'other' where name = 'migrations/0001_notes.sql'",
+    )
     const app = await start({ DATABASE_URL })
     await app.printed(/"ERROR".*0001_notes.sql has changed since it ran/)
     expect((await post(app, { note: 'b' })).code).toBe('store_unavailable')

@@ -1,14 +1,17 @@
-// `npm test` builds the first release from git into .forks/released, to run it beside this one.
+// `npm test` builds each release from git into .forks/, to run it beside this one.
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { startApp } from '../support/app'
+import { copyEmptyPglite } from '../support/pglite'
 import { createPostgresDatabase, POSTGRES_URL } from '../support/postgres'
 import { ROOT } from '../support/process'
 import { scratchFolder } from '../support/servers'
 import { person, workforce } from '../support/tokens'
 
-const RELEASED = join(ROOT, '.forks', 'released', 'dist', 'app')
+const RELEASES = ['39ee1ff', 'fea863d']
+  .map((commit) => [commit, join(ROOT, '.forks', commit, 'dist', 'app')])
+  .filter(([, dir]) => existsSync(dir))
 const [kim, lee, sam] = ['kim', 'lee', 'sam'].map((name) => person(name))
 const POLICY = 'version: 1\nroles:\n  auditor:\n    request: { allow: [{ domain: example.com }] }'
 
@@ -19,16 +22,17 @@ const grant = (app, email) =>
     body: { email, role: 'viewer', reason: 'Zoë 李', expiresAt: '2099-03-04T00:00:00Z' },
   })
 
-async function setUp(kind) {
+async function setUp(kind, dir) {
   const folder = scratchFolder()
   onTestFinished(folder.remove)
   const env = {
-    DATABASE_URL: kind === 'pglite' ? `pglite:${folder.path}/data` : await createPostgresDatabase(),
+    DATABASE_URL:
+      kind === 'pglite' ? `pglite:${copyEmptyPglite(folder.path + '/data')}` : await createPostgresDatabase(),
     IAP_ADMINS: 'kim@example.com',
   }
   return async (release) => {
     const app = await (release === 'released'
-      ? startApp(env, { dir: RELEASED })
+      ? startApp(env, { dir })
       : startApp({ ...env, IAP_POLICY_FILE: folder.write('policy.yaml', POLICY) }))
     onTestFinished(() => app.stop())
     await expect.poll(() => get(app, 'grants')).toHaveProperty('grants')
@@ -36,12 +40,14 @@ async function setUp(kind) {
   }
 }
 
-describe.skipIf(!existsSync(RELEASED))('the first release', () => {
+it.skipIf(RELEASES.length === 0)('both releases are built', () => expect(RELEASES).toHaveLength(2))
+
+describe.each(RELEASES)('the release %s', (_, dir) => {
   for (const kind of ['pglite', 'postgres']) {
     it.skipIf(kind === 'postgres' && !POSTGRES_URL)(
       `made a ${kind} database that opens whole here, and there again after a rollback`,
       async () => {
-        const start = await setUp(kind)
+        const start = await setUp(kind, dir)
         const all = (app) =>
           Promise.all(['grants', 'audit', 'audit/days', 'people?q=opaque'].map((path) => get(app, path)))
         const released = await start('released')
@@ -79,7 +85,7 @@ describe.skipIf(!existsSync(RELEASED))('the first release', () => {
   it.skipIf(!POSTGRES_URL)(
     'runs beside this one, and each sees the other’s grants and revocations',
     async () => {
-      const start = await setUp('postgres')
+      const start = await setUp('postgres', dir)
       const apps = [await start('released'), await start('current')]
       for (const [one, other] of [apps, apps.toReversed()]) {
         const { json } = await grant(one, 'lee@example.com')

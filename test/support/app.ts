@@ -1,8 +1,10 @@
 import { execFileSync } from 'node:child_process'
+import { existsSync, readFileSync } from 'node:fs'
 import { request as httpRequest } from 'node:http'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
-import { launch, ROOT } from './process'
+import { parseEnv } from 'node:util'
+import { launch, LEAN, ROOT } from './process'
 import { startFake } from './servers'
 import { AUDIENCE, createKey } from './tokens'
 
@@ -13,6 +15,11 @@ export const APP_NODE_MAJOR = parseInt(
   execFileSync(TEST_APP_NODE, ['-p', 'process.versions.node'], { encoding: 'utf8' }),
 )
 export const EXAMPLE_POLICY = join(ROOT, 'policy.example.yaml')
+
+/** A fork's own settings for tests, such as those that its `onStart` needs. */
+const COMPANY_ENV = existsSync(join(ROOT, '.env.test'))
+  ? parseEnv(readFileSync(join(ROOT, '.env.test'), 'utf8'))
+  : {}
 
 export const POLICY = `version: 1
 contact: help@example.com
@@ -31,15 +38,16 @@ deny: [{ email: former@example.com }]
 /** Starts the production build, with every outside address pointed at a fake. */
 export async function launchApp(
   env = {},
-  { key = createKey(), dir = APP_DIR, keysAnswer, googleAnswer } = {},
+  { key = createKey(), dir = APP_DIR, cwd = TEST_APP_DIR ?? ROOT, keysAnswer, googleAnswer } = {},
 ) {
   const keys = await startFake(keysAnswer ?? (() => [200, { keys: [key.jwk] }]))
   const google = await startFake(googleAnswer ?? (() => [500, 'Not expected in this test.']))
   const user = TEST_APP_UID ? { uid: Number(TEST_APP_UID), gid: Number(TEST_APP_UID) } : {}
-  const run = launch(TEST_APP_NODE, [join(dir, 'server.js')], {
+  const run = launch(TEST_APP_NODE, [...LEAN, join(dir, 'server.js')], {
     ...user,
-    cwd: TEST_APP_DIR ?? ROOT,
+    cwd,
     env: {
+      ...COMPANY_ENV,
       HOST: '127.0.0.1',
       PORT: '0',
       IAP_AUDIENCE: AUDIENCE,
@@ -58,9 +66,9 @@ export async function startApp(env, options) {
   const port = Number((await app.printed(/Listening on [\d.]+:(\d+)/))[1])
 
   /** Sends the path as it is. `as` is the claims to sign. */
-  function open(path, { as, token = as && app.key.sign(as), method = 'GET', headers } = {}) {
+  function open(path, { as, token = as && app.key.sign(as), method = 'GET', headers, agent = false } = {}) {
     const all = { ...(token && { 'x-goog-iap-jwt-assertion': token }), ...headers }
-    const outgoing = httpRequest({ host: '127.0.0.1', port, path, method, headers: all, agent: false })
+    const outgoing = httpRequest({ host: '127.0.0.1', port, path, method, headers: all, agent })
     const answer = new Promise((resolve, reject) =>
       outgoing.on('response', resolve).on('error', reject),
     ).then(read)

@@ -8,14 +8,14 @@ import { person } from './tokens'
 export const LAB = join(ROOT, '.forks', 'lab')
 export const [kim, sue, lee] = ['kim', 'sue', 'lee'].map((name) => person(name))
 
-export function startLab(env) {
+export function startLab(env, { start = startApp, ...options } = {}) {
   if (!existsSync(join(LAB, 'dist'))) throw new Error('The lab has not been built. Run: npm test -- lab')
   const googleAnswer = (url) => [
     200,
     url.pathname.endsWith('/token') ? { access_token: 't', expires_in: 3600 } : {},
   ]
-  return startApp(
+  return start(
     { IAP_POLICY_FILE: join(LAB, 'policy.yaml'), ...env },
-    { dir: join(LAB, 'dist', 'app'), googleAnswer },
+    { dir: join(LAB, 'dist', 'app'), googleAnswer, ...options },
   )
 }

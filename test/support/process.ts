@@ -4,6 +4,9 @@ import { join } from 'node:path'
 
 export const ROOT = join(import.meta.dirname, '..', '..')
 
+/** For a Node process that lives for seconds beside many others. V8's own threads would take a fifth more CPU. */
+export const LEAN = ['--single-threaded']
+
 /** Starts a program with none of the shell's settings, and collects what it prints. */
 export function launch(program, args, { env = {}, ...options } = {}) {
   const base = { PATH: process.env.PATH, NEXT_TELEMETRY_DISABLED: '1' }

@@ -2,6 +2,7 @@ import { sql } from 'drizzle-orm'
 import { createDatabase } from '../../lib/store/engine/database'
 import { openDriver } from '../../lib/store/engine/open'
 import { readPostgresUrl } from '../../lib/store/engine/postgres/url'
+import { copyEmptyPglite } from './pglite'
 import { createPostgresDatabase } from './postgres'
 import { scratchFolder } from './servers'
 
@@ -11,7 +12,7 @@ export const driverFor = (url) => openDriver({ kind: 'postgres', target: readPos
 export async function openDatabase(kind) {
   const folder = scratchFolder()
   const driver = await (kind === 'pglite'
-    ? openDriver({ kind, folder: folder.path })
+    ? openDriver({ kind, folder: copyEmptyPglite(folder.path) })
     : driverFor(await createPostgresDatabase()))
   const database = createDatabase({ driver, onOutage() {} })
   const execute = (text) => database.run('company', (db) => db.execute(sql.raw(text)))

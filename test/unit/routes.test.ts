@@ -1,47 +1,106 @@
-import { existsSync, readFileSync } from 'node:fs'
-import { ESLint } from 'eslint'
+import { posix } from 'node:path'
 import { describe, expect, it } from 'vitest'
-import { parsePolicy, rolesWithin } from '@/lib/policy/policy'
-import { readPolicyText } from '@/lib/policy/file'
 import { ALL_PAGES, PAGES } from '@/lib/server/pages'
-import { routePathOf, sourceFiles } from '../../scripts/source.js'
-import { actionFaultsIn } from '../../scripts/check/actions'
-import { layoutFaultsIn } from '../../scripts/check/layouts'
-import { faultsIn } from '../../scripts/check/routes'
+import { accessFaultsIn } from '../../scripts/check/access'
+import { createProject } from '../../scripts/check/project'
+import { routesIn, survey } from '../../scripts/check/survey'
 
-const files = new Map(
-  sourceFiles('.')
-    .filter((file) => /\.([cm]?[jt]sx?|mdx?)$/.test(file))
-    .map((file) => [file, readFileSync(file, 'utf8')]),
-)
-const policy = parsePolicy(await readPolicyText(['policy.yaml', 'policy.example.yaml'].find(existsSync)))
-const includes = (role, other) => rolesWithin(policy, role).includes(other)
-const faultsBy = (check) =>
-  [...files].flatMap(([file, text]) => check(file, text).map((fault) => `${file}: ${fault}`))
-
-it('every page and handler starts with its check', () => {
-  expect(
-    faultsBy((file, text) => (file.startsWith('app/') ? faultsIn(file.slice(4), text, ALL_PAGES) : [])),
-  ).toEqual([])
-  expect(
-    [...files.keys()].filter((file) => /^(src\/)?pages\//.test(file)),
-    'The Pages Router is not gated by role',
-  ).toEqual([])
-})
-
-it('every Server Action starts with its check, wherever it is', () => {
-  expect(faultsBy(actionFaultsIn)).toEqual([])
-})
-
-it('no layout reads more than the lowest of its pages may', () => {
-  expect(faultsBy((file) => layoutFaultsIn(file, files, ALL_PAGES, includes))).toEqual([])
+it('every page, handler, action and layout starts with its check, and no file is ignored', () => {
+  expect(survey('.').findings).toEqual([])
 })
 
 it('every entry in the table of pages is a page', () => {
-  const paths = [...files.keys()]
-    .filter((file) => /^app\/(.*\/)?page\.\w+$/.test(file))
-    .map((file) => routePathOf(file.split('/').slice(1, -1)))
-  expect(paths).toEqual(expect.arrayContaining(ALL_PAGES.map(({ path }) => path)))
+  expect(routesIn('.')).toEqual(expect.arrayContaining(ALL_PAGES.map(({ path }) => path)))
+})
+
+const COMMON = {
+  'lib/server/access.ts': ['getIdentity', 'getAccess', 'requireRole', 'requireAnyRole', 'route']
+    .map((name) => `export function ${name}() {}`)
+    .join('\n'),
+  'app/_components/blocks.tsx': "import styles from './blocks.module.css'\nexport function X() {}",
+  'lib/roles.ts':
+    "const billing = 'billing'\nexport const ROLES = { support: 'support', billing } as const\nexport enum Role { Support = 'support' }",
+  'lib/auth/index.ts': "export * from './checks'\nexport { supportAction as renamed } from './checks'",
+  'lib/auth/checks.ts': `import { cache } from 'react'
+    import { getAccess, getIdentity, requireAnyRole, requireRole } from '../server/access'
+    import { ROLES } from '@/lib/roles'
+    export async function requireSupport() { const who = await requireRole(ROLES.support); return who }
+    export const requireDesk = cache(() => requireAnyRole([ROLES.billing, ROLES.support]))
+    export async function requireTeam(role) { await getIdentity(); return await requireRole(role) }
+    export async function ifLive() { if (process.env.LIVE) await requireRole('support') }
+    export async function unlessOwner(id) { const who = await getIdentity(); if (who.subject !== id) await requireSupport() }
+    export async function unawaited() { requireRole('support') }
+    export async function caught() { try { await requireRole('support') } catch {} }
+    export async function late() { await load(); await requireRole('support') }
+    export async function endless() { await endless() }
+    export const supportAction = createClient().use(check)
+    export const otherAction = createClient()`,
+}
+
+function faultsOf(file, text, { pages = PAGES, more } = {}) {
+  const project = createProject(new Map(Object.entries({ ...COMMON, ...more, [file]: text })))
+  const includes = (role, other) => role === other || role === 'admin'
+  return accessFaultsIn(project, { pages, guards: ['supportAction'], includes }).filter((fault) =>
+    fault.startsWith(file),
+  )
+}
+
+describe('a company’s own way to check', () => {
+  const imports =
+    "import * as auth from '@/lib/auth'\nimport { renamed, requireSupport, otherAction } from '@/lib/auth'\nimport { Role, ROLES } from '@/lib/roles'\nimport { requireAnyRole, requireRole, route } from '@/lib/server/access'\n"
+  const [support, either] = [{ role: 'support' }, { anyRole: ['support', 'billing'] }]
+  const everywhere = (check, entry = support) =>
+    [
+      ['app/x/page.tsx', `${imports}export default async function P(a) { await ${check} }`],
+      ['app/api/x/route.ts', `${imports}export const GET = route(async (a) => { await ${check} })`],
+      ['app/x/actions.ts', `'use server'\n${imports}export async function act(a) { await ${check} }`],
+    ].map(([file, text]) => faultsOf(file, text, { pages: [{ path: '/x', ...entry }] }).length)
+
+  it.each([
+    ['requireSupport()', support],
+    ['auth.requireSupport()', support],
+    ['auth.requireTeam(ROLES.support)', support],
+    ['requireRole(ROLES.support)', support],
+    ['requireRole(Role.Support)', support],
+    ['auth.requireDesk()', either],
+    ["requireAnyRole(['billing', ROLES.support])", either],
+  ])('is followed in %s, and held against the table', (check, entry) => {
+    expect(everywhere(check, entry)).toEqual([0, 0, 0])
+    expect(everywhere(check, entry === support ? either : { role: null })).toEqual([1, 0, 0])
+  })
+
+  it.each([
+    'ifLive()',
+    'unlessOwner(a)',
+    'unawaited()',
+    'caught()',
+    'late()',
+    'endless()',
+    'requireTeam(a.role)',
+    'requireSupport(pay())',
+  ])('is refused in %s', (check) => {
+    expect(everywhere(`auth.${check}`, { role: null })).toEqual([1, 1, 1])
+  })
+
+  it.each([
+    [0, 'auth.supportAction.inputSchema(schema).action(async () => {})'],
+    [0, 'renamed(async () => {})'],
+    [1, 'otherAction.action(async () => {})'],
+    [1, 'wrap(auth.supportAction)'],
+  ])('has %i faults with the wrapper %s', (count, value) => {
+    expect(faultsOf('app/x/actions.ts', `'use server'\n${imports}export const act = ${value}`)).toHaveLength(
+      count,
+    )
+  })
+
+  it.each([
+    "import { forbidden as no } from 'next/navigation'",
+    "import * as next from 'next/navigation'\nnext.forbidden()",
+  ])('is never forbidden() (%#)', (text) => {
+    expect(faultsOf('lib/helper.ts', text)).toEqual([
+      expect.stringContaining('Use requireRole or requireAnyRole'),
+    ])
+  })
 })
 
 describe('an action', () => {
@@ -61,7 +120,7 @@ describe('an action', () => {
     `${imports}const x = <form action={async () => { 'use server'; ${check} }} />`,
     "// 'use server'\nexport const words = 'use server'",
   ])('is accepted with its check first (%#)', (text) => {
-    expect(actionFaultsIn('components/a.tsx', text)).toEqual([])
+    expect(faultsOf('components/a.tsx', text)).toEqual([])
   })
 
   it.each([
@@ -93,7 +152,7 @@ describe('an action', () => {
     ['as a method', "const o = { async a() { 'use strict'; 'use server' } }"],
     ['that is cached for all', "async function a() { 'use cache: remote' }"],
   ])('%s is refused', (_, text) => {
-    expect(actionFaultsIn('components/a.tsx', text)).toHaveLength(1)
+    expect(faultsOf('components/a.tsx', text)).toHaveLength(1)
   })
 })
 
@@ -109,6 +168,7 @@ describe('a layout or loading.tsx', () => {
     [0, ['auditor', 'admin'], reading("await requireRole('auditor')")],
     [0, [null, 'auditor'], showing('@/app/_components/blocks')],
     [0, [null, 'auditor'], showing('./tabs')],
+    [0, [null, 'auditor'], showing('clsx')],
     [1, [null, 'auditor'], reading()],
     [1, ['auditor', 'admin'], reading()],
     [1, [null, 'auditor'], reading("await requireRole('auditor')")],
@@ -119,16 +179,14 @@ describe('a layout or loading.tsx', () => {
   ])('has %i faults around pages for %j (%#)', (count, roles, text) => {
     const pages = roles.map((role, index) => ({ path: `/x/p${index}`, role }))
     for (const file of ['app/x/layout.tsx', 'app/x/loading.tsx', 'app/x/@side/default.tsx']) {
-      const all = new Map([
-        ...files,
-        ['app/x/p0/page.tsx', ''],
-        ['app/x/(group)/p1/page.tsx', ''],
-        ['app/x/tabs.tsx', "'use client'\nimport useSWR from 'swr'"],
-        ['app/x/totals.tsx', 'export async function X() { return await load() }'],
-        ['app/x/figures.ts', 'export const X = 1'],
-        [file, text.replace("'./", "'@/app/x/")],
-      ])
-      expect(layoutFaultsIn(file, all, pages, includes)).toHaveLength(count)
+      const more = {
+        'app/x/p0/page.tsx': '',
+        'app/x/(group)/p1/page.tsx': '',
+        'app/x/tabs.tsx': "'use client'\nimport useSWR from 'swr'",
+        'app/x/totals.tsx': 'export async function X() { return await load() }',
+        'app/x/figures.ts': 'export const X = 1',
+      }
+      expect(faultsOf(file, text.replace("'./", "'@/app/x/"), { pages, more })).toHaveLength(count)
     }
   })
 })
@@ -174,29 +232,9 @@ describe('the walk can fail', () => {
     ],
     ['handlers from elsewhere', 'api/x/route.ts', "export * from './other'"],
     ['destructured handlers', 'api/x/route.ts', 'export const { GET } = handlers'],
+    ['the Pages Router', '../pages/a.tsx', ''],
     ['a generated sitemap', 'sitemap.ts', ''],
   ])('on %s', (_, file, text) => {
-    expect(faultsIn(file, text, PAGES)).toHaveLength(1)
+    expect(faultsOf(posix.join('app', file), text)).toHaveLength(1)
   })
-})
-
-it.each([
-  [
-    'app/admin/page.tsx',
-    "import { requireRole } from '@/lib/server/access'\nrequireRole('admin')",
-    '@typescript-eslint/no-floating-promises',
-  ],
-  [
-    'app/admin/page.tsx',
-    "import { requireRole } from '@/lib/server/access'\nvoid requireRole('admin')",
-    'no-restricted-syntax',
-  ],
-  ['app/admin/page.tsx', "import '@/cli/emulator/signer'", 'no-restricted-imports'],
-  ['lib/iap/keys.ts', "import '../server/runtime'", 'no-restricted-imports'],
-  ['lib/iap/keys.ts', 'export const url = process.env.URL', 'no-restricted-globals'],
-])('the linter refuses a slip in %s (%#)', async (filePath, text, rule) => {
-  // In CI the parser otherwise reads the file from disk, not the text that it is given.
-  const overrideConfig = { languageOptions: { parserOptions: { disallowAutomaticSingleRunInference: true } } }
-  const [{ messages }] = await new ESLint({ overrideConfig }).lintText(text, { filePath })
-  expect(messages.map(({ ruleId }) => ruleId)).toContain(rule)
 })

@@ -4,13 +4,27 @@ import { createUploadBudget } from '@/lib/server/gate/upload-budget'
 import { problemsInConfig } from '@/scripts/check/config'
 
 const page = { path: '/refunds', title: 'Refunds', role: 'support' }
-const problemsIn = (config) => problemsInConfig(config, ['/', '/admin', '/refunds', '/api/import'])
+const problemsIn = (config) =>
+  problemsInConfig(config, ['/', '/admin', '/refunds', '/api/import', '/logo.svg', '/[...unknown]'])
 
 it('takes every key, or none', () => {
   const contentPolicy = { 'img-src': ['https://*.example.com/a', 'blob:'], 'style-src': ["'unsafe-inline'"] }
   expect([
     problemsIn({}),
-    problemsIn({ name: 'Acme', pages: [page], bodyLimits: { '/api/import': 32_000_000 }, contentPolicy }),
+    problemsIn({
+      name: 'Acme',
+      pages: [page],
+      bodyLimits: { '/api/import': 32_000_000 },
+      contentPolicy,
+      logo: '/logo.svg',
+      accent: '#0b6b49',
+      home: '/refunds?open',
+      hidden: ['/audience'],
+      redirects: { '/old': '/refunds' },
+      next: { serverExternalPackages: ['pdfkit'] },
+      guards: ['supportAction'],
+      onStart() {},
+    }),
   ]).toEqual([[], []])
 })
 
@@ -27,6 +41,20 @@ it.each([
   [{ contentPolicy: { 'script-src': ["'unsafe-inline'"] } }, /script-src cannot be widened/],
   [{ contentPolicy: { 'img-src': ['a; script-src *'] } }, /one source/],
   [{ contentPolicy: { 'img-src': ['self'] } }, /needs its quotes/],
+  [{ pages: [{ ...page, anyRole: ['a'] }] }, /but not both/],
+  [{ pages: [{ ...page, role: undefined, anyRole: [] }] }, /anyRole: Give a list of roles/],
+  [{ logo: '/none.svg' }, /no file public\/none.svg/],
+  [{ accent: 'red;}' }, /such as #0b6b49/],
+  [{ home: '/' }, /not among the pages/],
+  [{ hidden: ['/audiense'] }, /Did you mean "\/audience"/],
+  [{ redirects: { '/old': '//other.example' } }, /path of this app/],
+  [{ redirects: { '/old/:id': '/refunds' } }, /exact path/],
+  [{ redirects: { '/admin': '/refunds' } }, /serves this path/],
+  [{ redirects: { '/a': '/a' } }, /redirected in turn/],
+  [{ redirects: { '/a': '/b' } }, /Nothing under app/],
+  [{ next: { rewrites() {} } }, /rewrites gets round the gate.*Use redirects in app.config.ts/],
+  [{ next: { experimental: {} } }, /Unknown key "experimental"/],
+  [{ next: { outputFileTracingExcludes: { '*': ['**/middleware.js'] } } }, /only packages/],
 ])('refuses %j', (config, problem) => {
   expect(problemsIn(config)).toEqual([expect.stringMatching(problem)])
 })

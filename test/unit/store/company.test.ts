@@ -64,6 +64,40 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
       expect(await stored()).toEqual(Array(3).fill(['a', 'b']))
     })
 
+    it('redirect fails after a change or an event, and passes after reading', async () => {
+      await company.transact((db) => insert(db, 'kept'))
+      const redirect = Object.assign(new Error('NEXT_REDIRECT'), {
+        digest: 'NEXT_REDIRECT;replace;/list;307;',
+      })
+      const after = (work) =>
+        company.transact(async (db) => Promise.reject((await work(db), redirect))).catch((error) => error)
+      for (const work of [
+        (db) => insert(db, 'a'),
+        () => company.record(event('a')),
+        (db) => db.transaction((tx) => insert(tx, 'a')),
+        (db) => db.transaction(async (tx) => Promise.reject((await insert(tx, 'a'), redirect))),
+      ]) {
+        expect((await after(work)).message).toMatch(/rolled back. Move the redirect out/)
+      }
+      for (const text of ['select from notes for update', 'delete from notes where false']) {
+        expect(await after((db) => db.execute(sql.raw(text)))).toBe(redirect)
+      }
+      expect(await stored()).toEqual([['kept'], [], []])
+    })
+
+    it('migrations commit one by one, so that the next can use an enum’s new value', async () => {
+      const files = [
+        "create type mood as enum ('a'); create table moods (mood mood)",
+        "alter type mood add value 'b'",
+        "alter table moods alter mood set default 'b'; insert into moods default values",
+      ].map((text, index) => ({ name: `mood-${index}`, sql: text }))
+      await use(withMigrations(files[0]))
+      expect([await use(withMigrations(...files)), await column('select mood from moods')]).toEqual([
+        'done',
+        ['b'],
+      ])
+    })
+
     it('history can be read within a transaction', async () => {
       await company.record(event('a'))
       expect(await company.transact(() => company.historyOf('a'))).toMatchObject([{ target: 'a' }])
@@ -108,7 +142,7 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
           null,
         ])
       }
-      expect(await column('select id from notes order by 1')).toEqual(['a', 'b', 'c'])
+      expect(await column('select id from notes order by 1')).toEqual(['a', 'b', 'c', 'd'])
     })
   })
 })
