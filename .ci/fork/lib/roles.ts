@@ -1,0 +1,1 @@
+export const ROLES = { support: 'support', billing: 'billing' } as const

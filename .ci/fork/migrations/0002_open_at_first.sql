@@ -1,0 +1,1 @@
+alter table tickets alter state set default 'open';

@@ -1,0 +1,154 @@
+import { readFileSync, writeFileSync } from 'node:fs'
+import tailwind from '@tailwindcss/postcss'
+import postcss from 'postcss'
+import { card, expect, expectAccessible, signIn, test as base } from '@/test/browser/fixtures'
+import { launch } from '@/test/support/process'
+
+// The second database is named in .env.local, as a developer would have it.
+const test = base.extend({
+  demo: [
+    async ({}, use) => {
+      writeFileSync(
+        '.env.local',
+        `ORDERS_URL=${process.env.TEST_POSTGRES_URL}\nDATABASE_URL=postgres://127.0.0.1:1/wrong\n`,
+      )
+      const run = launch(process.execPath, ['scripts/run.js', process.env.DESK_MODE ?? 'demo', '--port', '0'])
+      await use((await run.printed(/Open (\S+)/))[1])
+      await run.stop()
+    },
+    { scope: 'worker', timeout: 180_000 },
+  ],
+})
+
+/** Every computed style of each element, less the variables, and whatever differs with the clock or the place. */
+const stylesIn = (page, selector) =>
+  page.locator(selector).evaluateAll((all) =>
+    all.map((element) => {
+      const style = getComputedStyle(element)
+      const isTimed = element.closest('time, svg') ?? element.querySelector('time')
+      const names = [...style].filter(
+        (name) =>
+          !/^--|origin|tap-highlight|tab-size|text-size-adjust/.test(name) &&
+          !(isTimed && /^(width|inline-size)$/.test(name)),
+      )
+      return Object.fromEntries([
+        ['is', element.cloneNode().outerHTML.slice(0, 80)],
+        ...names.map((name) => [name, style.getPropertyValue(name)]),
+      ])
+    }),
+  )
+
+function differences(before, after) {
+  expect(after.length).toBe(before.length)
+  const found = before.flatMap((style, index) =>
+    Object.keys(style)
+      .filter((name) => name !== 'is' && style[name] !== after[index][name])
+      .map((name) => [
+        `${/\w+/.exec(style.is)} ${name}`,
+        `${style.is} ${name}: ${style[name]} became ${after[index][name]}`,
+      ]),
+  )
+  return [...new Map(found).values()]
+}
+
+async function go(page, name) {
+  await page.getByRole('navigation').getByRole('link', { name, exact: true }).click()
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText(name)
+  await expect(page.getByText('Loading…')).toHaveCount(0)
+  await page.mouse.move(0, 0)
+}
+
+for (const colorScheme of ['light', 'dark']) {
+  test(`Tailwind and shadcn look as they do without us, in ${colorScheme}`, async ({ page, context }) => {
+    const from = 'app/(tools)/tools.css'
+    const { css } = await postcss([tailwind({ optimize: true })]).process(readFileSync(from), { from })
+    await page.emulateMedia({ colorScheme })
+    await signIn(page, 'sam')
+    await expect(page).toHaveURL('/desk')
+    const plain = await context.newPage()
+    await plain.emulateMedia({ colorScheme })
+    await plain.setContent(
+      `<!doctype html><html lang="en"><style>${css}</style>${await page.locator('#sample').evaluate((each) => each.outerHTML)}`,
+    )
+
+    const isColour = /color/
+    const found = differences(
+      await stylesIn(plain, '#sample, #sample *'),
+      await stylesIn(page, '#sample, #sample *'),
+    )
+    // Next rewrites oklch() as lab(), so colours are compared as they are painted.
+    expect(
+      found.filter((each) => !(isColour.test(each) && /okl(ch|ab)\(.* became (ok)?lab\(/.test(each))),
+    ).toEqual([])
+    await plain
+      .locator('#sample')
+      .evaluate(
+        (each, { x, y }) =>
+          Object.assign(each.style, { position: 'absolute', left: `${x}px`, top: `${y}px` }),
+        await page.locator('#sample').boundingBox(),
+      )
+    expect(
+      (await page.locator('#sample').screenshot()).equals(await plain.locator('#sample').screenshot()),
+    ).toBe(true)
+    await expect(page.getByRole('button', { name: 'New ticket' })).toHaveCSS('border-top-width', '0px')
+    await expectAccessible(page)
+  })
+
+  test(`our pages and a bare one look the same after a visit there, in ${colorScheme}`, async ({ page }) => {
+    await page.emulateMedia({ colorScheme })
+    await signIn(page, 'kim', '/notes')
+    const names = ['Dashboard', 'Audience', 'Policy', 'Audit trail', 'People', 'Notes']
+    const rounds = [[], []]
+    for (const round of rounds) {
+      for (const name of names) {
+        await go(page, name)
+        round.push(await stylesIn(page, 'header, header *, nav, nav *, main, main *'))
+      }
+      await go(page, 'Desk')
+    }
+    for (const index of names.keys()) expect(differences(rounds[0][index], rounds[1][index])).toEqual([])
+  })
+}
+
+test('an action in a guard, a second database, a PDF and the redirects work', async ({ page, expected }) => {
+  expected.push(/403/)
+  await signIn(page, 'sam', '/old')
+  await page.getByRole('button', { name: 'New ticket' }).click()
+  await page.getByRole('button', { name: 'Open it' }).click()
+  await expect(page.getByRole('dialog')).toContainText('Opened by sam@example.com.')
+  expect(String(await (await page.request.get('/api/bill')).body())).toMatch(/^%PDF/)
+  await page.goto('/api/bill?back')
+  await expect(page.getByRole('heading')).toHaveText('Bills: 42')
+
+  await signIn(page, 'olu', '/bills')
+  expect((await page.request.get('/api/bill')).status()).toBe(403)
+  await signIn(page, 'ana', '/desk')
+  await page.getByRole('button', { name: 'New ticket' }).click()
+  await Promise.all([
+    page.waitForResponse((response) => response.status() === 403),
+    page.getByRole('button', { name: 'Open it' }).click(),
+  ])
+  expect((await page.goto('/bills')).status()).toBe(403)
+
+  await signIn(page, 'kim', '/admin/audit?action=ticket.opened')
+  await expect(card(page, 'Events').getByRole('row')).toHaveText([/When/, /sam@example.com.*Printer/])
+})
+
+test('the navigation holds 30 pages in groups, on a phone too', async ({ page }) => {
+  await page.setViewportSize({ width: 360, height: 700 })
+  await signIn(page, 'kim', '/notes')
+  await expect(page.getByRole('heading', { level: 1 })).toBeInViewport()
+  await page.getByRole('button', { name: 'Menu' }).click()
+  await expect(page.getByRole('navigation').getByRole('group')).toHaveText([
+    /^You/,
+    /^Support/,
+    /^Money/,
+    /^Sales/,
+    /^Stock/,
+    /^Shipping/,
+    /^Administration/,
+  ])
+  await expectAccessible(page)
+  await go(page, 'Report 26')
+  await expect(page.getByRole('link', { name: 'Report 26' })).toBeHidden()
+})
