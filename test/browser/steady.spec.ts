@@ -11,12 +11,16 @@ const revoke = (api, { id }) => api('zoe', `/api/admin/grants/${id}`, undefined,
 const count = (page) => page.getByTitle('Requests that wait').filter({ visible: true })
 
 test.beforeEach(({ page }) => page.clock.install())
-test.afterEach(async ({ api }) => {
+test.beforeEach(clear)
+test.afterEach(clear)
+
+/** Other files use the same demo. */
+async function clear({ api }) {
   for (const { id } of (await api('zoe', '/api/requests?view=to_decide')).requests) {
     await api('zoe', `/api/requests/${id}/reject`, {})
   }
   for (const each of (await api('zoe', '/api/admin/grants?limit=200')).grants) await revoke(api, each)
-})
+}
 
 /** Returns a check that each control is where it was, or else is gone and has left its place empty. */
 async function noteControls(page) {

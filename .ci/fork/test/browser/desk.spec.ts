@@ -21,22 +21,27 @@ const test = base.extend({
 })
 
 /** Every computed style of each element, less the variables, and whatever differs with the clock or the place. */
-const stylesIn = (page, selector) =>
-  page.locator(selector).evaluateAll((all) =>
-    all.map((element) => {
-      const style = getComputedStyle(element)
-      const isTimed = element.closest('time, svg') ?? element.querySelector('time')
-      const names = [...style].filter(
-        (name) =>
-          !/^--|origin|tap-highlight|tab-size|text-size-adjust/.test(name) &&
-          !(isTimed && /^(width|inline-size)$/.test(name)),
-      )
-      return Object.fromEntries([
-        ['is', element.cloneNode().outerHTML.slice(0, 80)],
-        ...names.map((name) => [name, style.getPropertyValue(name)]),
-      ])
-    }),
+async function stylesIn(page, selector) {
+  // As text, which Playwright hands over many times faster.
+  const text = await page.locator(selector).evaluateAll((all) =>
+    JSON.stringify(
+      all.map((element) => {
+        const style = getComputedStyle(element)
+        const isTimed = element.closest('time, svg') ?? element.querySelector('time')
+        const names = [...style].filter(
+          (name) =>
+            !/^--|origin|tap-highlight|tab-size|text-size-adjust/.test(name) &&
+            !(isTimed && /^(width|inline-size)$/.test(name)),
+        )
+        return Object.fromEntries([
+          ['is', element.cloneNode().outerHTML.slice(0, 80)],
+          ...names.map((name) => [name, style.getPropertyValue(name)]),
+        ])
+      }),
+    ),
   )
+  return JSON.parse(text)
+}
 
 function differences(before, after) {
   expect(after.length).toBe(before.length)
@@ -55,6 +60,7 @@ async function go(page, name) {
   await page.getByRole('navigation').getByRole('link', { name, exact: true }).click()
   await expect(page.getByRole('heading', { level: 1 })).toHaveText(name)
   await expect(page.getByText('Loading…')).toHaveCount(0)
+  await expect(page.locator('[inert]')).toHaveCount(0)
   await page.mouse.move(0, 0)
 }
 
@@ -68,7 +74,7 @@ for (const colorScheme of ['light', 'dark']) {
     const plain = await context.newPage()
     await plain.emulateMedia({ colorScheme })
     await plain.setContent(
-      `<!doctype html><html lang="en"><style>${css}</style>${await page.locator('#sample').evaluate((each) => each.outerHTML)}`,
+      `<!doctype html><html lang="en"><style>${css}</style><div class="grid">${await page.locator('#sample').evaluate((each) => each.outerHTML)}`,
     )
 
     const isColour = /color/
@@ -102,11 +108,11 @@ for (const colorScheme of ['light', 'dark']) {
     for (const round of rounds) {
       for (const name of names) {
         await go(page, name)
-        round.push(await stylesIn(page, 'header, header *, nav, nav *, main, main *'))
+        round.push(await stylesIn(page, ':is(header, header *, nav, nav *, main, main *):not([hidden])'))
       }
       await go(page, 'Desk')
     }
-    for (const index of names.keys()) expect(differences(rounds[0][index], rounds[1][index])).toEqual([])
+    expect(differences(rounds[0].flat(), rounds[1].flat())).toEqual([])
   })
 }
 
@@ -117,7 +123,7 @@ test('an action in a guard, a second database, a PDF and the redirects work', as
   await page.getByRole('button', { name: 'Open it' }).click()
   await expect(page.getByRole('dialog')).toContainText('Opened by sam@example.com.')
   expect(String(await (await page.request.get('/api/bill')).body())).toMatch(/^%PDF/)
-  await page.goto('/api/bill?back')
+  await page.goto('/api/bill?to=bills')
   await expect(page.getByRole('heading')).toHaveText('Bills: 42')
 
   await signIn(page, 'olu', '/bills')
