@@ -40,6 +40,8 @@ export function layOver(overlay) {
     mkdirSync(dirname(join(copy, name)), { recursive: true })
     cpSync(join(ROOT, name), join(copy, name), { recursive: true })
   }
+  // For an overlay that builds on what a fork has.
+  copyFileSync(join(ROOT, 'app.config.ts'), join(copy, 'base.config.ts'))
   cpSync(overlay, copy, { recursive: true })
   return withModules(copy)
 }
