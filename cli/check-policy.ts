@@ -1,5 +1,7 @@
+import { compare } from '../lib/policy/compare'
 import { doubtsAbout } from '../lib/policy/doubts'
 import { readPolicyText } from '../lib/policy/file'
+import { meaningOf } from '../lib/policy/meaning'
 import { toNormalForm } from '../lib/policy/normal-form'
 import { parsePolicy, type Policy } from '../lib/policy/policy'
 import { linesFor, PolicyError } from '../lib/policy/problems'
@@ -13,10 +15,20 @@ export function loadPolicy(file: string): Promise<Policy> {
     })
 }
 
-export async function checkPolicy(file: string, isStrict: boolean): Promise<void> {
+export async function checkPolicy(file: string, isStrict: boolean, against?: string): Promise<void> {
+  const old = against === undefined ? null : await loadPolicy(against)
   const policy = await loadPolicy(file)
   const warnings = doubtsAbout(policy).map(({ line, message }) => ({ line, message: `Warning: ${message}` }))
-  process.stdout.write(toNormalForm(policy))
+  if (old) {
+    const differences = compare(meaningOf(old), meaningOf(policy))
+    for (const { message } of differences) console.log(message.replace(/\p{Cc}/gu, ' '))
+    const count = differences.filter(({ widens }) => widens).length
+    console.error(
+      differences.length === 0
+        ? 'The two mean the same.'
+        : `Differences: ${differences.length}. Widening access, and listed first: ${count}.`,
+    )
+  } else process.stdout.write(toNormalForm(policy))
   for (const line of linesFor(file, warnings)) console.error(line)
   if (isStrict && warnings.length > 0) process.exitCode = 1
 }

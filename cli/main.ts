@@ -13,6 +13,7 @@ const HELP = `Usage: iap-admin COMMAND
   start                     Serve the app, with settings from the environment
   check-policy FILE         Validate a policy and print it in normal form
     --strict                  fail on a warning too
+    --against OLD             print how it differs from another, in place of that
   emulator --upstream URL   Run the local IAP in front of any app on this machine
     --audience AUDIENCE       what to put in the tokens
     --port NUMBER             where to listen (default: PORT, or 8080)
@@ -44,10 +45,11 @@ const COMMANDS: Record<string, Command> = {
   },
   start: { options: [], run: startServer },
   'check-policy': {
-    options: [],
+    options: ['against'],
     switches: ['strict'],
     takesFile: true,
-    run: async (values, file) => (await import('./check-policy')).checkPolicy(file, 'strict' in values),
+    run: async (values, file) =>
+      (await import('./check-policy')).checkPolicy(file, 'strict' in values, values.against),
   },
   emulator: {
     options: ['port', 'upstream', 'audience'],

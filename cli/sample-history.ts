@@ -1,12 +1,14 @@
 import { createHash } from 'node:crypto'
 import { readIdentity, type Identity } from '../lib/iap/identity'
 import type { Person } from '../lib/policy/decide'
-import type { Policy } from '../lib/policy/policy'
-import { askableBy, decidableBy } from '../lib/policy/requests'
+import { hashOf, meaningOf } from '../lib/policy/meaning'
+import { directMinutesOf, type Policy } from '../lib/policy/policy'
+import { askableBy, decidableBy, type Askable } from '../lib/policy/requests'
+import { indexRules } from '../lib/policy/rules'
 import { holds } from '../lib/policy/shortfall'
 import { appendEvents, type NewEvent } from '../lib/store/trail/audit'
 import { createDatabase } from '../lib/store/engine/database'
-import { actorOf, eventBy } from '../lib/store/trail/events'
+import { actorOf, eventBy, type Authority } from '../lib/store/trail/events'
 import { openDriver } from '../lib/store/engine/open'
 import { recordVisits, type Visit } from '../lib/store/people'
 import { createStore, type Store } from '../lib/store/store'
@@ -37,12 +39,37 @@ export async function writeSampleHistory(
     onOutage: console.error,
   })
   let time = 0
-  const store = createStore({ database, now: () => time, onEvent: () => undefined })
+  // As if the last rule of the first role had been added three weeks ago.
+  const [top] = policy.roles.toSorted(
+    (a, b) => Number(b.allow.rules.length > 1) - Number(a.allow.rules.length > 1),
+  )
+  const earlier = top
+    ? {
+        ...policy,
+        roles: policy.roles.map((role) =>
+          role === top ? { ...top, allow: indexRules(top.allow.rules.slice(0, -1)) } : role,
+        ),
+      }
+    : policy
+  const authority: Authority = { policy: null, grantIds: [] }
+  const store = createStore({
+    database,
+    now: () => time,
+    onEvent: () => undefined,
+    authority: () => ({ ...authority }),
+  })
+  async function deploy(deployed: Policy, revision: string): Promise<void> {
+    authority.policy = hashOf(meaningOf(deployed))
+    await store.recordPolicy(meaningOf(deployed), revision)
+  }
   const [visits, events]: [Visit[], NewEvent[]] = [[], []]
   const today = Math.floor(Date.now() / DAY_MS) * DAY_MS
 
   for (let daysAgo = DAYS - 1; daysAgo > 0; daysAgo--) {
     const morning = today - daysAgo * DAY_MS + 8 * HOUR_MS
+    time = morning - HOUR_MS
+    if (daysAgo === DAYS - 1) await deploy(earlier, 'sample-00001')
+    if (daysAgo === 21) await deploy(policy, 'sample-00002')
     const isWeekend = new Date(morning).getUTCDay() % 6 === 0
     for (const [index, person] of people.entries()) {
       const { identity, groups } = person
@@ -51,7 +78,7 @@ export async function writeSampleHistory(
       if (chance >= (isWeekend ? 1 : 8) || (index === people.length - 1 && daysAgo < 20)) continue
       const at = new Date(morning + (chance * 17 + index * 3) * 60_000)
       const record = (action: string, target: string, detail: Record<string, string | null>): number =>
-        events.push({ event: eventBy(identity, at, { action, target, detail }) })
+        events.push({ event: eventBy(identity, at, { action, target, detail }, authority) })
       visits.push({ identity, groups, at })
       record('person.seen', actorOf(identity), { source: identity.source, provider: identity.provider })
       if (chance === 3 && !holds(policy, person, 'auditor')) {
@@ -62,6 +89,13 @@ export async function writeSampleHistory(
     if (daysAgo % 4 === 2) await playRequest(store, policy, people, daysAgo >> 2, () => (time += 7 * 60_000))
   }
 
+  time = today - DAY_MS + 2 * HOUR_MS
+  await playBreakGlass(store, policy, people, {
+    authority,
+    events,
+    tick: () => new Date((time += 3 * 60_000)),
+  })
+
   const admin = people.find((person) => holds(policy, person, 'admin'))
   time = today - 3 * DAY_MS + 10 * HOUR_MS
   const grant = {
@@ -70,7 +104,7 @@ export async function writeSampleHistory(
     reason: `${MARK} starts next week`,
     expiresAt: new Date(today + 14 * DAY_MS),
   }
-  if (admin) await store.grant(grant, admin.identity)
+  if (admin && directMinutesOf(policy, 'viewer') === null) await store.grant(grant, admin.identity)
 
   await database.run('write', async (db, script) => {
     // Each person's first visit, and then their last.
@@ -81,6 +115,42 @@ export async function writeSampleHistory(
   await database.close()
 }
 
+/** A night's incident, with what was done under it. */
+async function playBreakGlass(
+  store: Store,
+  policy: Policy,
+  people: Person[],
+  { authority, events, tick }: { authority: Authority; events: NewEvent[]; tick: () => Date },
+): Promise<void> {
+  const wish = wishesOf(policy, people).find(({ approvals }) => approvals === 0)
+  if (!wish) return
+  const {
+    person: { identity, groups },
+    role,
+    maxMinutes,
+  } = wish
+  await store.requests.create(policy, identity, groups, {
+    role,
+    reason: `${MARK} incident 12`,
+    minutes: Math.min(maxMinutes, 60),
+  })
+  const { items } = await store.listGrants({ limit: 200 })
+  authority.grantIds = items.filter(({ subject }) => subject === identity.subject).map(({ id }) => id)
+  const used = { action: 'iap:role.used', target: '/admin/audit', detail: { role } }
+  events.push({ event: eventBy(identity, tick(), used, authority) })
+  tick()
+  await store.recordExport('audit trail', { action: 'access.denied' }, identity)
+  authority.grantIds = []
+}
+
+function wishesOf(policy: Policy, people: Person[]): (Askable & { person: Person })[] {
+  return people.flatMap((person) =>
+    askableBy(policy, person)
+      .filter(({ role }) => !holds(policy, person, role))
+      .map((terms) => ({ person, ...terms })),
+  )
+}
+
 async function playRequest(
   store: Store,
   policy: Policy,
@@ -88,11 +158,7 @@ async function playRequest(
   turn: number,
   tick: () => void,
 ): Promise<void> {
-  const wishes = people.flatMap((person) =>
-    askableBy(policy, person)
-      .filter(({ role }) => !holds(policy, person, role))
-      .map((terms) => ({ person, ...terms })),
-  )
+  const wishes = wishesOf(policy, people)
   const wish = wishes[turn % wishes.length]
   if (!wish) return
   const { person, role, maxMinutes } = wish

@@ -7,12 +7,11 @@ import styles from './form.module.css'
 
 interface Props {
   onSubmit?: (form: HTMLFormElement) => unknown
-  onReset?: () => void
   children: ReactNode
 }
 
 /** Controls that need the page's scripts. They visibly wait for those, and so never show what is not sent. */
-export function Form({ onSubmit, onReset, children }: Props): ReactNode {
+export function Form({ onSubmit, children }: Props): ReactNode {
   const isReady = useIsReady()
   return (
     <form
@@ -20,7 +19,6 @@ export function Form({ onSubmit, onReset, children }: Props): ReactNode {
       noValidate
       // Or the browser would put back old values, of which the scripts know nothing.
       autoComplete="off"
-      onReset={onReset}
       onSubmit={(event) => {
         event.preventDefault()
         onSubmit?.(event.currentTarget)

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import { findRow } from '@/lib/client/rows'
 import { durationInWords } from '@/lib/policy/duration'
 import type { AccessRequest } from '@/lib/store/requests/requests'
+import { EventsLink } from './events-link'
 import { Badge, RoleBadge, type Tone } from './notice'
 import { PersonLink } from './person-link'
 import { Slot } from './steady'
@@ -36,7 +37,12 @@ export function RequestTable({ requests, latest, empty, actionFor }: Props): Rea
         <RoleBadge role={request.role} tone="plain" /> for {durationInWords(request.minutes)}
       </>,
       request.reason,
-      <Time key="asked" at={request.createdAt} />,
+      <>
+        <Time at={request.createdAt} />{' '}
+        <Slot>
+          <EventsLink of="request" id={request.id} />
+        </Slot>
+      </>,
       <Outcome key="outcome" request={request} now={findRow(latest, request)} />,
       ...(actionFor ? [actionFor(findRow(latest, request) ?? request)] : []),
     ],
@@ -63,6 +69,11 @@ function Outcome({ request, now = request }: { request: AccessRequest; now?: Acc
           </>
         )}
       </Slot>
+      {request.isOutdated && (
+        <p>
+          <small>The policy no longer allows it, so it cannot be approved.</small>
+        </p>
+      )}
       <Decisions decisions={request.decisions} />
     </>
   )

@@ -67,6 +67,10 @@ function Undecided({ request, isListed }: { request: ToDecide; isListed: boolean
         <Facts
           items={[
             ['Reason', reason],
+            [
+              'Outdated',
+              request.isOutdated ? 'The policy no longer allows this, so it can only be rejected.' : null,
+            ],
             ['Opens', <Opens key="opens" {...opens} />],
             ['Held before', past.length > 0 ? <ul>{past}</ul> : 'No grant.'],
             [

@@ -10,7 +10,7 @@ export function RoleFilter({
   bind: Filter<'role'>['bind']
 }): ReactNode {
   return (
-    <Field label="Holds the role">
+    <Field label="Can use the role">
       {(control) => (
         <select {...control} {...bind('role')}>
           <option value="">Any</option>

@@ -4,8 +4,55 @@ import { utcMinute } from '../policy/explain'
 import type { News } from '../store/change'
 import type { Notice } from '../store/outbox'
 
-/** A request as it now stands, in words for a chat room. `origin` is the app's, from its settings. */
-export function noticeOf(request: News, appName: string, origin: string | null): Notice {
+const MOST_DIFFERENCES = 8
+
+/** In words for a chat room. `origin` is the app's, from its settings. */
+export function noticeOf(news: News, appName: string, origin: string | null): Notice {
+  const [words, path] = wordsOf(news)
+  const isUrgent = 'isBreakGlass' in news && news.isBreakGlass && news.status === 'approved'
+  return { text: `${defuse(appName)}: ${words}\n${origin ?? 'See '}${path}`, isUrgent }
+}
+
+function wordsOf(news: News): [string, string] {
+  switch (news.kind) {
+    case 'granted': {
+      const { role, holder, expiresAt, reason } = news.grant
+      const until = expiresAt ? `until ${utcMinute(expiresAt)}` : 'without an end'
+      return [
+        `${nameOf(news.by)} granted ${role} to ${nameOf(holder)} directly, ${until}. Reason: “${defuse(reason)}”`,
+        '/admin/people',
+      ]
+    }
+    case 'revoked':
+      return [
+        `${nameOf(news.by)} revoked a grant of ${news.grant.role} from ${nameOf(news.grant.holder)}.`,
+        '/admin/people',
+      ]
+    case 'offboarded':
+      return [
+        `${nameOf(news.by)} offboarded ${nameOf(news.name)}. Grants revoked: ${news.revoked}. Requests closed: ${news.closed}. Reason: “${defuse(news.reason)}”`,
+        '/admin/people',
+      ]
+    case 'policy': {
+      const { revision, differences } = news
+      const lines = differences
+        .slice(0, MOST_DIFFERENCES)
+        .map(({ message }) => `• ${message.slice(0, 400).split(' ').map(nameOf).join(' ')}`)
+      if (differences.length > lines.length) lines.push(`• And ${differences.length - lines.length} more.`)
+      const effect = differences.some(({ widens }) => widens) ? ', and widens access' : ''
+      return [
+        [`The policy has changed${revision ? ` with ${defuse(revision)}` : ''}${effect}.`, ...lines].join(
+          '\n',
+        ),
+        '/admin/policy',
+      ]
+    }
+    default:
+      return [requestInWords(news), '/access']
+  }
+}
+
+function requestInWords(request: Extract<News, { status: string }>): string {
   const { role, status, decisions, expiresAt, isBreakGlass } = request
   const [who, time, reason] = [
     nameOf(request.requestedBy),
@@ -18,11 +65,10 @@ export function noticeOf(request: News, appName: string, origin: string | null):
   const comment = decisions.at(-1)?.comment
   const said = comment ? ` Comment: “${defuse(comment)}”` : ''
   const until = `until ${utcMinute(expiresAt ?? '')}`
-  const isUrgent = isBreakGlass && status === 'approved'
 
-  const sentences: Record<News['status'], string> = {
+  const sentences: Record<typeof status, string> = {
     pending: `${who} asks for ${role} for ${time}. Reason: “${reason}”`,
-    approved: isUrgent
+    approved: isBreakGlass
       ? `BREAK-GLASS: ${who} took ${role} without approval, ${until}. Reason: “${reason}”`
       : `${deciders} approved ${role} for ${who}, ${until}.${said}`,
     rejected: `${deciders} rejected ${role} for ${who}.${said}`,
@@ -31,7 +77,7 @@ export function noticeOf(request: News, appName: string, origin: string | null):
       : `${who} withdrew the request for ${role}.`,
     lapsed: `The request of ${who} for ${role} lapsed.`,
   }
-  return { text: `${defuse(appName)}: ${sentences[status]}\n${origin ?? 'See '}/access`, isUrgent }
+  return sentences[status]
 }
 
 /** An ordinary address stays as it is, to be searched for. */

@@ -11,6 +11,8 @@ export interface HeldGrant {
   id?: string
   /** It came from a request, or from somebody whose own role did. */
   isBorrowed?: boolean
+  /** It came from a request of its holder's. */
+  isRequested?: boolean
 }
 
 export interface Person {

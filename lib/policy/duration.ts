@@ -26,3 +26,12 @@ export function durationInWords(minutes: number): string {
   const [, name, size] = unitOf(minutes)
   return `${minutes / size} ${name}${minutes === size ? '' : 's'}`
 }
+
+/** What `directGrants` allows an admin. */
+export function limitInWords(minutes: number | null): string {
+  return minutes === null
+    ? 'for any time'
+    : minutes === 0
+      ? 'only through a request'
+      : `for at most ${durationInWords(minutes)}`
+}

@@ -21,3 +21,21 @@ export function isDeniedByName({ deny }: Policy, name: string): boolean {
     0
   )
 }
+
+/** A sentence for each rule that lists one of these addresses or subjects, and gives a role or a way to one. */
+export function rulesNaming(policy: Policy, names: readonly string[]): string[] {
+  const sentences = (rules: readonly Rule[], does: string): string[] =>
+    rules.flatMap(({ conditions, origin }) => {
+      const listed = names.filter((name) =>
+        conditions.some(({ kind, values }) => (kind === 'email' || kind === 'subject') && values.has(name)),
+      )
+      return listed.length > 0 ? `A rule (${origin}) names ${listed.join(' and ')}, and ${does}.` : []
+    })
+  return policy.roles.flatMap(({ name, allow, request }) => [
+    ...sentences(allow.rules, `gives the role ${name}`),
+    ...sentences(
+      request?.allow.rules ?? [],
+      `lets them ${request?.approvals === 0 ? 'break the glass' : 'ask'} for the role ${name}`,
+    ),
+  ])
+}

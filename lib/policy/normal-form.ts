@@ -8,7 +8,7 @@ import type { RuleEntry } from './schema'
 export function toNormalForm({ contact, roles, deny }: Policy): string {
   const entries = roles
     .toSorted((a, b) => (a.name < b.name ? -1 : 1))
-    .map(({ name, includes, allow, require, request }): [string, object] => [
+    .map(({ name, includes, allow, require, request, directMinutes }): [string, object] => [
       name,
       {
         includes: includes.toSorted(),
@@ -22,6 +22,8 @@ export function toNormalForm({ contact, roles, deny }: Policy): string {
               maxDuration: toDuration(request.maxMinutes),
             }
           : undefined,
+        directGrants:
+          directMinutes === null ? undefined : directMinutes === 0 ? 'none' : toDuration(directMinutes),
       },
     ])
   return stringify(

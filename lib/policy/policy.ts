@@ -18,6 +18,8 @@ export interface Role {
   allow: RuleSet
   require: Rule | null
   request: RequestTerms | null
+  /** The longest that an admin may grant it for, in minutes. 0 for not at all, and null for no limit. */
+  directMinutes: number | null
 }
 
 /** On what terms a role may be asked for. */
@@ -59,6 +61,7 @@ export function parsePolicy(text: string, admins: readonly string[] = []): Polic
     return {
       name,
       includes,
+      directMinutes: entry?.directGrants === undefined ? null : minutesOf(entry.directGrants),
       allow: indexRules(name === 'admin' ? [...allow, ...adminRules] : allow),
       require: entry?.require ? ruleAt(entry.require, ['roles', name, 'require']) : null,
       request: entry?.request
@@ -88,6 +91,15 @@ export function rolesWithin({ roles }: Policy, role: string): string[] {
     if (within.has(name)) for (const other of includes) within.add(other)
   }
   return [...within]
+}
+
+/** The strictest limit on direct grants among a role and all that it includes. */
+export function directMinutesOf(policy: Policy, role: string): number | null {
+  const within = rolesWithin(policy, role)
+  const limits = policy.roles.flatMap(({ name, directMinutes }) =>
+    within.includes(name) ? (directMinutes ?? []) : [],
+  )
+  return limits.length > 0 ? Math.min(...limits) : null
 }
 
 /** Zod reports all unknown keys of a map as one issue; the schema gives it a line of text for each. */

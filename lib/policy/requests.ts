@@ -1,6 +1,6 @@
 import { decide, heldRolesOf, type HeldGrant, type Person } from './decide'
 import { bestAttempt, valuesFor } from './match'
-import { rolesWithin, type Policy, type RequestTerms } from './policy'
+import { DEFAULT_APPROVERS, rolesWithin, type Policy, type RequestTerms } from './policy'
 import { decisiveGrant, holds } from './shortfall'
 
 // Who may ask for a role, and who may decide. Pure, as `decide` is.
@@ -70,4 +70,19 @@ export function decidableBy(policy: Policy, person: Person): string[] {
 /** The borrowed grant by which somebody holds a role, unless they also hold it in their own right. */
 export function loanOf(policy: Policy, person: Person, role: string): HeldGrant | undefined {
   return holds(policy, withoutBorrowed(person), role) ? undefined : decisiveGrant(policy, person, role)
+}
+
+/** The grants by which somebody passes a check: none if the policy lets them, and borrowed ones only if no other does. */
+export function grantsBehind(policy: Policy, person: Person, roles: readonly string[]): HeldGrant[] {
+  const passesWith = (...grants: HeldGrant[]): boolean =>
+    roles.some((role) => holds(policy, { ...person, grants }, role))
+  if (person.grants.length === 0 || passesWith()) return []
+  const enough = person.grants.filter((grant) => passesWith(grant))
+  const own = enough.filter(({ isBorrowed }) => !isBorrowed)
+  return own.length > 0 ? own : enough
+}
+
+/** Whether somebody decides on requests for roles that can no longer be asked for, so that none is left unseen. */
+export function decidesOnLeftovers(policy: Policy, person: Person): boolean {
+  return ownRolesOf(policy, person).some((role) => DEFAULT_APPROVERS.includes(role))
 }

@@ -1,7 +1,7 @@
 import type { RuleEntry } from './schema'
 
 /** The most selective first: a rule is indexed by the first of these that it has. */
-const KINDS = [
+export const KINDS = [
   'email',
   'subject',
   'group',

@@ -110,6 +110,7 @@ export interface RoleEntry {
   includes?: string[]
   allow?: RuleEntry[]
   require?: RuleEntry
+  directGrants?: string
   request?: { allow?: RuleEntry[]; approvers?: string[]; approvals?: string; maxDuration?: string }
 }
 
@@ -155,14 +156,21 @@ const request = strict(
   'A request takes "allow", "approvers", "approvals" and "maxDuration". Say who may ask under "allow".',
 )
 
+const DIRECT_GRANTS = 'Write none, or a number with m, h or d, such as 30d.'
+
 const role = strict(
   {
     includes: orOneValue(z.array(text)).optional().describe('Roles that come with this one.'),
     allow: listOf(rule).describe('Rules, any one of which gives the role.'),
     require: rule.optional().describe('A rule that must match as well, however the role is given.'),
     request: request.optional().describe('Lets people ask for the role, for a limited time.'),
+    directGrants: z
+      .string(DIRECT_GRANTS)
+      .regex(/^(none|[1-9]\d{0,5} ?[mhd])$/, DIRECT_GRANTS)
+      .optional()
+      .describe('Limits what an admin can grant without a request: none, or the longest time, such as 30d.'),
   },
-  'A role takes "allow", "includes", "require" and "request". Put its rules under "allow".',
+  'A role takes "allow", "includes", "require", "request" and "directGrants". Put its rules under "allow".',
 )
 
 const versionNumber = z

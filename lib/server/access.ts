@@ -6,10 +6,12 @@ import { TOKEN_HEADER } from '../iap/protocol'
 import type { Verified } from '../iap/verifier'
 import { isList } from '../json'
 import { isRefusal } from '../refusal'
-import { currentUrl, giveOwnAddress, handled, verifyCurrent } from './gate/current'
+import { currentUrl, giveOwnAddress, verifyCurrent } from './gate/current'
 import { refuse } from './gate/refuse'
+import { handled } from './gate/reliance'
 import { checkRequest } from './gate/request-checks'
 import { demandRole } from './gate/roles'
+import { noteUse } from './gate/use'
 import { standingOf, type Standing } from './gate/standing'
 import { getRuntime } from './process/runtime'
 
@@ -34,9 +36,10 @@ export async function requireAnyRole(roles: readonly string[]): Promise<Identity
   if (!isList(roles) || roles.length === 0) {
     throw new TypeError('requireAnyRole takes a list of one role or more.')
   }
-  if (!roles.some((role) => access.roles.includes(role))) {
-    await demandRole(access, roles, { url: await currentUrl() }).catch(interrupt)
-  }
+  const { person } = roles.some((role) => access.roles.includes(role))
+    ? access
+    : await demandRole(access, roles, { url: await currentUrl() }).catch(interrupt)
+  if (person.grants.length > 0) await noteUse(person, roles)
   return access.identity
 }
 

@@ -2,7 +2,8 @@ import 'server-only'
 import { isObject } from '../json'
 import type { StoredEvent } from '../store/trail/audit'
 import { ACTION_NAME, eventBy, isBuiltIn, type Detail } from '../store/trail/events'
-import { verifyCurrent } from './gate/current'
+import { currentHeaders, verifyCurrent } from './gate/current'
+import { reliedOn } from './gate/reliance'
 import { getRuntime, getStore } from './process/runtime'
 
 const MAX_DETAIL_LENGTH = 16_000
@@ -17,6 +18,9 @@ export async function audit(
   action: string,
   { target, detail = {} }: { target: string; detail?: Detail },
 ): Promise<void> {
+  if (/^iap:/i.test(action)) {
+    throw new TypeError(`Names that start with iap: are built-in. Give ${action} another.`)
+  }
   if (!ACTION_NAME.test(action)) {
     throw new TypeError(
       `audit() cannot take ${JSON.stringify(action)}. Name the action like refund.issued, in up to 64 characters.`,
@@ -35,14 +39,19 @@ export async function audit(
     )
   }
 
-  const { store, logEvent } = getRuntime()
+  const { store, logEvent, policyHash } = getRuntime()
   const { identity } = await verifyCurrent()
   // A copy, as JSON has it: the caller may change theirs before the commit.
-  const event = eventBy(identity, new Date(), {
-    action,
-    target: target.trim(),
-    detail: JSON.parse(json) as Detail,
-  })
+  const event = eventBy(
+    identity,
+    new Date(),
+    {
+      action,
+      target: target.trim(),
+      detail: JSON.parse(json) as Detail,
+    },
+    { policy: policyHash, grantIds: reliedOn(await currentHeaders()) },
+  )
   if (store) await store.company.record(event)
   else logEvent(event)
 }

@@ -1,10 +1,16 @@
 import type { Identity } from '../iap/identity'
+import type { Difference } from '../policy/compare'
+import type { Grant } from './grants/grants'
 import type { Db } from './engine/driver'
 import type { Action, Detail } from './trail/events'
 import type { AccessRequest } from './requests/requests'
 
 /** What a notice tells of. */
-export type News = AccessRequest & { isStillHeld?: boolean }
+export type News =
+  | (AccessRequest & { kind?: 'request'; isStillHeld?: boolean })
+  | { kind: 'granted' | 'revoked'; by: string; grant: Grant }
+  | { kind: 'offboarded'; by: string; name: string; reason: string; revoked: number; closed: number }
+  | { kind: 'policy'; revision: string | null; differences: readonly Difference[] }
 
 /** One change to the store, with all that commits together with it. */
 export interface Change {
@@ -12,6 +18,6 @@ export interface Change {
   by: Identity
   now: Date
   record: (action: Action, target: string, detail: Detail) => void
-  /** Queues a notice of the request as it now stands. */
+  /** Queues a notice. */
   announce: (news: News) => void
 }

@@ -6,6 +6,7 @@ import { actorOf } from './trail/events'
 import { afterCursor, pageOf, type Page, type Paging } from './paging'
 import { people } from './schema'
 import { storable, storableKey } from './storable'
+import { tenuresOf, type Tenure } from './tenures'
 
 const PART_SIZE = 500
 
@@ -17,10 +18,23 @@ export interface Visit {
 
 /** Somebody as they were at their last visit. */
 export interface KnownPerson {
+  /** As the tables have it, where a very long one is cut. */
+  subject: string
   identity: Identity
   groups: readonly string[]
   firstSeenAt: Date
   lastSeenAt: Date
+  /** Since that visit. */
+  isOffboarded: boolean
+}
+
+const KNOWN = {
+  subject: people.subject,
+  identity: people.identity,
+  groups: people.groups,
+  firstSeenAt: people.firstSeenAt,
+  lastSeenAt: people.lastSeenAt,
+  isOffboarded: sql<boolean>`coalesce(${people.offboardedAt} >= ${people.lastSeenAt}, false)`,
 }
 
 export async function recordVisits(db: Db, visits: readonly Visit[]): Promise<void> {
@@ -57,9 +71,9 @@ export async function listPeople(
   search: string | undefined,
   paging: Paging,
 ): Promise<Page<KnownPerson>> {
-  const { subject, identity, groups, firstSeenAt, lastSeenAt } = people
+  const { subject, lastSeenAt } = people
   const rows = await db
-    .select({ subject, identity, groups, firstSeenAt, lastSeenAt })
+    .select(KNOWN)
     .from(people)
     .where(
       and(
@@ -74,9 +88,9 @@ export async function listPeople(
 
 /** By subject, in which order nobody moves when they visit meanwhile. */
 export async function readPeopleAfter(db: Db, after: string): Promise<Page<KnownPerson>> {
-  const { subject, identity, groups, firstSeenAt, lastSeenAt } = people
+  const { subject } = people
   const items = await db
-    .select({ subject, identity, groups, firstSeenAt, lastSeenAt })
+    .select(KNOWN)
     .from(people)
     .where(gt(subject, after))
     .orderBy(subject)
@@ -87,9 +101,9 @@ export async function readPeopleAfter(db: Db, after: string): Promise<Page<Known
 /** Everybody who has been seen with an address, subject or principal. */
 export function findPeople(db: Db, name: string): Promise<KnownPerson[]> {
   const key = storableKey(name)
-  const { identity, groups, firstSeenAt, lastSeenAt } = people
+  const { identity, lastSeenAt } = people
   return db
-    .select({ identity, groups, firstSeenAt, lastSeenAt })
+    .select(KNOWN)
     .from(people)
     .where(
       or(
@@ -103,13 +117,35 @@ export function findPeople(db: Db, name: string): Promise<KnownPerson[]> {
 
 /** An address, subject or principal, with the others of these that it has been seen with. */
 export async function namesOf(db: Db, name: string): Promise<string[]> {
-  return namesAmong(name, await findPeople(db, name))
+  const others = (await findPeople(db, name)).flatMap(({ identity }) => [
+    ...subjectsOf(identity),
+    actorOf(identity),
+  ])
+  return [...new Set([name, lowerAscii(name), ...others].map(storableKey))]
 }
 
-/** The same, from the accounts that `findPeople` gave for the name. */
-export function namesAmong(name: string, accounts: readonly KnownPerson[]): string[] {
-  const others = accounts.flatMap(({ identity }) => [...subjectsOf(identity), actorOf(identity)])
-  return [...new Set([name, lowerAscii(name), ...others].map(storableKey))]
+/** Whoever goes by a name now. */
+export interface Whom {
+  accounts: KnownPerson[]
+  /** Subjects and principals, which are theirs for good. */
+  subjects: string[]
+  tenures: Tenure[]
+  /** The name itself, if it is an address. */
+  address: string | null
+}
+
+export async function whomOf(db: Db, name: string): Promise<Whom> {
+  const accounts = await findPeople(db, name)
+  const address = name.includes(':') || !name.includes('@') ? null : storableKey(lowerAscii(name))
+  const subjects = [
+    ...new Set(
+      [...(address ? [] : [name]), ...accounts.flatMap(({ identity }) => subjectsOf(identity))].map(
+        storableKey,
+      ),
+    ),
+  ]
+  const tenures = (await tenuresOf(db, subjects)).filter((each) => !subjects.includes(each.name))
+  return { accounts, subjects, tenures, address }
 }
 
 /** All that somebody goes by, to tell whether two are one person. An unverified address counts here. */

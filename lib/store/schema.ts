@@ -11,6 +11,8 @@ import {
   uuid,
 } from 'drizzle-orm/pg-core'
 import type { Identity } from '../iap/identity'
+import type { Difference } from '../policy/compare'
+import type { Meaning } from '../policy/meaning'
 import type { Detail } from './trail/events'
 import { storable } from './storable'
 
@@ -33,6 +35,25 @@ export const people = pgTable('people', {
   groups: jsonb('groups').$type<readonly string[]>().notNull(),
   firstSeenAt: instant('first_seen_at').notNull(),
   lastSeenAt: instant('last_seen_at').notNull(),
+  /** It counts until a later visit. */
+  offboardedAt: instant('offboarded_at'),
+})
+
+/** When each subject began to act under a name. A trigger on the trail fills it. */
+export const names = pgTable('iap_admin_names', {
+  subject: text('subject').notNull(),
+  name: text('name').notNull(),
+  since: instant('since').notNull(),
+})
+
+export const policies = pgTable('iap_admin_policies', {
+  id: uuid('id').primaryKey().defaultRandom(),
+  at: instant('at').notNull(),
+  hash: text('hash').notNull(),
+  revision: text('revision'),
+  meaning: jsonb('meaning').$type<Meaning>().notNull(),
+  /** From the one before. Null for the first. */
+  differences: jsonb('differences').$type<Difference[]>(),
 })
 
 export const grants = pgTable('grants', {
@@ -109,6 +130,8 @@ export const auditEvents = pgTable('audit_events', {
   target: text('target').notNull(),
   detail: jsonb('detail').$type<Detail>().notNull(),
   onceKey: text('once_key'),
+  policy: text('policy'),
+  grantIds: uuid('grant_ids').array(),
 })
 
 export const auditDays = pgTable('audit_days', {

@@ -1,12 +1,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Identity } from '../iap/identity'
+import type { Meaning } from '../policy/meaning'
 import {
   appendEvents,
   countByDay,
   listActions,
   listEvents,
   type DayCount,
-  type EventFilter,
   type StoredEvent,
 } from './trail/audit'
 import { createBacklog, type Backlog } from './trail/backlog'
@@ -15,18 +15,22 @@ import { createCompany, type Company, type OnEvent } from './company'
 import { streamCsv } from './trail/csv'
 import type { Database } from './engine/database'
 import type { Db } from './engine/driver'
-import { eventBy, type AuditEvent, type Detail } from './trail/events'
+import type { EventFilter } from './trail/filter'
+import { eventBy, NO_AUTHORITY, type AuditEvent, type Authority, type Detail } from './trail/events'
 import {
   createGrant,
   listGrants,
-  pastGrantsOf,
+  grantsOf,
   revokeGrant,
   type Grant,
   type GrantRequest,
 } from './grants/grants'
 import { createGrantMirror, type GrantMirror } from './grants/mirror'
 import type { Page, Paging } from './paging'
-import { findPeople, listPeople, namesAmong, readPeopleAfter, type KnownPerson } from './people'
+import { offboard, type Offboarded } from './offboard'
+import { listPeople, readPeopleAfter, whomOf, type KnownPerson, type Whom } from './people'
+import { eventOfPolicy, listPolicies, recordPolicy, type PolicyChange } from './policies'
+import { heirsOfAddresses } from './tenures'
 import { createRequestDesk, type RequestDesk } from './requests/desk'
 import { createOutbox, queueNotices, type Notice, type Outbox } from './outbox'
 
@@ -47,7 +51,12 @@ export interface Store extends Pick<Database, 'failure' | 'migrationFailure' | '
   /** Everybody who has signed in, a part at a time, with room for other requests between the parts. */
   everybody: () => AsyncGenerator<KnownPerson[]>
   /** The accounts that go by an address or subject, and their latest grants. */
-  findPerson: (name: string) => Promise<{ accounts: KnownPerson[]; grants: Grant[] }>
+  findPerson: (name: string) => Promise<Whom & { grants: Grant[] }>
+  /** The subjects whose address another has had before. */
+  heirs: (among?: readonly string[]) => Promise<Set<string>>
+  offboard: (name: string, reason: string, by: Identity) => Promise<Offboarded>
+  recordPolicy: (meaning: Meaning, revision: string | null) => Promise<void>
+  listPolicies: () => Promise<PolicyChange[]>
   listEvents: (filter: EventFilter, paging: Paging) => Promise<Page<StoredEvent>>
   listActions: () => Promise<string[]>
   countByDay: (filter: EventFilter) => Promise<DayCount[]>
@@ -60,11 +69,19 @@ interface Options {
   now: () => number
   /** Called once an event that this store made is committed. */
   onEvent: OnEvent
+  /** That of the request which is being handled. */
+  authority?: () => Authority
   /** Left out when there is nowhere to send a notice. */
   noticeOf?: (news: News) => Notice
 }
 
-export function createStore({ database, now, onEvent, noticeOf }: Options): Store {
+export function createStore({
+  database,
+  now,
+  onEvent,
+  noticeOf,
+  authority = () => NO_AUTHORITY,
+}: Options): Store {
   const date = (): Date => new Date(now())
   const read = <T>(work: (db: Db) => Promise<T>): Promise<T> => database.run('read', work)
   const grants = createGrantMirror(database, now)
@@ -72,6 +89,7 @@ export function createStore({ database, now, onEvent, noticeOf }: Options): Stor
 
   async function change<T>(by: Identity, work: (change: Change) => Promise<T>): Promise<T> {
     let events: AuditEvent[] = []
+    const under = authority()
     try {
       const result = await database.run('write', async (db) => {
         const at = date()
@@ -81,8 +99,8 @@ export function createStore({ database, now, onEvent, noticeOf }: Options): Stor
           db,
           by,
           now: at,
-          record: (action, target, detail) => events.push(eventBy(by, at, { action, target, detail })),
-          announce: (request) => noticeOf && notices.push(noticeOf(request)),
+          record: (action, target, detail) => events.push(eventBy(by, at, { action, target, detail }, under)),
+          announce: (news) => noticeOf && notices.push(noticeOf(news)),
         })
         await queueNotices(db, notices)
         await appendEvents(
@@ -95,7 +113,7 @@ export function createStore({ database, now, onEvent, noticeOf }: Options): Stor
       return result
     } finally {
       // After a failure too, as that may have come after the commit.
-      if (events.some(({ action }) => action.startsWith('grant.'))) grants.outdate()
+      if (events.some(({ action }) => /^grant\.|offboarded$/.test(action))) grants.outdate()
     }
   }
 
@@ -103,13 +121,35 @@ export function createStore({ database, now, onEvent, noticeOf }: Options): Stor
     change(by, ({ record }) => Promise.resolve(void record('audit.exported', target, detail)))
 
   async function exportEvents(filter: EventFilter, by: Identity): Promise<ReadableStream<Uint8Array>> {
-    const { person = null, action = null, target = null, from, to } = filter
+    const { person = null, action = null, target = null, grant, request, from, to } = filter
     const span = { from: from?.toISOString() ?? null, to: to?.toISOString() ?? null }
     const pageAt = (cursor?: string): Promise<Page<StoredEvent>> =>
       read((db) => listEvents(db, filter, { cursor, limit: EXPORT_PAGE_SIZE }))
     // Nothing leaves before the export itself is on record.
-    await recordExport('audit trail', { person, action, target, ...span }, by)
-    return streamCsv(['at', 'actor', 'action', 'target', 'detail'], await pageAt(), pageAt)
+    await recordExport(
+      'audit trail',
+      { person, action, target, ...(grant && { grant }), ...(request && { request }), ...span },
+      by,
+    )
+    return streamCsv(
+      ['at', 'actor', 'action', 'target', 'detail', 'policy', 'grantIds'],
+      await pageAt(),
+      pageAt,
+    )
+  }
+
+  async function notePolicy(meaning: Meaning, revision: string | null): Promise<void> {
+    const event = await database.run('write', async (db) => {
+      const recorded = await recordPolicy(db, meaning, revision, date())
+      if (!recorded) return null
+      const { differences } = recorded
+      if (noticeOf && differences) {
+        await queueNotices(db, [noticeOf({ kind: 'policy', revision, differences })])
+      }
+      await appendEvents(db, [{ event: eventOfPolicy(recorded) }])
+      return eventOfPolicy(recorded)
+    })
+    if (event) onEvent(event)
   }
 
   async function* everybody(): AsyncGenerator<KnownPerson[]> {
@@ -136,9 +176,13 @@ export function createStore({ database, now, onEvent, noticeOf }: Options): Stor
     everybody,
     findPerson: (name) =>
       read(async (db) => {
-        const accounts = await findPeople(db, name)
-        return { accounts, grants: await pastGrantsOf(db, namesAmong(name, accounts), PAST_GRANTS) }
+        const whom = await whomOf(db, name)
+        return { ...whom, grants: await grantsOf(db, whom, PAST_GRANTS) }
       }),
+    heirs: (among) => read((db) => heirsOfAddresses(db, among)),
+    offboard: (name, reason, by) => change(by, (it) => offboard(it, name, reason)),
+    recordPolicy: notePolicy,
+    listPolicies: () => read(listPolicies),
     listEvents: (filter, paging) => read((db) => listEvents(db, filter, paging)),
     listActions: () => read(listActions),
     countByDay: (filter) => read((db) => countByDay(db, filter, filter.to ?? date())),

@@ -126,3 +126,18 @@ test('a bright accent is readable in both themes, on a refusal too', async ({ pa
     }
   }
 })
+
+test('an action’s event carries the grant that let it through', async ({ page, api }) => {
+  const { id } = await api('kim', '/api/admin/grants', {
+    email: 'olu@example.com',
+    role: 'support',
+    reason: 'Why',
+  })
+  await signIn(page, 'olu', '/lab/tools')
+  await upload(page, 10)
+  await expect(main(page)).toContainText('Got 10 bytes.')
+  expect((await api('kim', `/api/admin/audit?grant=${id}`)).events[0]).toMatchObject({
+    action: 'file.uploaded',
+    grantIds: [id],
+  })
+})

@@ -153,3 +153,18 @@ test('people’s text sets its own direction, and disturbs nothing around it', a
   await expect(page.getByText('turned')).toBeVisible()
   expect(await leftOf('”')).toBeGreaterThan(await leftOf('turned'))
 })
+
+test('the grant form offers only the times that the policy allows', async ({ page }) => {
+  await signIn(page, 'kim', '/admin/people/lim@example.com')
+  const form = card(page, 'Grant a role')
+  await form.getByLabel('Role').selectOption('support')
+  await expect(form.getByLabel('Role')).toHaveAccessibleDescription(/at most 2 hours/)
+  await expect(form.getByLabel('Expires').locator('option')).toHaveText([
+    /1 hour/,
+    /policy allows/,
+    /my choice/,
+  ])
+  await form.getByLabel('Reason').fill('Why')
+  await form.getByRole('button').click()
+  await expect(card(page, 'Grants')).toContainText(/support.*in 2 h/)
+})

@@ -88,10 +88,10 @@ test('a long list is paged, and a failing one can be tried again', async ({ page
 test('a filter comes from the address, and a person’s page grants and revokes in place', async ({ page }) => {
   await signIn(page, 'kim', '/admin/people?role=admin')
   const people = card(page, 'Who has signed in')
-  await expect(people.getByLabel('Holds the role')).toHaveValue('admin')
+  await expect(people.getByLabel('Can use the role')).toHaveValue('admin')
   await expect(people).not.toContainText('max@')
   await page.getByRole('navigation').getByRole('link', { name: 'People' }).click()
-  await expect(people.getByLabel('Holds the role')).toHaveValue('')
+  await expect(people.getByLabel('Can use the role')).toHaveValue('')
 
   // His subject has a slash in it.
   await people.getByRole('link', { name: 'max@example.com' }).click()

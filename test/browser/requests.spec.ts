@@ -73,8 +73,8 @@ test('Olu breaks the glass, and it stands out', async ({ page, expected }) => {
   await expect(page.getByRole('heading', { level: 1 })).toHaveText('People')
 
   await open(page, '/admin/audit?person=olu@example.com')
-  await expect(card(page, 'Events').getByRole('row').nth(1)).toContainText(
-    /Granted: break-glass.*Incident 12/,
+  await expect(card(page, 'Events')).toContainText(
+    /Used a borrowed role\/admin\/people.*Granted: break-glass.*Incident 12/,
   )
   await open(page, '/admin')
   await expect(card(page, 'Notices')).toContainText(/Last sent\s*just now/)

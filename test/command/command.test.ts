@@ -67,6 +67,17 @@ it('start exits with 1 on a bad setting', async () => {
   expect([await run.exited, run.stderr]).toEqual([1, expect.stringContaining('IAP_KEYS_URL')])
 })
 
+it('check-policy --against prints the differences in place of the normal form', async () => {
+  const folder = scratchFolder()
+  onTestFinished(folder.remove)
+  const next = folder.write('next.yaml', readFileSync('policy.example.yaml', 'utf8').replace('sam@', 'out@'))
+  const run = command(['check-policy', '--against', 'policy.example.yaml', next])
+  expect([await run.exited, run.stdout.split('\n')]).toEqual([
+    0,
+    [expect.stringMatching(/now gives.*out@/), expect.stringMatching(/no longer gives.*sam@/), ''],
+  ])
+})
+
 it('emulator stands in front of any app, and demo says when its port is taken', async () => {
   const upstream = await startFake((_, { headers }) => [200, headers])
   onTestFinished(upstream.close)

@@ -30,6 +30,7 @@ const ADMIN_API = [
   ['GET', '/api/admin/audit/days'],
   ['GET', '/api/admin/audit/actions'],
   ['GET', '/api/admin/person'],
+  ['POST', '/api/admin/person/offboard'],
   ['GET', '/api/admin/review'],
   ['POST', '/api/admin/policy/preview'],
 ]

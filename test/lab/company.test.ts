@@ -88,6 +88,20 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
       )
     })
 
+    it('carry the grants on which the request’s checks relied', async () => {
+      const { json } = await app.request('/api/admin/grants', {
+        as: kim,
+        body: { email: lee.email, role: 'odd', reason: 'Why' },
+      })
+      await Promise.all([
+        post(app, { role: 'odd', target: 'under', note: 'under' }),
+        post(app, { target: 'beside', detail: { grantId: json.id } }),
+      ])
+      expect((await get(`audit?grant=${json.id}&action=note.added`)).events).toMatchObject([
+        { target: 'under', grantIds: [json.id] },
+      ])
+    })
+
     it('are all that a record’s history shows', async () => {
       await post(app, { target: 'lee@example.com' })
       expect((await app.request('/api/lab?target=lee@example.com', { as: lee })).json).toMatchObject([
@@ -98,6 +112,7 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
     it.each([
       [{ action: 'grant.created' }, /built-in/],
       [{ action: 'Access.Denied' }, /built-in/],
+      [{ action: 'iap:role.used' }, /built-in/],
       [{ action: 'paid\n' }, /like refund.issued/],
       [{ target: ' ' }, /needs a target/],
       [{ detail: { text: 'x'.repeat(20_000) } }, /at most 16000/],

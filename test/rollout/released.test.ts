@@ -49,7 +49,14 @@ describe.each(RELEASES)('the release %s', (_, dir) => {
       async () => {
         const start = await setUp(kind, dir)
         const all = (app) =>
-          Promise.all(['grants', 'audit', 'audit/days', 'people?q=opaque'].map((path) => get(app, path)))
+          Promise.all(
+            [
+              'grants',
+              'audit?person=kim@example.com',
+              'audit/days?action=grant.created',
+              'people?q=opaque',
+            ].map((path) => get(app, path)),
+          )
         const released = await start('released')
         await released.roles(workforce('staff', 'noor'))
         await grant(released, 'lee@example.com')
@@ -58,11 +65,18 @@ describe.each(RELEASES)('the release %s', (_, dir) => {
           method: 'DELETE',
         })
         await expect.poll(async () => (await get(released, 'people')).people).toHaveLength(2)
+        await released.roles(person('ivy'))
+        await expect.poll(async () => (await get(released, 'people')).people).toHaveLength(3)
         const before = await all(released)
         await released.stop()
 
         const current = await start('current')
         expect(await all(current)).toMatchObject(before)
+        // Her events are from before any release kept a person's names.
+        await current.roles(person('ivy', { email: 'renamed@example.com' }))
+        await expect
+          .poll(async () => (await get(current, 'audit?person=renamed@example.com')).events)
+          .toMatchObject([{ actor: 'ivy@example.com', policy: null, grantIds: [] }])
         expect([await current.roles(lee), await current.roles(sam)]).toEqual([['viewer'], []])
         expect((await current.request('/api/admin/review', { as: kim })).body).toContain('lee@example.com')
         const { json } = await current.request('/api/requests', {

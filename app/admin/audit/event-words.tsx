@@ -17,6 +17,9 @@ export const ACTION_LABELS: Record<Action, [string, Tone]> = {
   'access.denied': ['Refused', 'bad'],
   'person.seen': ['Seen', 'plain'],
   'audit.exported': ['Exported', 'plain'],
+  'iap:policy.changed': ['Policy changed', 'warn'],
+  'iap:role.used': ['Used a borrowed role', 'warn'],
+  'iap:person.offboarded': ['Offboarded', 'warn'],
 }
 
 export function actionOf({ action, detail }: StoredEvent): ReactNode {
@@ -89,6 +92,40 @@ export function inWords({ action, target, detail }: StoredEvent): ReactNode {
               , through <Literal>{provider}</Literal>
             </>
           )}
+        </>
+      )
+    case 'iap:policy.changed':
+      return (
+        <>
+          {detail.isFirst ? 'The first policy on record' : 'A new policy'}
+          {detail.revision && (
+            <>
+              , with <Literal>{detail.revision}</Literal>
+            </>
+          )}
+          .
+          {String(detail.differences)
+            .split('\n')
+            .slice(0, 5)
+            .map((line) => (
+              <p key={line}>
+                <small>{line}</small>
+              </p>
+            ))}
+          {String(detail.differences).split('\n').length > 5 && <small>The policy page has the rest.</small>}
+        </>
+      )
+    case 'iap:role.used':
+      return (
+        <>
+          <Literal>{target}</Literal>, as {role}
+        </>
+      )
+    case 'iap:person.offboarded':
+      return (
+        <>
+          <PersonLink name={target} label={String(detail.name)} />: “{reason}”. Grants revoked:{' '}
+          {detail.revoked}. Requests closed: {detail.closed}.
         </>
       )
     case 'audit.exported':

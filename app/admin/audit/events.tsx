@@ -1,7 +1,10 @@
 import type { ReactNode } from 'react'
 import { searchOf, usePaged, type Paged } from '@/lib/client/use-paged'
 import type { StoredEvent } from '@/lib/store/trail/audit'
+import { isBuiltIn } from '@/lib/store/trail/events'
+import { Row } from '../../_components/blocks'
 import { DownloadLink } from '../../_components/download-link'
+import { EventsLink } from '../../_components/events-link'
 import { Badge } from '../../_components/notice'
 import { PagedList } from '../../_components/paged-list'
 import { PersonLink } from '../../_components/person-link'
@@ -45,12 +48,34 @@ export function Events({
 }
 
 function cellsOf(event: StoredEvent): ReactNode[] {
+  const { at, actor, action, detail, grantIds } = event
+  const { actorSubject, requestId, grantId } = detail
+  const own = isBuiltIn(action) && (requestId ?? grantId)
   return [
-    <Time key="at" at={event.at} isExact />,
-    <PersonLink key="actor" name={event.actor} />,
+    <Time key="at" at={at} isExact />,
+    // By the subject, as the address may be somebody else's by now.
+    action === 'iap:policy.changed' ? (
+      'A deployment'
+    ) : (
+      <PersonLink key="actor" name={String(actorSubject ?? actor)} label={actor} />
+    ),
     actionOf(event),
     <>
-      {inWords(event)} {event.detail.sampleData === true && <Badge>Sample data</Badge>}
+      {inWords(event)} {detail.sampleData === true && <Badge>Sample data</Badge>}
+      {(own || grantIds.length > 0) && (
+        <Row>
+          {own && (
+            <EventsLink of={requestId ? 'request' : 'grant'} id={String(own)}>
+              What came of it
+            </EventsLink>
+          )}
+          {grantIds.map((id) => (
+            <EventsLink key={id} of="grant" id={id}>
+              Under a grant
+            </EventsLink>
+          ))}
+        </Row>
+      )}
     </>,
   ]
 }

@@ -13,7 +13,8 @@ export default async function AuditPage(): Promise<ReactNode> {
   return (
     <>
       <PageHeader title="Audit trail">
-        Grants, requests, role refusals, first visits of a day, exports, and what your own tools record.
+        Grants, requests, refusals, visits, policy changes and what your own tools record. A role is borrowed
+        when it comes from a request.
       </PageHeader>
       {getRuntime().store ? <Trail /> : <NoDatabase />}
     </>

@@ -1,5 +1,6 @@
 'use client'
 
+import Link from 'next/link'
 import type { ReactNode } from 'react'
 import useSWR from 'swr'
 import { request } from '@/lib/client/request'
@@ -9,12 +10,13 @@ import { ACTIONS, isBuiltIn } from '@/lib/store/trail/events'
 import { Card } from '../../_components/blocks'
 import { Field, Fields } from '../../_components/field'
 import { Form } from '../../_components/form'
+import { Notice } from '../../_components/notice'
 import { Chart } from './chart'
 import { ACTION_LABELS } from './event-words'
 import { AUDIT, Events, useEvents } from './events'
 
 export function Trail(): ReactNode {
-  const { values, bind } = useFilter('person', 'action', 'target', 'from', 'to')
+  const { values, bind } = useFilter('person', 'action', 'target', 'from', 'to', 'grant', 'request')
   const paged = useEvents(values)
   const errors = paged.error?.problem?.fields
   const { data } = useSWR<{ actions: string[] }>(`${AUDIT}/actions`, request, { revalidateOnFocus: false })
@@ -51,6 +53,14 @@ export function Trail(): ReactNode {
             </Field>
           </Fields>
         </Form>
+        {(values.grant || values.request) && (
+          <Notice tone={(errors?.grant ?? errors?.request) ? 'bad' : 'plain'}>
+            Only the events of one {values.grant ? 'grant' : 'request'}, and what was done under it.{' '}
+            <Link href="/admin/audit" prefetch={false}>
+              Show all events
+            </Link>
+          </Notice>
+        )}
       </Card>
       {!errors && <Chart url={`${AUDIT}/days${searchOf(values)}`} />}
       <Events filter={values} paged={paged} />

@@ -3,6 +3,7 @@
 import { useState, type ReactNode } from 'react'
 import { clearerOf, fieldsOf } from '@/lib/client/form'
 import { useChange } from '@/lib/client/use-change'
+import { durationInWords, limitInWords } from '@/lib/policy/duration'
 import type { Grant } from '@/lib/store/grants/grants'
 import { Card, Row } from '../../_components/blocks'
 import { Field, Fields } from '../../_components/field'
@@ -15,38 +16,68 @@ const EXPIRIES = [
   ['4', 'In 4 hours'],
   ['24', 'In 1 day'],
   ['168', 'In 1 week'],
+  ['longest', 'As late as the policy allows'],
   ['custom', 'At a time of my choice'],
   ['never', 'Never'],
 ] as const
 
-function expiryOf(choice: string, localTime: string): string | null {
+/** This clock may be a little ahead of the server's. */
+const MARGIN_MS = 30_000
+
+function isOffered(choice: string, limit: number | null): boolean {
+  return limit === null ? choice !== 'longest' : choice !== 'never' && !(Number(choice) * 60 > limit)
+}
+
+function expiryOf(choice: string, localTime: string, limit: number | null): string | null {
   if (choice === 'never') return null
-  const date = new Date(choice === 'custom' ? localTime : Date.now() + Number(choice) * 3_600_000)
+  const longestMs = limit ? limit * 60_000 - MARGIN_MS : Infinity
+  const date = new Date(
+    choice === 'custom'
+      ? localTime
+      : Date.now() + Math.min(Number(choice) * 3_600_000 || Infinity, longestMs),
+  )
   // An unfinished time must be refused, never read as "no expiry".
   return Number.isNaN(date.getTime()) ? '' : date.toISOString()
 }
 
-/** Given `to`, it grants to that person alone. */
-export function GrantForm({ roles, to }: { roles: readonly string[]; to?: string }): ReactNode {
-  const [isCustom, setIsCustom] = useState(false)
+interface Props {
+  /** For each role, the most minutes for which it can be granted, or null. */
+  limits: Readonly<Record<string, number | null>>
+  /** It then grants to that person alone. */
+  to?: string
+}
+
+export function GrantForm({ limits, to }: Props): ReactNode {
+  const [role, setRole] = useState('viewer')
+  const [wanted, setWanted] = useState('4')
+  const limit = limits[role] ?? null
+  const expiries = EXPIRIES.filter(([choice]) => isOffered(choice, limit || null))
+  const expiry = expiries.some(([choice]) => choice === wanted) ? wanted : limit ? 'longest' : '4'
+  const isCustom = expiry === 'custom'
   const { send, result, error, isSending } = useChange<Grant>()
   const errors = error?.problem?.fields
 
   async function submit(form: HTMLFormElement): Promise<void> {
-    const [field, clear] = [fieldsOf(form), clearerOf(form)]
+    const field = fieldsOf(form)
+    // The role and its time stay as they are shown, for the next person.
+    const clear = clearerOf(form, () => {
+      for (const input of form.querySelectorAll<HTMLInputElement>('[name=who], [name=reason]')) {
+        input.value = input.defaultValue
+      }
+    })
     const who = field('who')
     const body = {
       [who.includes(':') ? 'subject' : 'email']: who,
       role: field('role'),
       reason: field('reason'),
-      expiresAt: expiryOf(field('expiry'), field('expiresAt')),
+      expiresAt: expiryOf(field('expiry'), field('expiresAt'), limit),
     }
     if (await send(form, '/api/admin/grants', body)) clear()
   }
 
   return (
     <Card title="Grant a role">
-      <Form onSubmit={submit} onReset={() => setIsCustom(false)}>
+      <Form onSubmit={submit}>
         <Fields>
           <Field
             label="Address or subject"
@@ -57,10 +88,24 @@ export function GrantForm({ roles, to }: { roles: readonly string[]; to?: string
               <input {...control} name="who" defaultValue={to} readOnly={!!to} required spellCheck={false} />
             )}
           </Field>
-          <Field label="Role" hint="The policy’s require and deny still apply." error={errors?.role}>
+          <Field
+            label="Role"
+            hint={
+              limit === null
+                ? 'The policy’s require and deny still apply.'
+                : `It can be granted ${limitInWords(limit)}.`
+            }
+            error={errors?.role}
+          >
             {(control) => (
-              <select {...control} name="role" translate="no" defaultValue="viewer">
-                {roles.map((role) => (
+              <select
+                {...control}
+                name="role"
+                translate="no"
+                value={role}
+                onChange={({ target }) => setRole(target.value)}
+              >
+                {Object.keys(limits).map((role) => (
                   <option key={role} value={role}>
                     {role}
                   </option>
@@ -73,10 +118,10 @@ export function GrantForm({ roles, to }: { roles: readonly string[]; to?: string
               <select
                 {...control}
                 name="expiry"
-                defaultValue="4"
-                onChange={({ target }) => setIsCustom(target.value === 'custom')}
+                value={expiry}
+                onChange={({ target }) => setWanted(target.value)}
               >
-                {EXPIRIES.map(([value, label]) => (
+                {expiries.map(([value, label]) => (
                   <option key={value} value={value}>
                     {label}
                   </option>
@@ -88,7 +133,10 @@ export function GrantForm({ roles, to }: { roles: readonly string[]; to?: string
             <Field
               label="Time of expiry"
               hint="In your own time zone."
-              error={errors?.expiresAt && 'Choose a whole date and time in the future.'}
+              error={
+                errors?.expiresAt &&
+                `Choose a whole date and time in the future${limit ? `, within ${durationInWords(limit)}` : ''}.`
+              }
             >
               {(control) => <input {...control} name="expiresAt" type="datetime-local" />}
             </Field>

@@ -1,5 +1,6 @@
 import { useState, type ReactNode } from 'react'
 import type { Grant } from '@/lib/store/grants/grants'
+import { EventsLink } from '../../_components/events-link'
 import { Badge, RoleBadge } from '../../_components/notice'
 import { PersonLink } from '../../_components/person-link'
 import { Slot } from '../../_components/steady'
@@ -28,7 +29,8 @@ export function GrantTable({ grants, hasEnded, empty }: Props): ReactNode {
     return [
       <PersonLink key="holder" name={email ?? subject ?? ''} label={holder} />,
       <>
-        <RoleBadge role={role} tone={isInForce ? 'good' : 'plain'} /> {isBorrowed && <Badge>Borrowed</Badge>}
+        <RoleBadge role={role} tone={isInForce ? 'good' : 'plain'} /> {isBorrowed && <Badge>Borrowed</Badge>}{' '}
+        <EventsLink of="grant" id={grant.id} />
       </>,
       reason,
       <>
@@ -61,6 +63,9 @@ export function GrantTable({ grants, hasEnded, empty }: Props): ReactNode {
         rows={grants.map((grant) => ({ key: grant.id, cells: cellsOf(grant) }))}
         empty={empty}
       />
+      {grants.some(({ isBorrowed }) => isBorrowed) && (
+        <small>A borrowed grant comes from a request, or from an admin whose own role does.</small>
+      )}
       {revoking && <RevokeDialog grant={revoking} onClose={() => setRevoking(null)} />}
     </>
   )

@@ -13,11 +13,15 @@ import { sourceLabelOf } from '../../_components/source-label'
 import { Table } from '../../_components/table'
 import { Literal } from '../../_components/text'
 import { Time } from '../../_components/time'
+import { FlagBadges, STANDING_LABELS } from '../../_components/use-badges'
 import { RoleFilter } from '../role-filter'
 
 export function PeopleList({ roles }: { roles: readonly string[] }): ReactNode {
   const { values, bind } = useFilter('q', 'role')
-  const paged = usePaged<{ people: ListedPerson[]; next: string | null }>('/api/admin/people', values)
+  const paged = usePaged<{ people: ListedPerson[]; next: string | null }>('/api/admin/people', {
+    ...values,
+    reach: values.role && 'all',
+  })
   const filter = (
     <Form>
       <Fields>
@@ -42,14 +46,30 @@ export function PeopleList({ roles }: { roles: readonly string[] }): ReactNode {
 }
 
 function cellsOf(person: ListedPerson): ReactNode[] {
-  const { name, email, emailVerified, subject, principal, roles, lastSeenAt } = person
+  const { name, email, emailVerified, subject, principal, roles, uses, isOffboarded, lastSeenAt } = person
+  const others = (['conditional', 'break_glass'] as const).flatMap((standing) => {
+    const names = uses.filter((use) => use.standing === standing).map(({ role }) => role)
+    return names.length === 0 ? (
+      []
+    ) : (
+      <p key={standing}>
+        <small>
+          {STANDING_LABELS[standing][0]}: <Literal>{names.join(', ')}</Literal>
+        </small>
+      </p>
+    )
+  })
   return [
     <>
       <PersonLink name={subject} label={email ?? principal} /> <Literal>{name}</Literal>{' '}
-      {email && !emailVerified && <Badge tone="warn">Not verified</Badge>}
+      {email && !emailVerified && <Badge tone="warn">Not verified</Badge>}{' '}
+      {isOffboarded && <Badge>Offboarded</Badge>}
     </>,
     sourceLabelOf(person),
-    <RoleBadges key="roles" roles={roles} />,
+    <>
+      <RoleBadges roles={roles} /> <FlagBadges flags={[...new Set(uses.flatMap(({ flags }) => flags))]} />
+      {others}
+    </>,
     <Time key="seen" at={lastSeenAt} />,
   ]
 }

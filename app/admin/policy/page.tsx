@@ -1,8 +1,9 @@
 import type { Metadata } from 'next'
-import type { ReactNode } from 'react'
+import { Suspense, type ReactNode } from 'react'
 import { requireRole } from '@/lib/server/access'
 import { getRuntime } from '@/lib/server/process/runtime'
-import { PageHeader } from '../../_components/blocks'
+import { Empty, PageHeader } from '../../_components/blocks'
+import { History } from './history'
 import { Matrix } from './matrix'
 import { PolicyPreview } from './preview'
 import { Requests, Rules } from './rules'
@@ -23,6 +24,10 @@ export default async function PolicyPage(): Promise<ReactNode> {
       <Matrix policy={policy} />
       <Tester />
       <PolicyPreview />
+      {/* Last, as it waits for the database. */}
+      <Suspense fallback={<Empty>Loading…</Empty>}>
+        <History />
+      </Suspense>
     </>
   )
 }

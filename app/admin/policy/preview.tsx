@@ -14,6 +14,7 @@ import { Notice, RoleBadges, type Tone } from '../../_components/notice'
 import { PersonLink } from '../../_components/person-link'
 import { Table } from '../../_components/table'
 import { Text } from '../../_components/text'
+import { Differences } from './differences'
 
 const SHOWN = 200
 
@@ -76,7 +77,7 @@ export function PolicyPreview(): ReactNode {
   )
 }
 
-function Outcome({ problems, warnings, checked, changes, isAdminLost }: Preview): ReactNode {
+function Outcome({ problems, warnings, checked, changes, isAdminLost, differences }: Preview): ReactNode {
   if (problems.length > 0) {
     return <Findings tone="bad" title="The app would not start with this policy" findings={problems} />
   }
@@ -98,6 +99,11 @@ function Outcome({ problems, warnings, checked, changes, isAdminLost }: Preview)
     <Stack>
       <Findings tone="bad" title="Lock-out" findings={warnings.slice(0, Number(isAdminLost))} />
       <Findings tone="warn" title="Warnings" findings={warnings.slice(Number(isAdminLost))} />
+      {differences.length > 0 ? (
+        <Differences differences={differences} />
+      ) : (
+        <p>It means the same as the policy in force.</p>
+      )}
       <Text as="p">
         Of {checked} who have signed in, {losing} would lose a role and {gaining} would gain one.
         {changes.length > SHOWN && ` The first ${SHOWN} are listed.`}
@@ -108,8 +114,8 @@ function Outcome({ problems, warnings, checked, changes, isAdminLost }: Preview)
         empty="Nobody’s roles would change."
       />
       <small>
-        Grants and IAP_ADMINS count. People are taken as they were at their last visit, and nothing is known
-        of those who never signed in.
+        Grants and IAP_ADMINS count. The table takes people as they were at their last visit, and lacks those
+        who never signed in.
       </small>
     </Stack>
   )

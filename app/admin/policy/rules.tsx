@@ -1,10 +1,10 @@
 import { basename } from 'node:path'
 import type { ReactNode } from 'react'
 
-import { durationInWords } from '@/lib/policy/duration'
+import { durationInWords, limitInWords } from '@/lib/policy/duration'
 import { ruleInWords } from '@/lib/policy/explain'
 import { toNormalForm } from '@/lib/policy/normal-form'
-import type { Policy } from '@/lib/policy/policy'
+import { directMinutesOf, type Policy } from '@/lib/policy/policy'
 import type { Rule } from '@/lib/policy/rules'
 import { Card, Facts } from '../../_components/blocks'
 import { CodeBlock } from '../../_components/copy'
@@ -30,6 +30,9 @@ export function Rules({ policy, file }: { policy: Policy; file: string | null })
       ) : (
         <small key="includes">Nothing</small>
       ),
+      <Text key="direct" as={directMinutesOf(policy, name) === null ? 'small' : 'span'}>
+        {limitInWords(directMinutesOf(policy, name))}
+      </Text>,
     ],
   }))
   return (
@@ -47,7 +50,11 @@ export function Rules({ policy, file }: { policy: Policy; file: string | null })
         </small>
       }
     >
-      <Table columns={['Role', 'Given by any of', 'Also requires', 'Includes']} rows={rows} empty="" />
+      <Table
+        columns={['Role', 'Given by any of', 'Also requires', 'Includes', 'Can be granted']}
+        rows={rows}
+        empty=""
+      />
       <Facts
         items={[
           ['Denied', <RuleList key="deny" rules={policy.deny.rules} empty="Nobody" />],

@@ -20,7 +20,7 @@ export default async function ReviewPage({ searchParams }: Props): Promise<React
   return (
     <>
       <PageHeader title="Access review">
-        Who holds each role, and why: today’s policy and grants, applied to each person’s last visit.
+        Who can use each role, and why: today’s policy and grants, applied to each person’s last visit.
       </PageHeader>
       <Suspense key={JSON.stringify(part)} fallback={<Empty>Loading…</Empty>}>
         <Review {...part} />

@@ -1,14 +1,16 @@
 import Link from 'next/link'
 import type { ReactNode } from 'react'
-import { openRulesOf, readHoldings, type Holding } from '@/lib/server/admin/review'
+import { STANDINGS } from '@/lib/policy/uses'
+import { readReview, type ReviewRow } from '@/lib/server/admin/review'
 import { getRuntime } from '@/lib/server/process/runtime'
 import { Card, Row } from '../../_components/blocks'
 import { DownloadLink } from '../../_components/download-link'
 import { Badge, Notice } from '../../_components/notice'
 import { PersonLink } from '../../_components/person-link'
 import { Table } from '../../_components/table'
-import { Literal, Text } from '../../_components/text'
+import { Literal } from '../../_components/text'
 import { Time } from '../../_components/time'
+import { FlagBadges, StandingBadge } from '../../_components/use-badges'
 
 /** Of each role when all are shown, and of the one role otherwise. */
 const [FEW, MANY] = [25, 200]
@@ -21,41 +23,28 @@ const linkTo = (label: ReactNode, query: Record<string, string>): ReactNode => (
 
 export async function Review({
   role: chosen,
-  page: asked,
+  page,
 }: {
   role: string | null
   page: number
 }): Promise<ReactNode> {
   const { policy, store } = getRuntime()
-  const [holdings, openRules] = [await readHoldings(), openRulesOf(policy)]
-  const byRole = new Map(policy.roles.map(({ name }) => [name, [] as Holding[]]))
-  // Those who need a look come first.
-  for (const isStale of [true, false]) {
-    for (const each of holdings) if (each.isStale === isStale) byRole.get(each.role)?.push(each)
+  const byRole = new Map(policy.roles.map(({ name }) => [name, [] as ReviewRow[]]))
+  for (const row of await readReview()) {
+    byRole
+      .set(row.role, byRole.get(row.role) ?? [])
+      .get(row.role)
+      ?.push(row)
   }
-  const roles = [...byRole].map(([role, holders]) => ({
-    role,
-    holders,
-    rules: openRules.filter((rule) => rule.role === role),
-  }))
 
-  const overview = roles.map(({ role, holders, rules }) => {
-    const count = (test: (holding: Holding) => boolean): string =>
-      holders.filter(test).length.toLocaleString('en')
+  const overview = [...byRole].map(([role, rows]) => {
+    const count = (test: (row: ReviewRow) => boolean): string => rows.filter(test).length.toLocaleString('en')
+    const counts = STANDINGS.map((each) => count(({ standing }) => standing === each))
     return {
       key: role,
-      cells: [
-        linkTo(<Literal>{role}</Literal>, { role }),
-        count(() => true),
-        count(({ isStale }) => isStale),
-        count(({ lastSeen }) => !lastSeen),
-        rules.length,
-      ],
+      cells: [linkTo(<Literal>{role}</Literal>, { role }), ...counts, count(({ flags }) => flags.length > 0)],
     }
   })
-  // The list may have become shorter than the address says.
-  const page = Math.min(asked, Math.max(1, Math.ceil((byRole.get(chosen ?? '')?.length ?? 0) / MANY)))
-  const [start, size] = chosen ? [(page - 1) * MANY, MANY] : [0, FEW]
 
   return (
     <>
@@ -67,65 +56,94 @@ export async function Review({
       )}
       <Card
         title="Roles"
-        action={<DownloadLink href="/api/admin/review" name="access-review.csv" label="Export CSV" />}
+        action={
+          <DownloadLink href="/api/admin/review?reach=all" name="access-review.csv" label="Export CSV" />
+        }
       >
         <Table
-          columns={['Role', 'Holders', 'Not seen for 90 days', 'No visit known', 'Open rules']}
+          columns={['Role', 'Hold it', 'With an access level', 'By break-glass', 'Open rules', 'Flagged']}
           rows={overview}
           empty=""
         />
+        <small>
+          An access level is a device or network that IAP vouches for. Break-glass is taking a role at once,
+          without approval. An open rule names nobody, but takes in a whole domain or group.
+        </small>
         {chosen && <p>{linkTo('Show every role', {})}</p>}
       </Card>
-      {roles
-        .filter(({ role }) => role === (chosen ?? role))
-        .map(({ role, holders, rules }) => (
-          <Card key={role} title={`Holders of the role ${role}`}>
-            <Table
-              columns={['Person', 'Why', 'Ends', 'Last seen']}
-              rows={holders
-                .slice(start, start + size)
-                .map((holding, index) => ({ key: String(index), cells: cellsOf(holding, store !== null) }))}
-              empty="Nobody is known to hold it."
-            />
-            {holders.length > size && (
-              <Row>
-                {start > 0 && linkTo('Previous', { role, page: String(page - 1) })}
-                {start + size < holders.length &&
-                  (chosen
-                    ? linkTo('Next', { role, page: String(page + 1) })
-                    : linkTo(`All ${holders.length.toLocaleString('en')} holders`, { role }))}
-              </Row>
-            )}
-            {rules.length > 0 && (
-              <Notice tone="plain" title="Others hold it too, of whom the app learns only when they sign in">
-                <ul>
-                  {rules.map(({ words, origin }, index) => (
-                    <li key={index}>
-                      <Text>
-                        Anybody whose {words} <small>({origin})</small>
-                      </Text>
-                    </li>
-                  ))}
-                </ul>
-              </Notice>
-            )}
-          </Card>
+      {[...byRole]
+        .filter(([role]) => role === (chosen ?? role))
+        .map(([role, rows]) => (
+          <RoleCard key={role} role={role} rows={rows} page={chosen ? page : null} />
         ))}
     </>
   )
 }
 
-function cellsOf(
-  { person, subject, why, expires, lastSeen, isStale }: Holding,
-  areVisitsKept: boolean,
-): ReactNode[] {
+function RoleCard({
+  role,
+  rows,
+  page: asked,
+}: {
+  role: string
+  rows: ReviewRow[]
+  page: number | null
+}): ReactNode {
+  const rules = rows.filter(({ standing }) => standing === 'open_rule')
+  // Those who need a look come first.
+  const people = rows
+    .filter(({ standing }) => standing !== 'open_rule')
+    .sort((a, b) => b.flags.length - a.flags.length)
+  // The list may have become shorter than the address says.
+  const page = Math.min(asked ?? 1, Math.max(1, Math.ceil(people.length / MANY)))
+  const [start, size] = asked ? [(page - 1) * MANY, MANY] : [0, FEW]
+  return (
+    <Card title={`Holders of the role ${role}`}>
+      <Table
+        columns={['Person', 'How', 'Why', 'Ends', 'Last seen']}
+        rows={people
+          .slice(start, start + size)
+          .map((row, index) => ({ key: String(index), cells: cellsOf(row) }))}
+        empty="Nobody is known to be able to use it."
+      />
+      {people.length > size && (
+        <Row>
+          {start > 0 && linkTo('Previous', { role, page: String(page - 1) })}
+          {start + size < people.length &&
+            (asked
+              ? linkTo('Next', { role, page: String(page + 1) })
+              : linkTo(`All ${people.length.toLocaleString('en')}`, { role }))}
+        </Row>
+      )}
+      {rules.length > 0 && (
+        <Notice
+          tone="plain"
+          title="Others hold it too, by open rules. The app learns of them only when they sign in"
+        >
+          <ul>
+            {rules.slice(0, size).map(({ why }, index) => (
+              <li key={index}>{why}</li>
+            ))}
+            {rules.length > size && <li>The export has {rules.length - size} more.</li>}
+          </ul>
+        </Notice>
+      )}
+    </Card>
+  )
+}
+
+function cellsOf({ person, subject, standing, flags, why, expires, lastSeen }: ReviewRow): ReactNode[] {
   return [
     <PersonLink key="person" name={subject ?? person} label={person} />,
+    <>
+      <StandingBadge standing={standing} /> <FlagBadges flags={flags} />
+    </>,
     why,
     expires ? <Time key="ends" at={expires} /> : 'Never',
-    <>
-      {lastSeen ? <Time at={lastSeen} /> : <Badge>{areVisitsKept ? 'Never signed in' : 'Not known'}</Badge>}{' '}
-      {isStale && <Badge tone="warn">Not seen for 90 days</Badge>}
-    </>,
+    lastSeen ? (
+      <Time key="seen" at={lastSeen} />
+    ) : (
+      <Badge key="seen">{getRuntime().store ? 'Never signed in' : 'Not known'}</Badge>
+    ),
   ]
 }

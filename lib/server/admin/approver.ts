@@ -1,13 +1,24 @@
 // Apart from requests.ts, since every page's layout loads this.
-import { decidableBy } from '../../policy/requests'
+import type { Person } from '../../policy/decide'
+import { decidableBy, decidesOnLeftovers } from '../../policy/requests'
+import type { Roles } from '../../store/requests/requests'
 import type { Standing } from '../gate/standing'
 import { getRuntime, getStore } from '../process/runtime'
 
-export function isApprover({ person }: Standing): boolean {
+export function isApprover({ person }: Pick<Standing, 'person'>): boolean {
   const { policy, store } = getRuntime()
-  return store !== null && decidableBy(policy, person).length > 0
+  return store !== null && (decidableBy(policy, person).length > 0 || decidesOnLeftovers(policy, person))
+}
+
+/** The roles whose requests somebody is shown. */
+export function rolesAwaiting(person: Person): Roles {
+  const { policy } = getRuntime()
+  const own = decidableBy(policy, person)
+  return decidesOnLeftovers(policy, person)
+    ? { except: policy.roles.flatMap(({ name, request }) => (request && !own.includes(name) ? name : [])) }
+    : own
 }
 
 export function countWaiting({ person }: Standing): Promise<number> {
-  return getStore().requests.countAwaiting(person.identity, decidableBy(getRuntime().policy, person))
+  return getStore().requests.countAwaiting(person.identity, rolesAwaiting(person))
 }

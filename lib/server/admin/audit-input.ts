@@ -1,7 +1,7 @@
 import * as z from 'zod'
-import type { EventFilter } from '../../store/trail/audit'
-import { ACTION_NAME } from '../../store/trail/events'
-import type { Paging } from '../../store/paging'
+import type { EventFilter } from '../../store/trail/filter'
+import { ACTION_NAME, isBuiltIn } from '../../store/trail/events'
+import { UUID, type Paging } from '../../store/paging'
 import { paging, readQuery } from './input'
 import { instant } from './instant'
 
@@ -16,6 +16,8 @@ const dayOrInstant = (time: string): z.ZodType<Date> =>
     .transform((text) => (/^\d{4}-\d\d-\d\d$/.test(text) ? `${text}T${time}Z` : text))
     .pipe(instant)
 
+const id = z.string().trim().toLowerCase().regex(UUID, 'Give its whole id.')
+
 const schema = z
   // Strict, or a misspelt filter would quietly list everything.
   .strictObject({
@@ -24,9 +26,14 @@ const schema = z
     action: z
       .string()
       .trim()
-      .regex(ACTION_NAME, 'Give the name of an action, such as grant.created.')
+      .refine(
+        (action) => ACTION_NAME.test(action) || isBuiltIn(action),
+        'Give the name of an action, such as grant.created.',
+      )
       .optional(),
     target: z.string().trim().optional(),
+    grant: id.optional(),
+    request: id.optional(),
     from: dayOrInstant('00:00:00').optional(),
     to: dayOrInstant('23:59:59.999').optional(),
     format: z.enum(['json', 'csv'], 'Choose json or csv.').default('json'),

@@ -1,5 +1,7 @@
 import * as z from 'zod'
 import { isAddress } from '../../iap/address'
+import { limitInWords } from '../../policy/duration'
+import { directMinutesOf } from '../../policy/policy'
 import { slipInSubject } from '../../policy/reach'
 import { loanOf } from '../../policy/requests'
 import { holds, policyGives } from '../../policy/shortfall'
@@ -9,6 +11,7 @@ import { confirmed, type Standing } from '../gate/standing'
 import { getRuntime, getStore } from '../process/runtime'
 import { readBody, reason } from './input'
 import { instant } from './instant'
+import { sent } from './sent'
 
 const ADDRESS = 'Give an address, such as kim@example.com.'
 const SUBJECT =
@@ -44,6 +47,7 @@ export async function grantRole(request: Request, standing: Standing): Promise<G
   const { policy } = getRuntime()
   const store = getStore()
   const asked = await readGrantRequest(request)
+  checkLimit(asked)
   // Whether their role is borrowed can be told only from grants that are known.
   const { person } = policyGives(policy, standing.person, 'admin')
     ? standing
@@ -51,7 +55,25 @@ export async function grantRole(request: Request, standing: Standing): Promise<G
   if (!holds(policy, person, 'admin')) {
     throw new Refusal('forbidden', { detail: 'You no longer hold the role admin.' })
   }
-  return store.grant({ ...asked, borrowedFrom: loanOf(policy, person, 'admin')?.id }, person.identity)
+  return sent(
+    await store.grant({ ...asked, borrowedFrom: loanOf(policy, person, 'admin')?.id }, person.identity),
+  )
+}
+
+/** For each role, the most minutes for which it can be granted. Null for no limit. */
+export function directLimits(): Record<string, number | null> {
+  return Object.fromEntries(roleNames().map((role) => [role, directMinutesOf(getRuntime().policy, role)]))
+}
+
+function checkLimit({ role, expiresAt }: GrantRequest): void {
+  const minutes = directMinutesOf(getRuntime().policy, role)
+  const detail = `The policy lets the role ${role} be granted ${limitInWords(minutes)}.`
+  if (minutes === 0) {
+    throw new Refusal('forbidden', { detail, nextStep: 'Have the person ask for it on /access.' })
+  }
+  if (minutes !== null && (!expiresAt || +expiresAt > Date.now() + minutes * 60_000)) {
+    throw invalidRequest({ expiresAt: detail })
+  }
 }
 
 async function readGrantRequest(request: Request): Promise<GrantRequest> {

@@ -24,6 +24,8 @@ export const paging = {
   limit: z.coerce.number(LIMIT).int(LIMIT).min(1, LIMIT).max(200, LIMIT).default(50),
 }
 
+export const reach = z.literal('all', 'Give all, or leave it out.').optional()
+
 const REASON = 'Say why, in at most 500 characters.'
 export const reason = z.string(REASON).trim().min(1, REASON).max(500, REASON)
 

@@ -1,6 +1,6 @@
 import * as z from 'zod'
 import type { Person } from '../../policy/decide'
-import { rolesWithin } from '../../policy/policy'
+import { DEFAULT_APPROVERS, rolesWithin } from '../../policy/policy'
 import { askableBy, decidableBy, termsFor, termsOf, type Askable } from '../../policy/requests'
 import { holds, policyGives } from '../../policy/shortfall'
 import { Refusal } from '../../refusal'
@@ -9,8 +9,11 @@ import type { Awaiting } from '../../store/requests/desk'
 import type { AccessRequest } from '../../store/requests/requests'
 import { storableKey } from '../../store/storable'
 import { confirmed, type Standing } from '../gate/standing'
+import { noteUse } from '../gate/use'
 import { linkablePages, opensFor } from '../pages'
 import { getRuntime, getStore } from '../process/runtime'
+import { isApprover, rolesAwaiting } from './approver'
+import { sent } from './sent'
 import { paging, readBody, readQuery, reason } from './input'
 
 /** What a role would give. */
@@ -73,6 +76,7 @@ export async function decideOn(
   demandGroups(approver, (person) => decidableBy(policy, person).includes(row.role))
   // Checked again with the request locked. Here it keeps others from causing lookups.
   checkApprover(policy, approver.person, row)
+  await noteUse(approver.person, termsOf(policy, row.role)?.approvers ?? DEFAULT_APPROVERS)
 
   const { groups, failure } = await directory.of(identity)
   const requester = { identity, groups, grants: [] }
@@ -106,7 +110,10 @@ export async function withdraw(id: string, request: Request, standing: Standing)
 export async function readRequest(id: string, standing: Standing): Promise<AccessRequest> {
   const [found, { person }] = await Promise.all([getStore().requests.get(id), confirmed(standing)])
   if (found?.subject === storableKey(person.identity.subject)) return found
-  if (found && decidableBy(getRuntime().policy, person).includes(found.role)) return found
+  const roles = rolesAwaiting(person)
+  if (found && ('except' in roles ? !roles.except.includes(found.role) : roles.includes(found.role))) {
+    return found
+  }
   throw new Refusal('not_found', { detail: 'There is no such request.' })
 }
 
@@ -120,19 +127,28 @@ export async function listRequests(
   const { identity } = standing.person
   if (view === 'mine') {
     const { items, next } = await requests.listOf([identity.subject], page)
-    return { requests: items, next }
+    // Not while their groups are unknown.
+    const mayAsk = (role: string): boolean =>
+      standing.groupsFailure !== null || termsFor(policy, standing.person, role) !== undefined
+    return { requests: items.map((item) => marked(item, mayAsk(item.role))), next }
   }
   const approver = await confirmed(standing)
-  demandGroups(approver, (person) => decidableBy(policy, person).length > 0)
-  const { items, next } = await requests.listAwaiting(identity, decidableBy(policy, approver.person), page)
+  demandGroups(approver, (person) => isApprover({ person }))
+  const { items, next } = await requests.listAwaiting(identity, rolesAwaiting(approver.person), page)
   return {
     requests: items.map((item) => ({
-      ...item,
+      ...marked(item),
       opens: gainOf(item.role),
       approvals: termsOf(policy, item.role)?.approvals ?? 1,
     })),
     next,
   }
+}
+
+/** Says so if a pending request could no longer be approved. */
+export function marked<T extends AccessRequest>(request: T, mayAsk = true): T {
+  const isAllowed = mayAsk && request.minutes <= (termsOf(getRuntime().policy, request.role)?.maxMinutes ?? 0)
+  return request.status === 'pending' && !isAllowed ? { ...request, isOutdated: true } : request
 }
 
 /** Throws 503 where the groups that could not be looked up might turn a no into a yes. */
@@ -146,9 +162,4 @@ function demandGroups(
     detail,
     logged: { email: person.identity.email, ...groupsFailure },
   })
-}
-
-async function sent(request: AccessRequest): Promise<AccessRequest> {
-  await getRuntime().notices?.flush()
-  return request
 }

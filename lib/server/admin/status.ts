@@ -37,6 +37,7 @@ export async function readStatus(roles: readonly string[]): Promise<Status> {
       ...new Set(
         warnings.all().map(({ text, guarded = text }) => (roles.includes('auditor') ? text : guarded)),
       ),
+      ...warningsAboutGrants(),
     ],
     audiences: await readAudiences(),
     // A mirror's URL may carry a signature in its query.
@@ -59,6 +60,19 @@ export async function readStatus(roles: readonly string[]): Promise<Status> {
     },
   }
   return { summary: summaryOf(status), ...status }
+}
+
+function warningsAboutGrants(): string[] {
+  const { policy, store } = getRuntime()
+  const known = new Set(policy.roles.map(({ name }) => name))
+  const unknown = store?.grants
+    .peek()
+    ?.all()
+    .flatMap(({ role }) => (known.has(role) ? [] : role))
+  return [...new Set(unknown)].map(
+    (role) =>
+      `The policy has no role ${role}, but grants of it are in force, and would count again if the name returned. The access review lists them.`,
+  )
 }
 
 function summaryOf({

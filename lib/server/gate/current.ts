@@ -1,17 +1,18 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import { headers } from 'next/headers'
 import { TOKEN_HEADER } from '../../iap/protocol'
 import type { Verified } from '../../iap/verifier'
 import { getRuntime } from '../process/runtime'
 import { PAGE_URL_HEADER } from './limits'
+import { handled } from './reliance'
 
-/** The request, while a `route` handles it. */
-export const handled = new AsyncLocalStorage<Request>()
+export async function currentHeaders(): Promise<Pick<Headers, 'get'>> {
+  return handled.getStore()?.headers ?? (await headers())
+}
 
 /** Whoever signed the current request's token: from the verifier's cache, or else by a full check. */
 export async function verifyCurrent(): Promise<Verified> {
   // Headers first: reading them tells the build that nothing here can be prerendered.
-  const token = (handled.getStore()?.headers ?? (await headers())).get(TOKEN_HEADER)
+  const token = (await currentHeaders()).get(TOKEN_HEADER)
   return getRuntime().verify(token)
 }
 

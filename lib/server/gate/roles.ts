@@ -14,10 +14,10 @@ interface Asked {
   isPrefetch?: boolean
 }
 
-/** Returns if one of the roles is held. Throws 403 if none is, and 503 if that cannot be known. */
-export async function demandRole(first: Standing, roles: readonly string[], asked: Asked): Promise<void> {
+/** Returns the standing by which one of the roles is held. Throws 403 if none is, and 503 if that cannot be known. */
+export async function demandRole(first: Standing, roles: readonly string[], asked: Asked): Promise<Standing> {
   const isMet = (standing: Standing): boolean => roles.some((role) => standing.roles.includes(role))
-  if (isMet(first)) return
+  if (isMet(first)) return first
   const { policy, store, activity, warnings } = getRuntime()
   for (const role of roles) warnings.noteDemand(role)
   const { groupsFailure } = first
@@ -25,7 +25,7 @@ export async function demandRole(first: Standing, roles: readonly string[], aske
 
   const grantable = store && roles.find((role) => grantCouldGive(policy, { ...first.person, groups }, role))
   const standing = grantable ? await confirmed(first, grantable) : first
-  if (isMet(standing)) return
+  if (isMet(standing)) return standing
 
   const { person } = standing
   const role = groupsFailure && roles.find((each) => groupCouldGive(policy, person, each))

@@ -18,13 +18,15 @@ export interface Standing {
 
 /** Notes the visit. Waits under a second for the database, and decides without grants after that. */
 export async function standingOf(identity: Identity): Promise<Standing> {
-  const { groups, store, activity, notices } = getRuntime()
-  notices?.nudge()
+  const { groups, store, activity, nudge } = getRuntime()
+  nudge()
   const found = await groups.of(identity)
   const askedAt = Date.now()
+  const offboardings = store?.grants.offboardings()
   const visit = activity.visited(identity, found.groups)
   const grants = store && (await store.grants.glance())
   await visit
+  if (offboardings !== store?.grants.offboardings()) await activity.visited(identity, found.groups)
   return decideFor(identity, found, grants, askedAt)
 }
 

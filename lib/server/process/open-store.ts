@@ -3,11 +3,17 @@ import type { OnEvent } from '../../store/company'
 import { openDriver } from '../../store/engine/open'
 import type { Store } from '../../store/store'
 import { APP_NAME } from '../config'
+import { reliedOn } from '../gate/reliance'
 import type { Log } from './log'
 import type { Settings } from './settings'
 import { readCompanyMigrations } from './survey'
 
-export async function openStore(settings: Settings, log: Log, onEvent: OnEvent): Promise<Store | null> {
+export async function openStore(
+  settings: Settings,
+  policy: string,
+  log: Log,
+  onEvent: OnEvent,
+): Promise<Store | null> {
   const { database: location, notifyUrl, appOrigin } = settings
   if (!location) return null
   // Loaded only now, so that an app without a database starts without them.
@@ -30,7 +36,8 @@ export async function openStore(settings: Settings, log: Log, onEvent: OnEvent):
     database,
     now: Date.now,
     onEvent,
-    noticeOf: notifyUrl === null ? undefined : (request) => noticeOf(request, APP_NAME, appOrigin),
+    authority: () => ({ policy, grantIds: reliedOn() }),
+    noticeOf: notifyUrl === null ? undefined : (news) => noticeOf(news, APP_NAME, appOrigin),
   })
   // A server that is down must not hold up the start.
   const preparing = store.grants

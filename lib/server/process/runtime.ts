@@ -20,6 +20,8 @@ export interface Runtime {
   startedAt: string
   settings: Settings
   policy: Policy
+  /** A short hash of what the policy means. */
+  policyHash: string
   warnings: Warnings
   log: Log
   keys: Keys
@@ -32,6 +34,8 @@ export interface Runtime {
   notices: Sender | null
   activity: Activity
   refusals: RefusalLog
+  /** Carries on with what the database or the webhook could not take earlier. Requests drive it. */
+  nudge: () => void
   stop: () => Promise<void>
 }
 

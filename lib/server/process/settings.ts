@@ -30,6 +30,8 @@ export interface Settings {
   metadataHost: string
   platform: Platform | null
   projectId: string | null
+  /** Cloud Run's revision, or App Engine's version. */
+  revision: string | null
   notifyUrl: string | null
   appOrigin: string | null
 }
@@ -83,6 +85,7 @@ export function readSettings(env: Environment): { settings: Settings; problems: 
         ? { name: 'cloud_run', service }
         : null,
     projectId: textOf(env, 'GOOGLE_CLOUD_PROJECT'),
+    revision: textOf(env, 'K_REVISION') ?? textOf(env, 'GAE_VERSION'),
     notifyUrl: text('IAP_NOTIFY_URL', checkWebhookUrl),
     appOrigin: URL.parse(text('IAP_APP_URL', checkOrigin) ?? '')?.origin ?? null,
   }

@@ -10,6 +10,7 @@ import { createVerifier } from '../../iap/verifier'
 import { createSender } from '../../notices/sender'
 import { postNotice } from '../../notices/webhook'
 import { readPolicyText } from '../../policy/file'
+import { hashOf, meaningOf, type Meaning } from '../../policy/meaning'
 import { EMPTY_POLICY_TEXT, parsePolicy, type Policy } from '../../policy/policy'
 import { PolicyError } from '../../policy/problems'
 import type { Store } from '../../store/store'
@@ -48,14 +49,20 @@ export async function start(): Promise<void> {
     ),
   )
   if (problems.length > 0) await exitWith(problems)
-  const store = await openStore(settings, log, onEvent).catch((error: unknown) =>
+  const meaning = meaningOf(policy)
+  const policyHash = hashOf(meaning)
+  log.write('INFO', `The policy in force has the hash ${policyHash}.`, {
+    policy: policyHash,
+    revision: settings.revision ?? undefined,
+  })
+  const store = await openStore(settings, policyHash, log, onEvent).catch((error: unknown) =>
     exitWith([`DATABASE_URL: ${causeOf(error)}`]),
   )
 
-  const runtime = (globalThis.iapAdminRuntime = wire(settings, policy, store))
+  const runtime = (globalThis.iapAdminRuntime = wire(settings, { policy, policyHash, meaning }, store))
   void runtime.keys.refresh()
   void runtime.audiences()
-  runtime.notices?.nudge()
+  runtime.nudge()
   // After the runtime, so that it can use database().
   try {
     await CONFIG.onStart?.()
@@ -65,7 +72,11 @@ export async function start(): Promise<void> {
   runtime.isReady = true
 }
 
-function wire(settings: Settings, policy: Policy, store: Store | null): Runtime {
+function wire(
+  settings: Settings,
+  { policy, policyHash, meaning }: Pick<Runtime, 'policy' | 'policyHash'> & { meaning: Meaning },
+  store: Store | null,
+): Runtime {
   const { platform } = settings
   const readMetadata = createMetadataReader(settings.metadataHost, fetch)
 
@@ -113,7 +124,21 @@ function wire(settings: Settings, policy: Policy, store: Store | null): Runtime 
         })
       : null
 
+  let recordAfter = 0
+  function nudge(): void {
+    notices?.nudge()
+    if (!store || now() < recordAfter) return
+    // Until it has worked once: the database may be down at the start.
+    recordAfter = Infinity
+    store.recordPolicy(meaning, settings.revision).then(
+      () => notices?.flush(),
+      () => (recordAfter = now() + 2000),
+    )
+  }
+
   return {
+    nudge,
+    policyHash,
     isReady: false,
     startedAt: new Date(now()).toISOString(),
     settings,
@@ -128,7 +153,13 @@ function wire(settings: Settings, policy: Policy, store: Store | null): Runtime 
     logEvent: onEvent,
     store,
     notices,
-    activity: createActivity({ backlog: store?.backlog ?? null, now, onEvent }),
+    activity: createActivity({
+      backlog: store?.backlog ?? null,
+      offboardings: store?.grants.offboardings ?? (() => 0),
+      policy: policyHash,
+      now,
+      onEvent,
+    }),
     refusals: createRefusalLog(log, settings.projectId, now),
     async stop() {
       if (notices?.status().waiting) await atMost(1000, notices.flush())

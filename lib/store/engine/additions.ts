@@ -146,4 +146,51 @@ export const ADDITIONS: readonly Migration[] = [
     locks: ['iap_admin_notices'],
     sql: 'alter table iap_admin_notices add refusal text, add retry_at timestamptz(3)',
   },
+  {
+    // No index on the trail: building one would hold up the previous revision's writes. A person's and a
+    // grant's events are found by the names that the person has had. That table has no key, so that no
+    // writer waits for another, and a row that is there twice does no harm.
+    name: 'whole-answer',
+    locks: ['people', 'audit_events'],
+    sql: `
+      alter table people add offboarded_at timestamptz(3);
+      alter table audit_events add policy text, add grant_ids uuid[];
+
+      create table iap_admin_policies (
+        id uuid primary key default gen_random_uuid(),
+        at timestamptz(3) not null,
+        hash text not null,
+        revision text,
+        meaning jsonb not null,
+        differences jsonb
+      );
+
+      create table iap_admin_names (subject text not null, name text not null, since timestamptz(3) not null);
+      create index iap_admin_names_by_subject on iap_admin_names (subject, since);
+      create index iap_admin_names_by_name on iap_admin_names (name);
+      create function iap_admin_note_names() returns trigger language plpgsql set search_path from current as $$
+      begin
+        insert into iap_admin_names (subject, name, since)
+        select subject, actor, since from (
+          select left(detail ->> 'actorSubject', 600), actor, min(at) from added
+          where detail ->> 'actorSubject' is not null group by 1, 2) seen (subject, actor, since)
+        where actor is distinct from (select name from iap_admin_names known
+          where known.subject = seen.subject and known.since <= seen.since order by known.since desc limit 1);
+        return null;
+      end $$;
+      create trigger note_names after insert on audit_events referencing new table as added
+        for each statement execute function iap_admin_note_names();`,
+  },
+  {
+    // By itself, as it reads the whole trail and must hold no lock meanwhile.
+    name: 'earlier-names',
+    sql: `
+        insert into iap_admin_names (subject, name, since)
+        select subject, actor, since from (
+          select left(detail ->> 'actorSubject', 600), actor, min(at) from audit_events
+          where detail ->> 'actorSubject' is not null group by 1, 2) seen (subject, actor, since)
+        where actor is distinct from (select name from iap_admin_names known
+          where known.subject = seen.subject and known.since <= seen.since order by known.since desc limit 1);
+        analyze iap_admin_names`,
+  },
 ]

@@ -6,6 +6,9 @@ import { inForce } from './grants'
 const MAX_CHANGES = 2000
 const PAGE_SIZE = 5000
 
+/** In place of a grant's id, it tells every instance that somebody has been offboarded. */
+export const OFFBOARDED = '00000000-0000-0000-0000-000000000000'
+
 /** The latest change that has been read. The stamp tells it from one with the same number after a restore. */
 export type Position = { id: number; stamp: string } | null
 
@@ -17,10 +20,15 @@ const COLUMNS = {
   grantedBy: grants.grantedBy,
   expiresAt: grants.expiresAt,
   isBorrowed: sql<boolean>`coalesce(${grants.requestId}, ${grants.borrowedFrom}) is not null`,
+  isRequested: sql<boolean>`${grants.requestId} is not null`,
 }
 
-export type GrantRow = Pick<typeof grants.$inferSelect, Exclude<keyof typeof COLUMNS, 'isBorrowed'>> & {
+export type GrantRow = Pick<
+  typeof grants.$inferSelect,
+  Exclude<keyof typeof COLUMNS, 'isBorrowed' | 'isRequested'>
+> & {
   isBorrowed: boolean
+  isRequested: boolean
 }
 
 export interface Changes {

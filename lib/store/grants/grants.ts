@@ -5,7 +5,7 @@ import type { Change } from '../change'
 import type { Db } from '../engine/driver'
 import { actorOf, type Detail } from '../trail/events'
 import { afterCursor, pageOf, UUID, type Page, type Paging } from '../paging'
-import { aliasesOf, namesOf } from '../people'
+import { aliasesOf, namesOf, type Whom } from '../people'
 import { grants } from '../schema'
 import { storable, storableKey } from '../storable'
 
@@ -60,7 +60,16 @@ export async function createGrant(
     throw new Refusal('conflict', { detail, nextStep: 'To change it, revoke it first.' })
   }
   const holder = 'email' in to ? { email: target } : { subject: target }
-  return insertGrant(change, { ...holder, role, reason, expiresAt, borrowedFrom, grantedBy: actorOf(by) })
+  const grant = await insertGrant(change, {
+    ...holder,
+    role,
+    reason,
+    expiresAt,
+    borrowedFrom,
+    grantedBy: actorOf(by),
+  })
+  change.announce({ kind: 'granted', by: actorOf(by), grant })
+  return grant
 }
 
 async function checkLoan({ db, now }: Change, id: string, expiresAt: Date | null): Promise<void> {
@@ -101,8 +110,11 @@ export async function insertGrant(
 
 export async function revokeGrant(change: Change, id: string): Promise<Grant> {
   const [grant] = UUID.test(id) ? await endGrants(change, eq(grants.id, id)) : []
-  if (grant) return grant
-  throw new Refusal('not_found', { detail: 'No such grant is in force.', nextStep: 'Reload the list.' })
+  if (!grant) {
+    throw new Refusal('not_found', { detail: 'No such grant is in force.', nextStep: 'Reload the list.' })
+  }
+  change.announce({ kind: 'revoked', by: actorOf(change.by), grant })
+  return grant
 }
 
 /** Ends grants, and with them all that were made on their borrowed authority. */
@@ -136,6 +148,22 @@ export async function pastGrantsOf(db: Db, names: readonly string[], limit: numb
   return rows.map(toGrant)
 }
 
+/** Somebody's latest grants, under all their names. Whoever has an address now has what is in force under it. */
+export async function grantsOf(
+  db: Db,
+  { subjects, tenures, address }: Whom,
+  limit: number,
+): Promise<Grant[]> {
+  const names = new Set([...subjects, ...tenures.map(({ name }) => name), ...(address ? [address] : [])])
+  return (await pastGrantsOf(db, [...names], limit)).filter(({ email, createdAt, revokedAt, expiresAt }) => {
+    const [start, end] = [Date.parse(createdAt), Date.parse(revokedAt ?? expiresAt ?? '') || Infinity]
+    const held = tenures.filter(({ name }) => name === email)
+    return (
+      held.length === 0 || held.some(({ from, to }) => start < to && (to === Infinity ? end : start) >= from)
+    )
+  })
+}
+
 export async function listGrants(db: Db, { cursor, limit }: Paging, now: Date): Promise<Page<Grant>> {
   const rows = await db
     .select()
@@ -152,7 +180,7 @@ export function inForce(now: Date): SQL | undefined {
 }
 
 /** The lock that every write to the table takes anyway, taken early to cover what is read before it. */
-async function lockGrants(db: Db): Promise<void> {
+export async function lockGrants(db: Db): Promise<void> {
   await db.execute(sql`select pg_advisory_xact_lock(hashtext('iap-admin grants'))`)
 }
 

@@ -2,7 +2,7 @@ import { causeOf } from '../../cause'
 import { isRefusal } from '../../refusal'
 import { atMost } from '../../wait'
 import type { Database } from '../engine/database'
-import { readChanges, readGrants, readPosition, type Position } from './feed'
+import { OFFBOARDED, readChanges, readGrants, readPosition, type Position } from './feed'
 import { createGrantTable, type GrantTable } from './table'
 
 /** Counted from when the database was asked, so a revocation reaches every instance within 5 s. */
@@ -28,6 +28,8 @@ export interface GrantMirror {
   glance: () => Promise<Grants | null>
   /** The grants as they were at `askedAt` or later. Null if the database has not said so 5 s after that. */
   confirm: (askedAt: number) => Promise<Grants | null>
+  /** Goes up when somebody may have been offboarded, on any instance. */
+  offboardings: () => number
   /** Why the latest check failed. */
   failure: () => string | null
   /** Call when this instance may have changed a grant. */
@@ -45,6 +47,7 @@ export function createGrantMirror(database: Database, now: () => number): GrantM
   let nextCheckAt = -Infinity
   let briefWaitEnd = -Infinity
   let failure: string | null = null
+  let offboardings = 0
 
   /** Call just before a query. What it returns vouches for the copy as of that moment. */
   function stamp(): () => void {
@@ -65,6 +68,7 @@ export function createGrantMirror(database: Database, now: () => number): GrantM
       for (const row of rows) table.set(row.id, row)
       afterId = lastId
     } while (afterId !== null)
+    if (copy) offboardings++
     copy = { table, position }
     vouch()
   }
@@ -79,6 +83,7 @@ export function createGrantMirror(database: Database, now: () => number): GrantM
     if (copy !== before) return
     if (!before || !changes) return (loading ??= load().finally(() => (loading = null)))
     for (const { id, row } of changes.changed) before.table.set(id, row)
+    if (changes.changed.some(({ id }) => id === OFFBOARDED)) offboardings++
     copy = { table: before.table, position: changes.position }
     vouch()
   }
@@ -146,5 +151,5 @@ export function createGrantMirror(database: Database, now: () => number): GrantM
     nextCheckAt = briefWaitEnd = -Infinity
   }
 
-  return { peek, glance, confirm, failure: () => failure, outdate }
+  return { peek, glance, confirm, offboardings: () => offboardings, failure: () => failure, outdate }
 }

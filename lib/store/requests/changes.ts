@@ -12,7 +12,15 @@ import { endGrants, inForce, insertGrant } from '../grants/grants'
 import { aliasesOf } from '../people'
 import { grants, requests, type RequestDecision } from '../schema'
 import { storable, storableKey } from '../storable'
-import { DAY_MS, findRequest, toRequest, type AccessRequest, type RequestRow } from './requests'
+import {
+  askedBy,
+  DAY_MS,
+  findRequest,
+  isPending,
+  toRequest,
+  type AccessRequest,
+  type RequestRow,
+} from './requests'
 
 const MAX_PENDING = 10
 const MAX_A_DAY = 50
@@ -135,6 +143,28 @@ export async function withdrawRequest(
   const request = toRequest({ ...row, status: 'withdrawn' }, now, isLive ? now : null)
   change.announce({ ...request, isStillHeld: isHeldWithout?.(row.role, endedIds) })
   return request
+}
+
+/** Rejects all that some subjects have pending, and says how many that was. */
+export async function closeRequestsOf(
+  { db, by, now, record }: Change,
+  subjects: readonly string[],
+  comment: string,
+): Promise<number> {
+  for (const subject of subjects.toSorted()) await takeTurn(db, subject)
+  const decision = storable({ by: actorOf(by), decision: 'rejected', comment, at: now.toISOString() })
+  const closed = await db
+    .update(requests)
+    .set({
+      status: 'rejected',
+      decisions: sql`${requests.decisions} || ${JSON.stringify([decision])}::text::jsonb`,
+    })
+    .where(and(askedBy(subjects), isPending(now)))
+    .returning()
+  for (const { id, role, requestedBy, status } of closed) {
+    record('request.rejected', requestedBy, { requestId: id, role, comment, status })
+  }
+  return closed.length
 }
 
 function requestedGrants({ subject, role }: Pick<RequestRow, 'subject' | 'role'>): SQL | undefined {

@@ -22,6 +22,7 @@ import {
   withId,
   type AccessRequest,
   type RequestRow,
+  type Roles,
 } from './requests'
 
 const HELD_BEFORE = 5
@@ -40,8 +41,8 @@ export interface RequestDesk {
   withdraw: (id: string, by: Identity, withdrawal?: Withdrawal) => Promise<AccessRequest>
   get: (id: string) => Promise<AccessRequest | undefined>
   listOf: (subjects: readonly string[], paging: Paging) => Promise<Page<AccessRequest>>
-  listAwaiting: (approver: Identity, roles: readonly string[], paging: Paging) => Promise<Page<Awaiting>>
-  countAwaiting: (approver: Identity, roles: readonly string[]) => Promise<number>
+  listAwaiting: (approver: Identity, roles: Roles, paging: Paging) => Promise<Page<Awaiting>>
+  countAwaiting: (approver: Identity, roles: Roles) => Promise<number>
 }
 
 interface Options {

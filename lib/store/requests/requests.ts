@@ -1,4 +1,4 @@
-import { and, arrayOverlaps, desc, eq, gt, inArray, not, sql, type SQL } from 'drizzle-orm'
+import { and, arrayOverlaps, desc, eq, gt, inArray, not, notInArray, sql, type SQL } from 'drizzle-orm'
 import type { Identity } from '../../iap/identity'
 import { Refusal } from '../../refusal'
 import type { Db } from '../engine/driver'
@@ -24,12 +24,14 @@ export interface AccessRequest {
   status: RequestRow['status'] | 'lapsed'
   /** Granted at once, without anybody's approval. */
   isBreakGlass: boolean
+  /** In a list, for a pending one that the policy in force would not let anybody approve. */
+  isOutdated?: true
 }
 
 export type RequestRow = typeof requests.$inferSelect
 
 /** A request lapses by the clock alone, so no timer has to run. */
-function isPending(now: Date): SQL | undefined {
+export function isPending(now: Date): SQL | undefined {
   // Not a parameter, so that the planner can use the partial index.
   return and(sql`${requests.status} = 'pending'`, gt(requests.createdAt, new Date(+now - DAY_MS)))
 }
@@ -61,10 +63,13 @@ export function askedBy(subjects: readonly string[]): SQL {
   return inArray(requests.subject, subjects.map(storableKey))
 }
 
-export function awaiting(approver: Identity, roles: readonly string[], now: Date): SQL | undefined {
+/** Some roles, or all but some. */
+export type Roles = readonly string[] | { except: readonly string[] }
+
+export function awaiting(approver: Identity, roles: Roles, now: Date): SQL | undefined {
   return and(
     isPending(now),
-    inArray(requests.role, [...roles]),
+    'except' in roles ? notInArray(requests.role, [...roles.except]) : inArray(requests.role, [...roles]),
     not(arrayOverlaps(requests.involved, aliasesOf(approver))),
   )
 }

@@ -1,23 +1,9 @@
 import { createHash } from 'node:crypto'
-import {
-  and,
-  between,
-  count,
-  desc,
-  eq,
-  gte,
-  inArray,
-  lte,
-  notInArray,
-  or,
-  sql,
-  sum,
-  type SQL,
-} from 'drizzle-orm'
+import { and, between, count, desc, eq, sql, sum } from 'drizzle-orm'
 import type { Db } from '../engine/driver'
-import { ACTIONS, type AuditEvent } from './events'
+import type { AuditEvent } from './events'
+import { matching, type EventFilter } from './filter'
 import { afterCursor, pageOf, type Page, type Paging } from '../paging'
-import { namesOf } from '../people'
 import { auditDays, auditEvents } from '../schema'
 import { storable, storableKey } from '../storable'
 
@@ -28,17 +14,6 @@ export interface NewEvent {
   event: AuditEvent
   /** Of all events with the same key, from any instance, only the first is kept. */
   onceKey?: string
-}
-
-export interface EventFilter {
-  /** An address or subject, as actor or as target. */
-  person?: string
-  action?: string
-  target?: string
-  /** Leaves out the built-in actions. */
-  isCompanysOnly?: boolean
-  from?: Date
-  to?: Date
 }
 
 export interface StoredEvent extends AuditEvent {
@@ -58,6 +33,8 @@ export async function appendEvents(db: Db, events: readonly NewEvent[]): Promise
     action: event.action,
     target: storableKey(event.target),
     detail: storable(event.detail),
+    policy: event.policy,
+    grantIds: event.grantIds.length > 0 ? event.grantIds : null,
     onceKey: onceKey && createHash('sha256').update(onceKey).digest('base64url'),
   }))
   // A statement takes 65,535 values at most.
@@ -69,21 +46,29 @@ export async function listEvents(
   filter: EventFilter,
   { cursor, limit }: Paging,
 ): Promise<Page<StoredEvent>> {
-  const { id, at, actor, action, target, detail } = auditEvents
+  const { id, at, actor, action, target, detail, policy, grantIds } = auditEvents
   const rows = await db
-    .select({ id, at, actor, action, target, detail })
+    .select({ id, at, actor, action, target, detail, policy, grantIds })
     .from(auditEvents)
     .where(and(afterCursor(cursor, at, id, /^\d{1,15}$/), await matching(db, filter)))
     .orderBy(desc(at), desc(id))
     .limit(limit + 1)
   const { items, next } = pageOf(rows, limit, (row) => [row.at, String(row.id)])
-  return { items: items.map((row) => ({ ...row, id: String(row.id), at: row.at.toISOString() })), next }
+  return {
+    items: items.map((row) => ({
+      ...row,
+      id: String(row.id),
+      at: row.at.toISOString(),
+      grantIds: row.grantIds ?? [],
+    })),
+    next,
+  }
 }
 
 /** Events on each of the 30 whole UTC days that end with that of `last`. */
 export async function countByDay(
   db: Db,
-  { person, action, target }: EventFilter,
+  { person, action, target, grant, request }: EventFilter,
   last: Date,
 ): Promise<DayCount[]> {
   const dayOf = (ms: number): string => new Date(ms).toISOString().slice(0, 10)
@@ -94,14 +79,14 @@ export async function countByDay(
   const span = { from: new Date(firstDay), to: new Date(`${lastDay}T23:59:59.999Z`) }
 
   const rows =
-    (person ?? target)
+    (person ?? target ?? grant ?? request)
       ? await db
           .select({
             day: sql<string>`to_char(${auditEvents.at} at time zone 'UTC', 'YYYY-MM-DD')`,
             total: count(),
           })
           .from(auditEvents)
-          .where(await matching(db, { person, action, target, ...span }))
+          .where(await matching(db, { person, action, target, grant, request, ...span }))
           .groupBy(({ day }) => day)
       : await db
           .select({ day: auditDays.day, total: sum(auditDays.count).mapWith(Number) })
@@ -118,19 +103,4 @@ export async function listActions(db: Db): Promise<string[]> {
   return (await db.selectDistinct({ action: auditDays.action }).from(auditDays))
     .map(({ action }) => action)
     .sort()
-}
-
-async function matching(
-  db: Db,
-  { person, action, target, isCompanysOnly, from, to }: EventFilter,
-): Promise<SQL | undefined> {
-  const names = person ? await namesOf(db, person) : undefined
-  return and(
-    names && or(inArray(auditEvents.actor, names), inArray(auditEvents.target, names)),
-    action ? eq(auditEvents.action, action) : undefined,
-    target ? eq(auditEvents.target, storableKey(target)) : undefined,
-    isCompanysOnly ? notInArray(auditEvents.action, [...ACTIONS]) : undefined,
-    from && gte(auditEvents.at, from),
-    to && lte(auditEvents.at, to),
-  )
 }

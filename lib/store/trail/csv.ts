@@ -30,7 +30,10 @@ export function streamCsv(
       bom: isFirst,
       escape_formulas: true,
       quoted: true,
-      cast: { string: keepAsText, object: (detail) => keepAsText(JSON.stringify(detail)) },
+      cast: {
+        string: keepAsText,
+        object: (value) => keepAsText(Array.isArray(value) ? value.join(' ') : JSON.stringify(value)),
+      },
       record_delimiter: 'windows',
     })
     controller.enqueue(Buffer.from(csv))

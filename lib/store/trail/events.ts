@@ -10,10 +10,13 @@ export const ACTIONS = [
   'request.approved',
   'request.rejected',
   'request.withdrawn',
+  'iap:policy.changed',
+  'iap:role.used',
+  'iap:person.offboarded',
 ] as const
 export type Action = (typeof ACTIONS)[number]
 
-/** A company's own actions have this form too. */
+/** The form of a company's own actions. It may have any such name, and so our newer ones start with iap:. */
 export const ACTION_NAME = /^(?=.{3,64}$)[A-Za-z][\w-]*(\.[\w-]+)+$/
 
 export function isBuiltIn(action: string): action is Action {
@@ -22,7 +25,17 @@ export function isBuiltIn(action: string): action is Action {
 
 export type Detail = Record<string, string | number | boolean | null>
 
-export interface AuditEvent {
+/** Under what an event happened. */
+export interface Authority {
+  /** The hash of the policy in force. Null in an event of an earlier release. */
+  policy: string | null
+  /** The grants on which the request's role checks relied. */
+  grantIds: string[]
+}
+
+export const NO_AUTHORITY: Authority = { policy: null, grantIds: [] }
+
+export interface AuditEvent extends Authority {
   at: string
   actor: string
   action: string
@@ -39,6 +52,7 @@ export function eventBy(
   identity: Identity,
   at: Date,
   { action, target, detail }: Pick<AuditEvent, 'action' | 'target' | 'detail'>,
+  authority: Authority,
 ): AuditEvent {
   const actor = actorOf(identity)
   return {
@@ -47,5 +61,6 @@ export function eventBy(
     action,
     target,
     detail: { ...detail, actorSubject: identity.subject },
+    ...authority,
   }
 }

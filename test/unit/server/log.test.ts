@@ -39,7 +39,13 @@ it('bounds a flood, keeps its count, and still writes other codes', () => {
 
 it('notes a person once a UTC day, and a refusal once in ten minutes', async () => {
   const events = []
-  const activity = createActivity({ backlog: null, now: Date.now, onEvent: (event) => events.push(event) })
+  const activity = createActivity({
+    backlog: null,
+    policy: 'p',
+    offboardings: () => 0,
+    now: Date.now,
+    onEvent: (event) => events.push(event),
+  })
   const kim = identityOf(person('kim'))
   for (let minute = 0; minute < 70; minute++, vi.advanceTimersByTime(60_000)) {
     await activity.visited(kim, [])

@@ -22,6 +22,7 @@ it('has defaults, which empty variables do not replace', () => {
       projectId: null,
       notifyUrl: null,
       appOrigin: null,
+      revision: null,
     },
   })
 })

@@ -12,6 +12,8 @@ const event = (target) => ({
   action: 'note.added',
   target,
   detail: {},
+  policy: null,
+  grantIds: [],
 })
 const insert = (db, id) => db.execute(sql`insert into notes values (${id})`)
 

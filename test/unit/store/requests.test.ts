@@ -39,7 +39,7 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
         database: opened.database,
         now: () => time,
         onEvent() {},
-        noticeOf: ({ status }) => ({ text: status, isUrgent: false }),
+        noticeOf: ({ status, kind }) => ({ text: status ?? kind, isUrgent: false }),
       })
     const personOf = async (identity) => ({
       identity,

@@ -2,7 +2,7 @@ import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { decodedOrSame } from '@/lib/route-pattern'
 import { requireRole } from '@/lib/server/access'
-import { roleNames } from '@/lib/server/admin/grants'
+import { directLimits } from '@/lib/server/admin/grants'
 import { getRuntime } from '@/lib/server/process/runtime'
 import { PageHeader } from '../../../_components/blocks'
 import { NoDatabase } from '../../../_components/no-database'
@@ -17,7 +17,7 @@ export default async function PersonPage({
 }): Promise<ReactNode> {
   await requireRole('admin')
   const name = decodedOrSame((await params).name)
-  if (getRuntime().store) return <Person name={name} roles={roleNames()} />
+  if (getRuntime().store) return <Person name={name} limits={directLimits()} />
   return (
     <>
       <PageHeader title="Person">{name}</PageHeader>

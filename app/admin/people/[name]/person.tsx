@@ -4,23 +4,26 @@ import type { ReactNode } from 'react'
 import { findRow, inPlace } from '@/lib/client/rows'
 import { useLive } from '@/lib/client/use-live'
 import { searchOf } from '@/lib/client/use-paged'
-import { splitAccessLevel } from '@/lib/iap/access-level'
 import type { Dossier } from '@/lib/server/admin/people'
-import { Card, Columns, Empty, Facts } from '../../../_components/blocks'
+import { Card, Empty } from '../../../_components/blocks'
 import { Failure } from '../../../_components/failure'
 import { Id } from '../../../_components/id'
 import { Notice } from '../../../_components/notice'
-import { Reasons } from '../../../_components/reasons'
 import { RequestTable } from '../../../_components/request-table'
 import { Changes } from '../../../_components/steady'
-import { Literal } from '../../../_components/text'
-import { Time } from '../../../_components/time'
-import { IdentityCard } from '../../../_dashboard/identity-card'
 import { Events, useEvents } from '../../audit/events'
 import { GrantForm } from '../grant-form'
 import { GrantTable } from '../grant-table'
+import { Account } from './account'
+import { Offboard } from './offboard'
 
-export function Person({ name, roles }: { name: string; roles: readonly string[] }): ReactNode {
+export function Person({
+  name,
+  limits,
+}: {
+  name: string
+  limits: Readonly<Record<string, number | null>>
+}): ReactNode {
   const live = useLive<Dossier>(`/api/admin/person${searchOf({ name })}`, {
     refreshInterval: 30_000,
     merge: (shown, { accounts, grants, requests }) => ({
@@ -31,7 +34,7 @@ export function Person({ name, roles }: { name: string; roles: readonly string[]
   })
   const { latest, error, retry } = live
   const data = live.isLoading ? undefined : live.data
-  const events = useEvents({ person: name })
+  const isShared = (data?.accounts.length ?? 0) > 1
   const first = data?.accounts[0]
   return (
     <>
@@ -43,18 +46,22 @@ export function Person({ name, roles }: { name: string; roles: readonly string[]
       {data && (
         <>
           {!first && (
-            <Notice tone="plain">
-              Nobody has signed in under this name yet. A grant will wait for them.
+            <Notice tone="plain">Nobody is known to have this name now. A grant will wait for them.</Notice>
+          )}
+          {isShared && (
+            <Notice tone="warn" title="Several accounts have had this address">
+              What follows is of them all. Each has a page of its own.
             </Notice>
           )}
           {data.accounts.map((account) => (
             <Account
               key={account.subject}
-              {...account}
+              account={account}
+              isShared={isShared}
               changes={<Changes {...live} anchor={undefined} error={undefined} />}
             />
           ))}
-          <GrantForm roles={roles} to={name} />
+          <GrantForm limits={limits} to={name} />
           <Card title="Grants" action={<Changes {...live} />}>
             <GrantTable
               grants={data.grants}
@@ -69,39 +76,15 @@ export function Person({ name, roles }: { name: string; roles: readonly string[]
               empty="They have asked for nothing."
             />
           </Card>
-          <Events filter={{ person: name }} paged={events} />
+          <Offboard name={name} accounts={data.accounts.length} />
+          <PersonsEvents person={first && !isShared ? first.subject : name} />
         </>
       )}
     </>
   )
 }
 
-function Account({
-  identity,
-  groups,
-  reasons,
-  firstSeenAt,
-  lastSeenAt,
-  changes,
-}: Dossier['accounts'][number] & { changes: ReactNode }): ReactNode {
-  const listed = (names: readonly string[]): ReactNode =>
-    names.length > 0 ? <Literal>{names.join(', ')}</Literal> : 'None'
-  return (
-    <Columns>
-      <IdentityCard identity={identity}>
-        <Facts
-          items={[
-            ['Access levels', listed(identity.accessLevels.map((level) => splitAccessLevel(level).name))],
-            ['Policy’s groups', listed(groups)],
-            ['Last seen', <Time key="last" at={lastSeenAt} isExact />],
-            ['First seen', <Time key="first" at={firstSeenAt} isExact />],
-          ]}
-        />
-      </IdentityCard>
-      <Card title="Roles" action={changes}>
-        <Reasons reasons={reasons} />
-        <small>Today’s policy and grants, applied to the claims and groups of the last visit.</small>
-      </Card>
-    </Columns>
-  )
+/** Events go by the subject, so that an address's next holder is not shown those of the last. */
+function PersonsEvents({ person }: { person: string }): ReactNode {
+  return <Events filter={{ person }} paged={useEvents({ person })} />
 }

@@ -1,8 +1,8 @@
 import { requireRole, route } from '@/lib/server/access'
-import { exportHoldings } from '@/lib/server/admin/review'
+import { exportReview } from '@/lib/server/admin/review'
 import { csvHeaders } from '@/lib/store/trail/csv'
 
-export const GET = route(async () => {
+export const GET = route(async (request) => {
   const auditor = await requireRole('auditor')
-  return new Response(await exportHoldings(auditor), { headers: csvHeaders('access-review.csv') })
+  return new Response(await exportReview(request, auditor), { headers: csvHeaders('access-review.csv') })
 })

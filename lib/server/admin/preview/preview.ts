@@ -1,16 +1,18 @@
 import * as z from 'zod'
 import { subjectsOf } from '../../../iap/identity'
+import { compare, type Difference } from '../../../policy/compare'
 import { decide, heldRolesOf } from '../../../policy/decide'
 import { MAX_POLICY_BYTES, TOO_LARGE } from '../../../policy/encoding'
+import { meaningOf } from '../../../policy/meaning'
 import { namesIn, namingConditionOf } from '../../../policy/named'
 import { rolesWithin, type Policy } from '../../../policy/policy'
 import type { PolicyProblem } from '../../../policy/problems'
 import { decisiveGrant } from '../../../policy/shortfall'
 import { actorOf } from '../../../store/trail/events'
 import type { KeptGrant } from '../../../store/grants/table'
-import { confirmedGrants } from '../../gate/standing'
 import { getRuntime } from '../../process/runtime'
 import { warningsAboutFit } from '../../process/warnings'
+import { takeCensus } from '../census'
 import { readBody } from '../input'
 import { checkAside } from './check-aside'
 
@@ -29,6 +31,8 @@ export interface Preview {
   checked: number
   changes: RoleChange[]
   isAdminLost: boolean
+  /** Whoever has signed in. */
+  differences: Difference[]
 }
 
 const question = z.strictObject({ policy: z.string('Give the text of a policy file.') })
@@ -37,20 +41,21 @@ const question = z.strictObject({ policy: z.string('Give the text of a policy fi
 export async function previewPolicy(request: Request): Promise<Preview> {
   const { policy: current, settings, store } = getRuntime()
   const { policy: text } = await readBody(request, question)
-  const nothing = { warnings: [], checked: 0, changes: [], isAdminLost: false }
+  const nothing = { warnings: [], checked: 0, changes: [], isAdminLost: false, differences: [] }
   if (isTooLarge(text)) return { problems: [{ line: null, message: TOO_LARGE }], ...nothing }
   const { policy, problems, doubts } = await checkAside(text, settings.admins)
   if (!policy) return { problems, ...nothing }
 
-  const grants = store && (await confirmedGrants())
+  const differences = compare(meaningOf(current), meaningOf(policy))
+  const { grants, seenAs } = await takeCensus([])
   const changes: RoleChange[] = []
   const seen = new Set<string>()
   const admins = { standing: 0, passing: 0 }
   let checked = 0
   for await (const part of store?.everybody() ?? []) {
     checked += part.length
-    for (const { identity, groups } of part) {
-      const person = { identity, groups, grants: grants?.of(identity).grants ?? [] }
+    for (const person of part.map(seenAs)) {
+      const { identity } = person
       const [before, after] = [heldRolesOf(decide(current, person)), heldRolesOf(decide(policy, person))]
       const [gained, lost] = [
         after.filter((role) => !before.includes(role)),
@@ -59,14 +64,14 @@ export async function previewPolicy(request: Request): Promise<Preview> {
       if (gained.length + lost.length > 0) {
         changes.push({ subject: identity.subject, email: identity.email, gained, lost })
       }
-      if (after.includes('admin')) {
+      if (after.includes('admin') && !person.isOffboarded) {
         admins[decisiveGrant(policy, person, 'admin')?.expiresAt ? 'passing' : 'standing']++
       }
       for (const name of [actorOf(identity), ...subjectsOf(identity)]) seen.add(name)
     }
   }
 
-  const inForce = grants?.all() ?? []
+  const inForce = grants()
   const noAdmin =
     admins.standing > 0
       ? null
@@ -77,7 +82,7 @@ export async function previewPolicy(request: Request): Promise<Preview> {
     ...warningsAboutFit(settings, policy),
   ]
   const warnings = [...others.map((message) => ({ line: null, message })), ...doubts]
-  return { problems, warnings, checked, changes, isAdminLost: noAdmin !== null }
+  return { problems, warnings, checked, changes, isAdminLost: noAdmin !== null, differences }
 }
 
 /** Too large however it was saved: as UTF-16, or with one byte for each sign that could not be decoded. */

@@ -1,8 +1,9 @@
 import { requireRole, route } from '@/lib/server/access'
+import { sent } from '@/lib/server/admin/sent'
 import { getStore } from '@/lib/server/process/runtime'
 
 export const DELETE = route(async (_, { params }: { params: Promise<{ id: string }> }) => {
   const admin = await requireRole('admin')
-  await getStore().revoke((await params).id, admin)
+  await sent(await getStore().revoke((await params).id, admin))
   return new Response(null, { status: 204 })
 })

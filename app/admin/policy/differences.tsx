@@ -1,0 +1,25 @@
+import type { ReactNode } from 'react'
+import type { Difference } from '@/lib/policy/compare'
+import { Badge } from '../../_components/notice'
+import { Text } from '../../_components/text'
+import styles from './rules.module.css'
+
+const SHOWN = 200
+
+export function Differences({ differences }: { differences: readonly Difference[] }): ReactNode {
+  return (
+    <ul className={styles.differences}>
+      {differences.slice(0, SHOWN).map(({ widens, message }, index) => (
+        <li key={index}>
+          <Badge tone={widens ? 'warn' : 'plain'}>{widens ? 'Widens' : 'Narrows'}</Badge>{' '}
+          <Text>{message}</Text>
+        </li>
+      ))}
+      {differences.length > SHOWN && (
+        <li>
+          <Text>And {differences.length - SHOWN} more.</Text>
+        </li>
+      )}
+    </ul>
+  )
+}

@@ -1,0 +1,44 @@
+import { inArray, sql } from 'drizzle-orm'
+import type { Change } from './change'
+import { OFFBOARDED } from './grants/feed'
+import { endGrants, grantsOf, lockGrants } from './grants/grants'
+import { whomOf } from './people'
+import { closeRequestsOf } from './requests/changes'
+import { grantChanges, grants, people } from './schema'
+import { actorOf } from './trail/events'
+
+export interface Offboarded {
+  revoked: number
+  closed: number
+  /** The addresses and subjects that the person goes by, or has gone by. */
+  names: string[]
+}
+
+/** Ends what somebody has been granted or has asked for. It locks nobody out. */
+export async function offboard(change: Change, name: string, reason: string): Promise<Offboarded> {
+  const { db, by, now } = change
+  const whom = await whomOf(db, name)
+  const { accounts, subjects, tenures, address } = whom
+  // In the order in which others lock them. An approval under way has then made its grant, or never will.
+  const closed = await closeRequestsOf(change, subjects, 'The requester was offboarded.')
+  await lockGrants(db)
+  const ids = (await grantsOf(db, whom, Number.MAX_SAFE_INTEGER)).map(({ id }) => id)
+  const ended = await endGrants(change, sql`${grants.id} = any(${sql.param(ids)}::uuid[])`, {
+    cause: 'Its holder was offboarded.',
+  })
+
+  await db.update(people).set({ offboardedAt: now }).where(inArray(people.subject, subjects))
+  await db.execute(sql`insert into ${grantChanges} (id, grant_id) overriding system value
+    select coalesce(max(id), 0) + 1, ${OFFBOARDED} from ${grantChanges}`)
+
+  const counts = { revoked: ended.length, closed }
+  const [first] = accounts
+  const known = first ? actorOf(first.identity) : name
+  const target = address ?? first?.subject ?? name
+  change.record('iap:person.offboarded', target, { reason, ...counts, name: known })
+  change.announce({ kind: 'offboarded', by: actorOf(by), name: known, reason, ...counts })
+  return {
+    ...counts,
+    names: [...new Set([...(address ? [address] : []), ...subjects, ...tenures.map((each) => each.name)])],
+  }
+}
