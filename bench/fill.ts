@@ -23,3 +23,11 @@ export const people = (count) =>
 export const grants = (count, step = 1) =>
   `insert into grants (email, role, reason, granted_by, created_at)
      select 'p' || i || '@example.com', 'auditor', 'Review', 'kim@example.com', now() from generate_series(1, ${count}, ${step}) i`
+
+/** 100 for each person, spread over a year. */
+export const events = (count) =>
+  `insert into audit_events (at, actor, action, target, detail)
+     select now() - (1 - i / ${count * 100}.0) * interval '365 days', 'p' || i % ${count} || '@example.com',
+       case when i % 97 = 0 then 'access.denied' else 'person.seen' end, 'p' || i % ${count} || '@example.com',
+       jsonb_build_object('source', 'google', 'provider', null, 'actorSubject', 'accounts.google.com:p' || i % ${count})
+     from generate_series(1, ${count * 100}) i`

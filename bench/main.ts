@@ -14,6 +14,7 @@ const PARTS = [
   'review',
   'crowd',
   'instances',
+  'upgrade',
   'faults',
 ]
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : PARTS

@@ -17,7 +17,7 @@ function policyFor(count) {
 export async function run() {
   const fill = (count) => serveFilled([people(count), grants(count, 10)])
   const apps = { 1000: await fill(1000), 10_000: await fill(10_000) }
-  for (const path of ['/admin/review', '/api/admin/review', '/api/admin/policy/preview']) {
+  for (const path of ['/admin/review', '/api/admin/review?reach=all', '/api/admin/policy/preview']) {
     const once = (count) =>
       timing(
         apps[count].url + path,

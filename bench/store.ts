@@ -1,19 +1,21 @@
-import { grants, people, serveFilled } from './fill'
+import { events, grants, identityFor, people, serveFilled } from './fill'
 import { alternate, megabytesOf, show, target } from './measure'
 import { asAdmin, timing } from './setup'
 
 export const needsPostgres = true
 
-/** 100 for each person, spread over a year. */
-const events = (count) =>
-  `insert into audit_events (at, actor, action, target, detail)
-     select now() - (1 - i / ${count * 100}.0) * interval '365 days', 'p' || i % ${count} || '@example.com',
-       case when i % 97 = 0 then 'access.denied' else 'person.seen' end, 'p' || i % ${count} || '@example.com',
-       '{"source": "google", "provider": null, "actorSubject": "accounts.google.com:108765432109876540001"}'
-     from generate_series(1, ${count * 100}) i`
+const ID = '00000000-0000-4000-8000-000000000001'
+/** The person 500 has been renamed, and all that they did half a year back was under one request. */
+const BORROWED = `update people set actor = 'renamed@example.com' where actor = 'p500@example.com';
+  insert into iap_admin_requests values ('${ID}', 'admin', 'Why', 60, 'accounts.google.com:p500', 'p500@example.com',
+    ${identityFor(500)}, '{}', '[]', 'approved', now() - interval '200 days');
+  insert into grants (id, subject, role, reason, granted_by, created_at, expires_at, request_id) values ('${ID}',
+    'accounts.google.com:p500', 'admin', 'Why', 'kim', now() - interval '200 days', now() - interval '120 days', '${ID}');
+  update audit_events set grant_ids = '{${ID}}' where actor = 'p500@example.com'
+    and at between now() - interval '200 days' and now() - interval '120 days'`
 
 export async function run() {
-  const fill = (count) => serveFilled([people(count), grants(count, 10), events(count)])
+  const fill = (count) => serveFilled([people(count), grants(count, 10), events(count), BORROWED])
   const [small, large] = [await fill(1000), await fill(10_000)]
   const halfway = new Date(Date.now() - 180 * 86_400_000)
   const cursor = Buffer.from(JSON.stringify([+halfway, '0'])).toString('base64url')
@@ -21,7 +23,11 @@ export async function run() {
   for (const path of [
     'audit',
     `audit?cursor=${cursor}`,
-    'audit?person=p500@example.com',
+    'audit?person=p501@example.com',
+    'audit?person=accounts.google.com:p500',
+    'audit?person=renamed@example.com',
+    `audit?grant=${ID}`,
+    `audit?request=${ID}`,
     'audit?target=p500@example.com',
     'audit?action=access.denied',
     `audit?to=${halfway.toISOString()}`,
@@ -29,7 +35,7 @@ export async function run() {
     'people',
     'people?q=p500@',
   ]) {
-    const paging = ({ url }) => timing(`${url}/api/admin/${path}`, 60)
+    const paging = ({ url }) => timing(`${url}/api/admin/${path}`, 40)
     const times = await alternate(7, {
       '100,000 events, 1,000 people': paging(small),
       '1,000,000 events, 10,000 people': paging(large),
