@@ -179,7 +179,7 @@ test('a policy is previewed from a file as Windows saves it, or from pasted text
 
 test('the review links to people only for those who may open them, and exports', async ({ page }) => {
   await signIn(page, 'ana', '/admin/review')
-  const viewers = card(page, 'Holders of the role viewer')
+  const viewers = card(page, 'Who can use viewer')
   await expect(viewers).toContainText(
     /new.hire@example.com.*Never signed in.*Anybody whose domain is example.com/,
   )

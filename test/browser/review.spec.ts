@@ -18,7 +18,7 @@ test('the morning after a break-glass takes one click', async ({ page }) => {
 
 test('the review has Sam and Olu, and the policy its history', async ({ page }) => {
   await signIn(page, 'ana', '/admin/review')
-  const admins = card(page, 'Holders of the role admin')
+  const admins = card(page, 'Who can use admin')
   await expect(admins).toContainText(/sam@example.com\s*With an access level/)
   await expect(admins).toContainText(/olu@example.com\s*By break-glass/)
   await page.getByRole('link', { name: 'Policy' }).click()

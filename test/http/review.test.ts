@@ -83,7 +83,7 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
         { actor: 'ana@example.com', target: 'access review' },
       ])
       expect((await app.page('/admin/review', ana)).body).toMatch(
-        /Never signed in.*Others hold it too.*provider is/,
+        /Never signed in.*Others can use it too.*provider is/,
       )
     })
 

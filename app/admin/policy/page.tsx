@@ -17,7 +17,8 @@ export default async function PolicyPage(): Promise<ReactNode> {
   return (
     <>
       <PageHeader title="Policy">
-        Who holds which role, and what each role opens. It is read once, at start-up.
+        Who holds which role, and what each role opens. It is read once, at start-up. Its changes are listed
+        last.
       </PageHeader>
       <Rules policy={policy} file={settings.policyFile} />
       <Requests policy={policy} />

@@ -98,7 +98,7 @@ function RoleCard({
   const page = Math.min(asked ?? 1, Math.max(1, Math.ceil(people.length / MANY)))
   const [start, size] = asked ? [(page - 1) * MANY, MANY] : [0, FEW]
   return (
-    <Card title={`Holders of the role ${role}`}>
+    <Card title={`Who can use ${role}`}>
       <Table
         columns={['Person', 'How', 'Why', 'Ends', 'Last seen']}
         rows={people
@@ -118,7 +118,7 @@ function RoleCard({
       {rules.length > 0 && (
         <Notice
           tone="plain"
-          title="Others hold it too, by open rules. The app learns of them only when they sign in"
+          title="Others can use it too, by open rules. The app learns of them only when they sign in"
         >
           <ul>
             {rules.slice(0, size).map(({ why }, index) => (
@@ -139,7 +139,7 @@ function cellsOf({ person, subject, standing, flags, why, expires, lastSeen }: R
       <StandingBadge standing={standing} /> <FlagBadges flags={flags} />
     </>,
     why,
-    expires ? <Time key="ends" at={expires} /> : 'Never',
+    expires ? <Time key="ends" at={expires} /> : standing === 'break_glass' ? 'Not held' : 'Never',
     lastSeen ? (
       <Time key="seen" at={lastSeen} />
     ) : (
