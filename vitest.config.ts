@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config'
+import { LEAN } from './test/support/process'
 
 export default defineConfig({
   resolve: { alias: { '@': import.meta.dirname } },
@@ -10,6 +11,7 @@ export default defineConfig({
     maxConcurrency: 4,
     // Each worker loads a module once. No test mocks one.
     isolate: false,
+    execArgv: LEAN,
     // Long enough for a busy machine. No test passes or fails by how fast it is.
     testTimeout: 90_000,
     hookTimeout: 90_000,

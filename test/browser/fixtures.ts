@@ -75,8 +75,9 @@ export const card = (page, name) => page.getByRole('region', { name, exact: true
 
 export async function expectAccessible(page, options) {
   await expect(page.getByText('Loading…')).toHaveCount(0)
-  // In one pass, as no page has a frame.
-  const { violations } = await new AxeBuilder({ page })
+  // Loaded once for each document, and run in one pass, as no page has a frame.
+  const axeSource = (await page.evaluate(() => 'axe' in window)) ? ';' : undefined
+  const { violations } = await new AxeBuilder({ page, axeSource })
     .setLegacyMode()
     .options({ resultTypes: ['violations'], ...options })
     .analyze()

@@ -4,8 +4,8 @@ import { join } from 'node:path'
 
 export const ROOT = join(import.meta.dirname, '..', '..')
 
-/** For a Node process that lives for seconds beside many others. V8's own threads would take a fifth more CPU. */
-export const LEAN = ['--single-threaded']
+/** For a Node process that lives for seconds beside many others, and so gains nothing by V8's threads or by optimising PGlite. */
+export const LEAN = ['--single-threaded', '--wasm-lazy-compilation', '--liftoff-only']
 
 /** Starts a program with none of the shell's settings, and collects what it prints. */
 export function launch(program, args, { env = {}, ...options } = {}) {
