@@ -26,7 +26,8 @@ export async function run() {
       apps.push(await serveApp({ DATABASE_URL: relay.url, IAP_DATABASE_CONNECTIONS }, '/api/admin/grants'))
     }
     await query(url, `truncate people, grants; ${people(1000)}; ${grants(1000)}`)
-    await new Promise((resolve) => setTimeout(resolve, 500))
+    // The time in which a change made in SQL reaches every instance.
+    await new Promise((resolve) => setTimeout(resolve, 5000))
 
     let [sent, refused, most] = [0, 0, 0]
     const end = performance.now() + 15_000
@@ -72,6 +73,8 @@ export async function run() {
     compare('requests', sent)
     compare('most connections', most)
     target('refused', refused, { atMost: 0 })
+    const warnings = apps.flatMap((app) => app.stdout.match(/^.*"code":.*$/gm) ?? [])
+    if (refused > 0) console.log(warnings.slice(-5).join('\n'))
     await Promise.all(apps.map((app) => app.stop()))
   }
   relay.close()
