@@ -262,9 +262,7 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
       const rows = csv.split('\r\n')
       expect(rows[0]).toBe('\uFEFF"at","actor","action","target","detail","policy","grantIds"')
       expect(rows.slice(1, 7).map((row) => row.split('"person.seen",')[1])).toEqual(
-        ['"Zoë ""李"",\n"', `"'@x"`, `"'-1"`, `"'+1"`, `"'=1+1"`, `"/a;'=1"`].map(
-          (cell) => `${cell},"{}",,`,
-        ),
+        ['"Zoë ""李"",\n"', `"'@x"`, `"'-1"`, `"'+1"`, `"'=1+1"`, `"/a;'=1"`].map((cell) => `${cell},"{}",,`),
       )
       expect(rows).toHaveLength(1 + 2106 + 1)
       expect(await events({ action: 'audit.exported' })).toMatchObject([
