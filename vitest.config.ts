@@ -11,6 +11,7 @@ export default defineConfig({
     maxConcurrency: 4,
     // Each worker loads a module once. No test mocks one.
     isolate: false,
+    setupFiles: 'test/support/after-each-file.ts',
     execArgv: LEAN,
     // Long enough for a busy machine. No test passes or fails by how fast it is.
     testTimeout: 90_000,
