@@ -1,5 +1,5 @@
 import { defineConfig } from 'vitest/config'
-import { LEAN } from './test/support/process'
+import { LEAN } from './test/support/process.ts'
 
 export default defineConfig({
   resolve: { alias: { '@': import.meta.dirname } },
