@@ -106,7 +106,7 @@ for (const button of ['Upload', 'Leave plainly']) {
     await press(page, button)
     await expect(main(page)).toContainText('The app was updated, and this page needs a reload')
     for (const label of ['Note', 'Remark']) await expect(page.getByLabel(label)).toHaveValue('typed')
-    await page.getByRole('link', { name: 'Bills' }).click()
+    await page.locator('nav a[href="/lab/bills"]').click()
     await expect(page.getByRole('heading', { level: 1 })).toHaveText('Bills')
   })
 }
