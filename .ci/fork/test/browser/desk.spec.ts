@@ -56,6 +56,9 @@ function differences(before, after) {
   return [...new Map(found).values()]
 }
 
+/** In dev, axe would copy the styles of Next’s overlay, without their nonce. */
+const AXE = { preload: false }
+
 async function go(page, name) {
   await page.getByRole('navigation').getByRole('link', { name, exact: true }).click()
   await expect(page.getByRole('heading', { level: 1 })).toHaveText(name)
@@ -97,7 +100,7 @@ for (const colorScheme of ['light', 'dark']) {
       (await page.locator('#sample').screenshot()).equals(await plain.locator('#sample').screenshot()),
     ).toBe(true)
     await expect(page.getByRole('button', { name: 'New ticket' })).toHaveCSS('border-top-width', '0px')
-    await expectAccessible(page)
+    await expectAccessible(page, AXE)
   })
 
   test(`our pages and a bare one look the same after a visit there, in ${colorScheme}`, async ({ page }) => {
@@ -154,7 +157,7 @@ test('the navigation holds 30 pages in groups, on a phone too', async ({ page })
     /^Shipping/,
     /^Administration/,
   ])
-  await expectAccessible(page)
+  await expectAccessible(page, AXE)
   await go(page, 'Report 26')
   await expect(page.getByRole('link', { name: 'Report 26' })).toBeHidden()
 })
