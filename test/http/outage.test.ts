@@ -110,15 +110,13 @@ describe.concurrent.skipIf(!POSTGRES_URL)('somebody who holds a grant is served'
   ])('when a pooled connection %s', async ([, harm], t) => {
     const { app, relay, expectServed } = await startWithGrant(t)
     await idle()
-    // On a busy machine, the first connection may have been too slow.
-    const logged = app.stdout.length
     harm(relay)
     t.expect((await expectServed()).database.failure).toBeNull()
     t.expect(relay.cutAt).toBeNull()
     t.expect(
       (await app.request('/api/admin/grants', { as: kim, body: { ...body, role: 'auditor' } })).status,
     ).toBe(201)
-    t.expect(app.stdout.slice(logged)).not.toContain('database_failed')
+    t.expect(app.stdout).not.toContain('database_failed')
   })
 
   it.for(['down', 'hang'])(

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { sql } from 'drizzle-orm'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { openPostgres } from '@/lib/store/engine/postgres/driver'
+import { LANES } from '@/lib/store/engine/postgres/pool'
 import { readPostgresUrl } from '@/lib/store/engine/postgres/url'
 import { POSTGRES_URL, query } from '../../support/postgres'
 
@@ -57,4 +58,11 @@ describe.skipIf(!POSTGRES_URL)('an instance', () => {
       expect(await lists.release()).toHaveLength(10)
     },
   )
+
+  it('does not blame the server for the time in which it was busy itself', async () => {
+    const { count } = await setUp(-1)
+    const counting = count('write')
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, LANES.write.patienceMs + 100)
+    expect(await counting).toBeGreaterThan(0)
+  })
 })

@@ -9,6 +9,7 @@ const LAST_IDLE_MS = 300_000
 /** An attempt to connect that has taken this long gets a rival. */
 const RIVAL_AFTER_MS = 2000
 const RETRY_AFTER_MS = 200
+const LOOK_EVERY_MS = 50
 
 /**
  * A lane has at most `most` connections of every 12, and leaves `rank` of the total to more urgent lanes.
@@ -46,6 +47,7 @@ export function createPool(connect: Connect, total: number): Pool {
   /** How the latest attempt failed. */
   let refused: { error: unknown; at: number } | null = null
   let timer: NodeJS.Timeout | undefined
+  let lookedAt = 0
   let isClosed = false
   const size = (): number => idle.size + lent.size
 
@@ -112,6 +114,11 @@ export function createPool(connect: Connect, total: number): Pool {
   /** Lends what it can, most urgent first, and opens what is missing. */
   function dispatch(): void {
     const now = performance.now()
+    // Connecting takes several turns, so the time in which this process was busy or frozen is not the server's.
+    const stalledMs = Math.max(0, now - lookedAt - 2 * LOOK_EVERY_MS)
+    lookedAt = now
+    for (const waiter of queue) waiter.turnAt &&= waiter.turnAt + stalledMs
+
     const busy = [...lent.values()]
     let outage: DriverError | null = null
     queue = queue.filter((waiter) => {
@@ -136,7 +143,7 @@ export function createPool(connect: Connect, total: number): Pool {
     clearTimeout(timer)
     if (queue.length === 0) return
     // In a process that was frozen, timers fire before sockets are read.
-    timer = setTimeout(() => setImmediate(dispatch), 50)
+    timer = setTimeout(() => setImmediate(dispatch), LOOK_EVERY_MS)
     if (refused && now - refused.at < RETRY_AFTER_MS) return
     const wanted = Math.min(total, busy.length + Number(!busy.includes('decide')))
     // The oldest attempt carries on, or a server that is slow to connect would never serve.
