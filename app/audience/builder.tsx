@@ -37,7 +37,6 @@ export function Builder({ tokenAudience }: { tokenAudience: string }): ReactNode
   return (
     <Card title="Build an audience">
       <Form>
-        {' '}
         <Fields>
           <Field label="Deployment">
             {(control) => (

@@ -17,7 +17,6 @@ export function Checker({ tokenAudience }: { tokenAudience: string }): ReactNode
   return (
     <Card title="Check a value">
       <Form>
-        {' '}
         <Field label="An audience that you already have" error={error}>
           {(control) => (
             <input

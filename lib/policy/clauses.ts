@@ -32,10 +32,8 @@ export function beyond(clauses: readonly Clause[], others: readonly Clause[]): C
   for (const other of others) {
     for (const value of other[0]?.values ?? []) {
       const key = `${keyOf(other[0] as Field)} ${value}`
-      byValue
-        .set(key, byValue.get(key) ?? [])
-        .get(key)
-        ?.push(other)
+      if (!byValue.has(key)) byValue.set(key, [])
+      byValue.get(key)?.push(other)
     }
   }
 

@@ -31,10 +31,8 @@ export async function Review({
   const { policy, store } = getRuntime()
   const byRole = new Map(policy.roles.map(({ name }) => [name, [] as ReviewRow[]]))
   for (const row of await readReview()) {
-    byRole
-      .set(row.role, byRole.get(row.role) ?? [])
-      .get(row.role)
-      ?.push(row)
+    if (!byRole.has(row.role)) byRole.set(row.role, [])
+    byRole.get(row.role)?.push(row)
   }
 
   const overview = [...byRole].map(([role, rows]) => {
