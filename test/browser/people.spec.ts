@@ -37,6 +37,8 @@ test('an admin grants and revokes a role, and an auditor sees who did', async ({
   await page.keyboard.press('Escape')
   await expect(revoke).toBeFocused()
   await revoke.press('Enter')
+  // Opened again before the browser has told of its closing.
+  await revoke.evaluate((button) => [document.querySelector('dialog').close(), button.click()])
   await page.getByRole('dialog').getByRole('button', { name: 'Revoke' }).press('Enter')
   await expect(revoke).toHaveCount(0)
   await expect(people.getByRole('row').last()).not.toContainText('viewer')

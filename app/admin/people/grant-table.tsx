@@ -18,7 +18,8 @@ interface Props {
 }
 
 export function GrantTable({ grants, hasEnded, empty }: Props): ReactNode {
-  const [revoking, setRevoking] = useState<Grant | null>(null)
+  // Each opening has its own key, as a dialog may tell of its closing only after the next click.
+  const [revoking, setRevoking] = useState<{ grant: Grant; key: number } | null>(null)
 
   function cellsOf(grant: Grant): ReactNode[] {
     const { email, subject, holder, role, reason, grantedBy, createdAt, expiresAt, revokedAt, isBorrowed } =
@@ -45,7 +46,7 @@ export function GrantTable({ grants, hasEnded, empty }: Props): ReactNode {
           <button
             type="button"
             aria-label={`Revoke ${role} from ${holder}`}
-            onClick={() => setRevoking(grant)}
+            onClick={({ timeStamp }) => setRevoking({ grant, key: timeStamp })}
           >
             Revoke
           </button>
@@ -66,7 +67,9 @@ export function GrantTable({ grants, hasEnded, empty }: Props): ReactNode {
       {grants.some(({ isBorrowed }) => isBorrowed) && (
         <small>A borrowed grant comes from a request, or from an admin whose own role does.</small>
       )}
-      {revoking && <RevokeDialog grant={revoking} onClose={() => setRevoking(null)} />}
+      {revoking && (
+        <RevokeDialog key={revoking.key} grant={revoking.grant} onClose={() => setRevoking(null)} />
+      )}
     </>
   )
 }
