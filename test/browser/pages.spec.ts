@@ -69,11 +69,10 @@ for (const path of [...EVERY_PATH, '/?gcp-iap-mode=SECURE_TOKEN_TEST&iap-secure-
     }
     for (const width of [1280, 360]) {
       await page.setViewportSize({ width, height: 800 })
-      await page.emulateMedia({ colorScheme: 'light' })
-      await expectAccessible(page)
-      // A theme changes colours alone.
-      await page.emulateMedia({ colorScheme: 'dark' })
-      await expectAccessible(page, { runOnly: ['color-contrast', 'link-in-text-block'] })
+      for (const colorScheme of ['light', 'dark']) {
+        await page.emulateMedia({ colorScheme })
+        await expectAccessible(page)
+      }
     }
   })
 }
