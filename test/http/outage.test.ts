@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 // These mostly wait for the app's own time limits, and so run side by side.
 import { describe, it } from 'vitest'
 import { EXAMPLE_POLICY, startApp } from '../support/app'
+import { inOnePeriod } from '../support/clock'
 import { createPostgresDatabase, lockTable, POSTGRES_URL, query, startRelay } from '../support/postgres'
 import { external, person } from '../support/tokens'
 
@@ -196,6 +197,7 @@ it('somebody whom no grant could help gets 403 in an outage too', async (t) => {
 
 describe.concurrent.skipIf(!POSTGRES_URL)('on one PostgreSQL', () => {
   it('two instances start together, and share grants and revocations', async (t) => {
+    await inOnePeriod()
     const url = await createPostgresDatabase()
     const apps = await Promise.all([start(t, url), start(t, url)])
     for (const app of apps) {

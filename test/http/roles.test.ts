@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest'
 import { DASHBOARD_PATH } from '@/lib/server/pages'
+import { inOnePeriod } from '../support/clock'
 import { linksAmong } from '../support/links'
 import { POLICY, startApp } from '../support/app'
 import { scratchFolder } from '../support/servers'
@@ -75,6 +76,7 @@ describe('a role refusal', () => {
   )
 
   it('goes to the log as one event, and a prefetch as none', async () => {
+    await inOnePeriod()
     const as = person('loop')
     await app.request('/admin/policy', { as, headers: { rsc: '1', 'next-router-prefetch': '1' } })
     await app.request('/admin/policy', { as, headers: { 'sec-purpose': 'prefetch' } })

@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest'
 import { launchApp, POLICY, startApp } from '../support/app'
+import { inOnePeriod } from '../support/clock'
 import { createPostgresDatabase, POSTGRES_URL } from '../support/postgres'
 import { scratchFolder } from '../support/servers'
 import { onCorpDevice, person } from '../support/tokens'
@@ -27,6 +28,7 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
     afterAll(() => app.stop().then(folder.remove))
 
     it('grants a role to somebody who has never signed in, and revokes it', async () => {
+      await inOnePeriod()
       const expiresAt = '2999-01-01T02:00:00+02:00'
       const { status, json } = await grant({ email: ' New@example.com ', role: 'billing', expiresAt })
       expect([status, json]).toMatchObject([
@@ -108,6 +110,7 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
     })
 
     it('leaves two events for a reload loop, and none for tokens that fail', async () => {
+      await inOnePeriod()
       for (let i = 0; i < 20; i++) {
         await app.request(`/api/admin/grants/${i}`, { as: person('loop'), method: 'DELETE' })
         await app.request('/', { as: person('outsider', { aud: 'other' }) })
@@ -145,12 +148,16 @@ describe.for(['pglite', 'postgres'])('on %s', (kind) => {
     }
 
     it('keeps what it acknowledged through kill -9', async () => {
+      await inOnePeriod()
       const { json } = await grant({ email: 'last@example.com' })
       await app.stop('SIGKILL')
       await start()
       expect((await get('grants')).grants[0]).toEqual(json)
       expect((await get('audit?person=last@example.com')).events).toHaveLength(1)
-      expect((await get('audit?person=kim@example.com&action=person.seen')).events).toHaveLength(1)
+      const today = json.createdAt.slice(0, 10)
+      expect(
+        (await get(`audit?person=kim@example.com&action=person.seen&from=${today}`)).events,
+      ).toHaveLength(1)
     })
   })
 })

@@ -3,6 +3,7 @@ import { parse } from 'csv-parse/sync'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { startApp } from '../support/app'
 import { startChat } from '../support/chat'
+import { inOnePeriod } from '../support/clock'
 import { createPostgresDatabase, POSTGRES_URL, query } from '../support/postgres'
 import { scratchFolder } from '../support/servers'
 import { CORP_DEVICE, external, onCorpDevice, person } from '../support/tokens'
@@ -104,6 +105,7 @@ describe.skipIf(!POSTGRES_URL)('an auditor’s whole answer', () => {
   })
 
   it('shows what was done under a break-glass, and nothing else', async () => {
+    await inOnePeriod()
     await app.request('/admin', { as: olu })
     const request = await ask(olu, 'admin')
     for (const on of [app, app, other]) {
@@ -148,6 +150,7 @@ describe.skipIf(!POSTGRES_URL)('an auditor’s whole answer', () => {
   })
 
   it('follows a person through a rename, and gives the address’s next holder a mark and none of that', async () => {
+    await inOnePeriod()
     const [before, after, heir] = [
       person('ivy'),
       person('ivy', { email: 'ivy.new@example.com' }),
