@@ -18,6 +18,8 @@ interface Props<T> {
 /** The loading and error states of a list, its paging, and the way to the rows that wait. */
 export function PagedList<T>({ paged, title, action, message, filter, children }: Props<T>): ReactNode {
   const { data, error, isLoading, retry, newer, older, rowCount, newCount } = paged
+  // While it loads, the rows are those of the filter or page before, and to go on from their end would skip some.
+  const onward = isLoading ? null : older
   const header = (
     <>
       <Changes {...paged} error={data ? error : undefined}>
@@ -52,7 +54,7 @@ export function PagedList<T>({ paged, title, action, message, filter, children }
           <button type="button" aria-disabled={!newer} onClick={newer ?? undefined}>
             Newer
           </button>
-          <button type="button" aria-disabled={!older} onClick={older ?? undefined}>
+          <button type="button" aria-disabled={!onward} onClick={onward ?? undefined}>
             Older
           </button>
           {isLoading && !error && <small>Loading…</small>}

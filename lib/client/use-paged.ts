@@ -55,7 +55,7 @@ export function usePaged<T extends { next: string | null }>(
     rowCount: rows.length,
     newCount: newRows(rows, now).length,
     newer: cursors.length > 0 ? () => turnTo(cursors.slice(0, -1)) : null,
-    older: next ? () => turnTo([...new Set([...cursors, next])]) : null,
+    older: next ? () => turnTo([...cursors, next]) : null,
   }
 }
 

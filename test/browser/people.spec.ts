@@ -75,13 +75,20 @@ test('a long list is paged, and a failing one can be tried again', async ({ page
   await page.unrouteAll()
   await events.getByRole('button', { name: 'Try again' }).click()
 
+  // Until the answer to a new filter is there, "Older" would go on from the end of the old list.
+  const older = events.getByRole('button', { name: 'Older' })
+  await expect(older).toBeEnabled()
+  const held = new Promise((resolve) => page.route(/audit\?.*audit\.exported/, resolve, { times: 1 }))
   await page.getByLabel('Person').fill('kim@example.com')
-  await Promise.all([
-    page.waitForResponse(/audit\?.*audit\.exported/),
-    page.getByLabel('Action').selectOption('Exported'),
-  ])
+  await page.getByLabel('Action').selectOption('Exported')
+  const route = await held
+  await older.dispatchEvent('click')
+  expect(await page.evaluate(() => location.search)).not.toContain('page=')
+  await expect(older).toBeDisabled()
+  await route.continue()
+  await expect(older).toBeEnabled()
   await expect(events.getByRole('row')).toHaveCount(51)
-  await events.getByRole('button', { name: 'Older' }).click()
+  await older.click()
   await expect(events.getByRole('row')).toHaveCount(6)
   await events.getByRole('button', { name: 'Newer' }).click()
   await expect(events.getByRole('row')).toHaveCount(51)
