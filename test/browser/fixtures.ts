@@ -38,7 +38,7 @@ export const test = base.extend({
     for (const context of contexts.values()) await context.dispose()
   },
 
-  /** Patterns for the failed requests that a test causes on purpose. */
+  /** Patterns for the failed or unused requests that a test causes on purpose. */
   expected: ({}, use) => use([]),
 
   /** Fails a test on any other console error or warning, CSP violations among them, or outside request. */
@@ -56,7 +56,7 @@ export const test = base.extend({
       )
       await use()
       const isExpected = (text) =>
-        /^Failed to load resource|^RequestError: /.test(text) &&
+        /^Failed to load resource|^The resource |^RequestError: /.test(text) &&
         expected.some((pattern) => pattern.test(text))
       expect(errors.filter((text) => !isExpected(text))).toEqual([])
     },

@@ -18,6 +18,8 @@ const test = base.extend({
     },
     { scope: 'worker', timeout: 180_000 },
   ],
+  // `next dev` preloads the styles of the 404 page, and Chromium remarks on it once a page has been open for a while.
+  expected: ({}, use) => use(process.env.DESK_MODE === 'dev' ? [/\.css was preloaded/] : []),
 })
 
 /** Every computed style of each element, less the variables, and whatever differs with the clock or the place. */
