@@ -1,8 +1,13 @@
 import { expect } from '@playwright/test'
 
 /** Translates as Chrome does, now and whenever the page changes: each text node gives way to a font element. */
-export function translate(page) {
-  return page.evaluate(() => {
+export async function translate(page) {
+  // React takes a streamed part over last. If it was translated by then, React renders it anew and logs an error.
+  await page.waitForFunction(() => {
+    const isReacts = (element) => Object.keys(element).some((key) => key.startsWith('__reactFiber'))
+    return !isReacts(document.body) || [...document.querySelectorAll('main *')].every(isReacts)
+  })
+  await page.evaluate(() => {
     function run() {
       const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT)
       const nodes = []
