@@ -75,6 +75,11 @@ export default defineConfig(
             'CallExpression[callee.name=/^(requireRole|requireAnyRole|getIdentity)$/]:not(AwaitExpression > *, ReturnStatement > *, ArrowFunctionExpression > *)',
           message: 'Await this call directly, or the code after it runs for anybody.',
         },
+        {
+          selector:
+            'Program:has(ImportDeclaration[source.value=/server.access$/] ImportSpecifier[imported.name="forbid"]) CallExpression[callee.name="forbid"]:not(AwaitExpression > *, ReturnStatement > *, ArrowFunctionExpression > *)',
+          message: 'Await or return forbid(), or the code after it still runs.',
+        },
       ],
     },
   },

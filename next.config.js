@@ -1,4 +1,5 @@
-// A company's own options go under `next` in app.config.ts.
+// A company's own options go under `next` in app.config.ts, and its plugins in next.plugins.js.
+import { existsSync } from 'node:fs'
 import { require as load } from 'tsx/cjs/api'
 
 // Node 20 cannot import TypeScript by itself.
@@ -6,6 +7,11 @@ import { require as load } from 'tsx/cjs/api'
 const loaded = load('./scripts/check/build-manifest.ts', import.meta.url)
 const { CONFIG, readMigrations, createBuildManifest } =
   /** @type {typeof import('./scripts/check/build-manifest')} */ (loaded)
+/** @type {unknown} */
+const loadedPlugins = load('./scripts/check/next-plugins.ts', import.meta.url)
+const { withPlugins } = /** @type {typeof import('./scripts/check/next-plugins')} */ (loadedPlugins)
+
+const manifest = createBuildManifest(import.meta.dirname)
 const own = /** @type {import('next').NextConfig} */ (CONFIG.next ?? {})
 
 /** Next would truncate a body at this limit. No request reaches it, because the gate's limits are lower. */
@@ -16,7 +22,7 @@ const config = {
   ...own,
   output: 'standalone',
   env: {
-    IAP_ADMIN_BUILD_MANIFEST: JSON.stringify(createBuildManifest(import.meta.dirname)),
+    IAP_ADMIN_BUILD_MANIFEST: JSON.stringify(manifest),
     IAP_ADMIN_MIGRATIONS: JSON.stringify(readMigrations(import.meta.dirname)),
   },
   outputFileTracingRoot: import.meta.dirname,
@@ -48,7 +54,13 @@ const config = {
     serverActions: { bodySizeLimit: BODY_LIMIT },
     // Next's upgrade check would make the build use the network.
     agentUpgrade: false,
+    // Next's data cache stays in memory, because the image's files are read-only.
+    isrFlushToDisk: false,
+    // Next calls this option deprecated, so it is set only where it is needed.
+    ...(manifest.usesCacheDirective && { useCache: true }),
   },
 }
 
-export default config
+const pluginsFile = new URL('next.plugins.js', import.meta.url)
+
+export default existsSync(pluginsFile) ? withPlugins(config, () => import(pluginsFile.href)) : config

@@ -10,7 +10,7 @@ contact: it-help@example.com
 roles:
   viewer:
     allow:
-      # A Google account that the company manages, or another verified address there.
+      # A Google account that the company manages, or another account with a verified email at this domain.
       - domain: example.com
       # A custom or session claim from Identity Platform.
       - claim: { desk: support }
@@ -18,11 +18,11 @@ roles:
   auditor:
     includes: [viewer]
     allow:
-      # Any one rule gives the role.
+      # Matching any one of these rules gives the role.
       - group: security@example.com
       # Workforce tokens carry no attributes or groups. Name the person, or a whole pool as "provider".
       - subject: principal://iam.googleapis.com/locations/global/workforcePools/partners/subject/ravi
-    # Anybody at the company may ask for this role, and holds it for a while once an admin approves.
+    # Anybody at the company can request this role, and holds it for up to 4 hours once an admin approves.
     request:
       allow: [{ domain: example.com }]
       approvers: admin
@@ -31,15 +31,15 @@ roles:
   admin:
     includes: [auditor]
     allow:
-      # Of a list of values, one must match.
+      # With a list of values, any one of them matches.
       - email: [kim@example.com, sam@example.com]
-      # A rule matches when all its conditions do. An attribute is the provider's word, so name both.
+      # All of a rule's conditions must match. Any provider can send any attribute, so name the provider too.
       - provider: saml.corp
         attribute: { role: admin }
-    # Needed as well, whether the role comes from a rule or from a grant.
+    # Every admin must also meet this rule, whether the role comes from a rule or from a grant.
     require:
       accessLevel: accessPolicies/123/accessLevels/corp_device
-    # Break-glass: whoever is on call gets the role at once, and it is announced.
+    # Emergency access (break-glass): members of this group get the role at once, and a notification is sent.
     request:
       allow: [{ group: incident-response@example.com }]
       approvals: 0

@@ -5,12 +5,12 @@
 #   npm run check-policy -- policy.yaml
 version: 1
 
-## Whom to ask for access. It is shown to people who are refused.
+## Whom to contact about access. It is shown to people who are refused.
 # contact: it-help@example.com
 
 roles:
   viewer:
-    ## Any one rule gives the role.
+    ## Matching any one of these rules gives the role.
     allow:
       ## Everybody with a Google account that your company manages, or with another verified email there.
       # - domain: example.com
@@ -24,7 +24,7 @@ roles:
       # - group: security@example.com
       ## One person from a workforce pool.
       # - subject: principal://iam.googleapis.com/locations/global/workforcePools/partners/subject/ravi
-    ## People may request the role, and hold it for a while once an admin approves. This needs a database.
+    ## People may request the role, and hold it for a limited time once an admin approves. This needs a database.
     # request:
     #   allow: [{ domain: example.com }]
     #   approvers: admin
@@ -42,7 +42,7 @@ roles:
     ## your own dashboard first, or you will lock yourself out.
     # require:
     #   accessLevel: accessPolicies/123/accessLevels/corp_device
-    ## Emergency access (break-glass): these people get the role at once, and it is announced.
+    ## Emergency access (break-glass): these people get the role at once, and a notification is sent.
     # request:
     #   allow: [{ group: incident-response@example.com }]
     #   approvals: 0

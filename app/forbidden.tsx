@@ -1,12 +1,12 @@
 import type { ReactNode } from 'react'
-import { PageHeader } from './_components/blocks'
+import { RefusalHeader } from './_shell/refusal-header'
 
-// This is shown only when the gate let a request through, and then a page, or an action submitted without
-// JavaScript, refused it. The gate has its own 403 page, which names the role.
+// This is shown when the middleware let a request through and the page then refused it, as with forbid(). The
+// middleware has a 403 page of its own.
 export default function Forbidden(): ReactNode {
   return (
-    <PageHeader title="You do not have access">
-      This needs a role that you do not hold. The dashboard lists your roles.
-    </PageHeader>
+    <RefusalHeader status={403} title="You do not have access">
+      You are signed in, but may not open this page. The dashboard lists your roles.
+    </RefusalHeader>
   )
 }

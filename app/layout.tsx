@@ -7,13 +7,18 @@ import { getAccessIfAny } from '@/lib/server/access'
 import { isApprover } from '@/lib/server/admin/approval-queue'
 import { APP_NAME, CONFIG } from '@/lib/server/config'
 import { BUILD_MANIFEST } from '@/lib/server/runtime/build-manifest'
+import { MARK_PATH } from '@/lib/util/product-mark'
+import '@fontsource-variable/inter'
 import './_shell/base.css'
+import './_shell/tokens.css'
 import { DevNonceScript } from './_shell/dev-nonce-script'
 import { Shell } from './_shell/shell'
 import './globals.css'
 
-const DEFAULT_ICON =
-  "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 16 16'><path fill='#3b78e7' d='M8 0l7 3v5c0 4-3 7-7 8-4-1-7-4-7-8V3z'/></svg>"
+const { light, dark } = readableAccents(CONFIG.accent)
+const ACCENTS = { '--iap-accent-light': light, '--iap-accent-dark': dark } as CSSProperties
+
+const DEFAULT_ICON = `<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 24 24'><path fill='${light}' fill-rule='evenodd' d='${MARK_PATH}'/></svg>`
 
 const hasCompanyIcon = BUILD_MANIFEST.routes.some((path) => /^\/(favicon\.ico|icon\d*\.\w+)$/.test(path))
 
@@ -21,9 +26,6 @@ export const metadata: Metadata = {
   title: { default: APP_NAME, template: `%s · ${APP_NAME}` },
   ...(!hasCompanyIcon && { icons: `data:image/svg+xml,${encodeURIComponent(DEFAULT_ICON)}` }),
 }
-
-const { light, dark } = readableAccents(CONFIG.accent)
-const ACCENTS = { '--iap-accent-light': light, '--iap-accent-dark': dark } as CSSProperties
 
 // The layout reads the roles only to decide what to show. Each page checks access for itself.
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {

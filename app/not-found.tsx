@@ -1,8 +1,12 @@
 import type { ReactNode } from 'react'
-import { PageHeader } from './_components/blocks'
+import { RefusalHeader } from './_shell/refusal-header'
 
-// This is shown when a page calls notFound(). Next's default has a style element, which the content security
-// policy blocks.
+// This is shown when a page calls notFound() or throws a `not_found` refusal. Next's default has a style element,
+// which the content security policy blocks.
 export default function NotFound(): ReactNode {
-  return <PageHeader title="Not found">There is nothing at this address.</PageHeader>
+  return (
+    <RefusalHeader status={404} title="Not found">
+      There is nothing at this URL.
+    </RefusalHeader>
+  )
 }

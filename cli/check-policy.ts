@@ -28,8 +28,8 @@ export async function checkPolicy(file: string, isStrict: boolean, oldFile?: str
     const wideningCount = differences.filter(({ widens }) => widens).length
     console.error(
       differences.length === 0
-        ? 'The two mean the same.'
-        : `Differences: ${differences.length}. Widening access, and listed first: ${wideningCount}.`,
+        ? 'The two policies give the same access.'
+        : `Differences: ${differences.length}. Differences that widen access (listed first): ${wideningCount}.`,
     )
   } else process.stdout.write(toNormalizedYaml(policy))
   for (const line of formatDiagnostics(file, warnings)) console.error(line)

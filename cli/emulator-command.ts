@@ -7,10 +7,13 @@ import { CommandError } from './util/command-error'
 export async function runEmulator(port: number, upstreamUrl = '', audience?: string): Promise<void> {
   const upstream = URL.parse(upstreamUrl)
   if (upstream?.protocol !== 'http:' || !isLoopback(upstream) || upstream.pathname !== '/') {
-    throw new CommandError('Give the app’s loopback origin, as in: --upstream http://127.0.0.1:3000', 2)
+    throw new CommandError('Pass the app’s loopback origin, for example: --upstream http://127.0.0.1:3000', 2)
   }
   if (port === Number(upstream.port || 80)) {
-    throw new CommandError(`The app has port ${port}. Give the local IAP another with --port.`, 2)
+    throw new CommandError(
+      `The app already uses port ${port}. Choose another port for the local IAP with --port.`,
+      2,
+    )
   }
   const audienceError = audience === undefined ? null : validateAudience(audience)
   if (audienceError) throw new CommandError(`--audience: ${audienceError}`, 2)

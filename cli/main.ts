@@ -8,14 +8,14 @@ const HELP = `Usage: iap-admin COMMAND
 
   demo                      Run the app behind a local IAP, with sample people
     --policy FILE             the policy to use (default: a fork's policy.yaml, or the example)
-    --data FOLDER             keep the database there (default: discard it)
+    --data FOLDER             keep the database in this folder (default: discard it)
     --port NUMBER             where to listen (default: PORT, or 8080)
   start                     Serve the app, with settings from the environment
   check-policy FILE         Validate a policy and print it in normal form
     --strict                  fail on a warning too
-    --against OLD             print how it differs from another, in place of that
+    --against OLD             print how it differs from the policy OLD instead
   emulator --upstream URL   Run the local IAP in front of any app on this machine
-    --audience AUDIENCE       what to put in the tokens
+    --audience AUDIENCE       the audience to put in the tokens
     --port NUMBER             where to listen (default: PORT, or 8080)
 
   -h, --help                Show this text

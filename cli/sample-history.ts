@@ -24,8 +24,11 @@ import { MEMBERSHIPS, type SamplePerson } from './emulator/sample-people'
 const HOUR_MS = 3_600_000
 const DAY_MS = 24 * HOUR_MS
 const DAYS = 30
-const SAMPLE_PREFIX = 'Sample data:'
-const REASONS = ['quarterly access review', 'looking into a failed import', 'answering an auditor’s question']
+const REASONS = [
+  'Preparing the quarterly access review',
+  'Investigating a failed import',
+  'Answering an auditor’s question',
+]
 
 /**
  * Fills a new embedded database with a month of visits, access requests and grants, and one completed review. Requests and grants go
@@ -94,7 +97,7 @@ export async function writeSampleHistory(
     if (daysAgo === 23) {
       const auditor = people.findLast((person) => holdsRole(policy, person, 'auditor'))
       const review = { rows: listReviewRows(toEarlierPolicy(policy), visits, time), readAt: new Date(time) }
-      const note = `${SAMPLE_PREFIX} quarterly access review`
+      const note = 'Quarterly access review'
       if (auditor) {
         await store.reviews.complete({ ...review, note, policy: eventContext.policy ?? '' }, auditor.identity)
       }
@@ -116,7 +119,7 @@ export async function writeSampleHistory(
   const grant = {
     to: { email: 'new.hire@example.com' },
     role: 'viewer',
-    reason: `${SAMPLE_PREFIX} starts next week`,
+    reason: 'Joins the team next week',
     expiresAt: new Date(today + 14 * DAY_MS),
   }
   if (admin && directGrantLimit(policy, 'viewer') === null) await store.grant(grant, admin.identity)
@@ -181,7 +184,7 @@ async function simulateBreakGlass(
   const { identity, groups } = person
   await store.requests.create(policy, identity, groups, {
     role,
-    reason: `${SAMPLE_PREFIX} incident 12`,
+    reason: 'Responding to incident 12',
     minutes: Math.min(maxMinutes, 60),
   })
   const { items } = await store.listGrants({ limit: 200 })
@@ -221,7 +224,7 @@ async function simulateRequest(
   const { person, role, maxMinutes } = candidate
   const newRequest = {
     role,
-    reason: `${SAMPLE_PREFIX} ${REASONS[requestNumber % REASONS.length]}`,
+    reason: REASONS[requestNumber % REASONS.length] ?? '',
     minutes: Math.min(maxMinutes, 120),
   }
   let request = await store.requests.create(policy, person.identity, person.groups, newRequest)
@@ -236,7 +239,7 @@ async function simulateRequest(
     const isRejected = requestNumber === 3
     request = await store.requests.decide(policy, request.id, {
       decision: isRejected ? 'rejected' : 'approved',
-      comment: isRejected ? `${SAMPLE_PREFIX} please name the ticket` : null,
+      comment: isRejected ? 'Please add the ticket number' : null,
       approver,
       requester: person,
     })

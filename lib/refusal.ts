@@ -14,43 +14,44 @@ const REFUSALS = {
   missing_token: {
     status: 401,
     title: 'This request did not come through IAP',
-    detail: 'It has no x-goog-iap-jwt-assertion header, which Identity-Aware Proxy adds after sign-in.',
-    nextStep: 'Open the app at its usual address. If you run it, check that IAP is on for this address.',
+    detail:
+      'The request has no x-goog-iap-jwt-assertion header, which Identity-Aware Proxy adds after sign-in.',
+    nextStep: 'Open the app at its usual URL. If you run the app, check that IAP is turned on for this URL.',
   },
   malformed_token: {
     status: 401,
     title: 'The token cannot be read',
-    detail: 'The x-goog-iap-jwt-assertion header is not a token as IAP writes them.',
+    detail: 'The x-goog-iap-jwt-assertion header is not in the format of an IAP token.',
     nextStep: 'Reload the page. If you run the app, look for a proxy that changes the header after IAP.',
   },
   wrong_algorithm: {
     status: 401,
-    title: 'The token is not signed the way IAP signs',
+    title: 'The token uses the wrong signing algorithm',
     detail: 'IAP signs with ES256, and this token names another algorithm.',
     nextStep: 'Open the app through IAP. An ID token or access token does not belong in this header.',
   },
   unknown_key: {
     status: 401,
     title: 'The token names an unknown key',
-    detail: 'Its key id is not among the published signing keys.',
+    detail: 'The token’s key ID is not among the published signing keys.',
     nextStep: 'Try again in five seconds. If you run the app, check that IAP_KEYS_URL serves current keys.',
   },
   bad_signature: {
     status: 401,
     title: 'The signature does not match',
     detail: 'The token was changed after signing, or was not signed by IAP.',
-    nextStep: 'Reload the page. If you run the app, find out who can reach it without passing IAP.',
+    nextStep: 'Reload the page. If you run the app, find out who can reach it without going through IAP.',
   },
   wrong_issuer: {
     status: 401,
     title: 'The token was not issued by IAP',
-    detail: 'Its issuer is not https://cloud.google.com/iap.',
+    detail: 'The token’s issuer is not https://cloud.google.com/iap.',
     nextStep: 'Open the app through IAP. If you run it, check that IAP_KEYS_URL serves only IAP’s keys.',
   },
   wrong_audience: {
     status: 401,
     title: 'The token was made for another audience',
-    detail: 'It is validly signed, but its audience is not one that this app accepts.',
+    detail: 'The token is validly signed, but this app does not accept its audience.',
     nextStep: 'If you run the app, confirm that the audience is yours, then add it to IAP_AUDIENCE.',
   },
   expired: {
@@ -62,7 +63,7 @@ const REFUSALS = {
   issued_in_future: {
     status: 401,
     title: 'The token was issued in the future',
-    detail: 'Its time of issue is more than 30 seconds ahead of the server’s clock.',
+    detail: 'The token’s issue time is more than 30 seconds ahead of the server’s clock.',
     nextStep: 'Reload the page. If you run the app and this persists, check the server’s clock.',
   },
   lifetime_too_long: {
@@ -80,55 +81,61 @@ const REFUSALS = {
   cross_origin: {
     status: 403,
     title: 'Another site sent this request',
-    detail: 'Only the app’s own pages may change anything.',
+    detail: 'The app accepts changes only from its own pages.',
     nextStep: 'Open the app and make the change there.',
   },
   forbidden: {
     status: 403,
     title: 'You do not have access',
-    detail: 'You are signed in, but may not do this.',
-    nextStep: 'Ask an admin of this app for access.',
+    detail: 'You are signed in, but you do not have permission to do this.',
+    nextStep: 'If you need access, contact an admin of this app.',
   },
   invalid_request: {
     status: 400,
     title: 'The request is not valid',
-    detail: 'Some of what was sent cannot be used.',
-    nextStep: 'Correct it and send it again.',
+    detail: 'One or more values in the request are not valid.',
+    nextStep: 'Correct the values and try again.',
   },
   not_found: {
     status: 404,
     title: 'Not found',
-    detail: 'There is nothing at this address.',
-    nextStep: 'Check the address, or start again from the dashboard.',
+    detail: 'There is nothing at this URL.',
+    nextStep: 'Check the URL, or start again from the dashboard.',
   },
   conflict: {
     status: 409,
-    title: 'That clashes with what is stored',
-    detail: 'It exists already, or has changed meanwhile.',
+    title: 'This conflicts with the current state',
+    detail: 'The item already exists, or it has changed since you loaded it.',
     nextStep: 'Reload to see the current state.',
+  },
+  account_changed: {
+    status: 409,
+    title: 'The signed-in account has changed',
+    detail: 'This page was opened by another account than the one that is signed in now.',
+    nextStep: 'Nothing was done. Reload the page to continue as the new account.',
   },
   too_large: {
     status: 413,
     title: 'The request is too large',
-    detail: 'Its body is over the limit for this address.',
-    nextStep: 'Send less.',
+    detail: 'The request’s body is over the size limit for this URL.',
+    nextStep: 'Send a smaller request.',
   },
   too_many_requests: {
     status: 429,
     title: 'Too many requests',
-    detail: 'You have asked for this too often.',
+    detail: 'You have sent this request too often.',
     nextStep: 'Try again later.',
   },
   too_busy: {
     status: 503,
-    title: 'There is no room for this upload',
-    detail: 'Other uploads are under way, and this one was not read.',
+    title: 'The app is too busy for this upload',
+    detail: 'Too many other uploads are in progress, so the app did not accept this one.',
     nextStep: 'Send it again shortly.',
   },
   keys_unavailable: {
     status: 503,
     title: 'The signing keys cannot be loaded',
-    detail: 'Without IAP’s public keys no token can be checked, so nobody is let in.',
+    detail: 'The app cannot verify tokens without IAP’s public keys, so it refuses every request.',
     nextStep: 'Try again shortly. If you run the app, check that it can reach IAP_KEYS_URL or Google’s keys.',
   },
   not_configured: {
@@ -140,14 +147,14 @@ const REFUSALS = {
   store_unavailable: {
     status: 503,
     title: 'The database is not available',
-    detail: 'What is stored cannot be reached right now.',
-    nextStep: 'Try again shortly. The status page and the log give the cause.',
+    detail: 'The app cannot reach its database right now.',
+    nextStep: 'Try again shortly. If you run the app, the status page and the log show the cause.',
   },
   groups_unavailable: {
     status: 503,
     title: 'Your groups cannot be looked up',
-    detail: 'A Google Group may give you the role that this needs, but the lookup failed.',
-    nextStep: 'Try again shortly. If you run the app, the status page and the log give the remedy.',
+    detail: 'A Google Group may give you the required role, but the app could not look up your groups.',
+    nextStep: 'Try again shortly. If you run the app, the status page and the log say how to fix this.',
   },
 } satisfies Record<string, RefusalDefinition>
 
@@ -166,8 +173,10 @@ export interface Facts {
   warning?: string
   /** The most bytes that a body may hold. */
   limit?: number
-  /** The URL of the form that requests the role. */
+  /** The URL of the page on which the person can request the role, or see their pending request. */
   requestUrl?: string
+  /** Set if the person has already requested a role that would let them in. `approvers` are role names. */
+  pendingRequest?: { role: string; approvers: string[] }
   /** What is wrong with each field of an invalid request. */
   fields?: Record<string, string>
 }
@@ -201,9 +210,14 @@ export class Refusal extends Error {
     super(particulars.detail ?? REFUSALS[code].detail)
   }
 
-  /** When a page or an action throws, Next sends only the error's digest to the browser. */
+  /**
+   * When a page or an action throws, Next sends only the error's digest to the browser. The prefix is that of
+   * Next's own forbidden() and notFound(), and makes Next answer with the refusal's status instead of 500.
+   */
   get digest(): string {
-    return `REFUSAL;${JSON.stringify(this.toProblem())}`
+    const problem = this.toProblem()
+    const prefix = [403, 404].includes(problem.status) ? `NEXT_HTTP_ERROR_FALLBACK;${problem.status};` : ''
+    return `${prefix}REFUSAL;${JSON.stringify(problem)}`
   }
 
   toProblem(reference: string = this.reference): Problem {

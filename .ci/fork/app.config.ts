@@ -18,6 +18,7 @@ export default {
     { path: '/desk', title: 'Desk', role: 'viewer', group: 'Support' },
     { path: '/notes', title: 'Notes', role: ROLES.support, group: 'Support' },
     { path: '/bills', title: 'Bills', anyRole: [ROLES.support, ROLES.billing], group: 'Money' },
+    { path: '/archive', title: 'Archive', role: ROLES.support, group: 'Support' },
     ...reports,
   ],
   redirects: { '/old': '/desk' },

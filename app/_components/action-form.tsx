@@ -71,7 +71,7 @@ export function ActionForm({ action, label, children }: Props): ReactNode {
           </button>
         </Row>
         {isPending && isOutdated && (
-          <Notice tone="warn">The app was updated. This needs a reload of the page.</Notice>
+          <Notice tone="warn">The app was updated. Reload the page to send this.</Notice>
         )}
         {!isPending && outcome instanceof RequestError && <Failure error={outcome} />}
         {!isPending && typeof outcome === 'string' && (

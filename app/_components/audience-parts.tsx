@@ -23,7 +23,9 @@ export function AudienceParts({ audience }: { audience: string }): ReactNode {
         items={[
           [
             'Deployment',
-            parsedAudience ? AUDIENCE_FORMATS[parsedAudience.deployment].label : 'None of the known kinds',
+            parsedAudience
+              ? AUDIENCE_FORMATS[parsedAudience.deployment].label
+              : 'Not a known kind of deployment',
           ],
           ...parts,
         ]}

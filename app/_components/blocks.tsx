@@ -1,3 +1,4 @@
+import { ChevronRight } from 'lucide-react'
 import { Fragment, type ReactNode } from 'react'
 import styles from './blocks.module.css'
 import { Text } from './text'
@@ -6,11 +7,24 @@ interface Children {
   children: ReactNode
 }
 
-export function PageHeader({ title, children }: Children & { title: string }): ReactNode {
+interface PageHeaderProps extends Children {
+  title: ReactNode
+  /** The page's main button, shown at the right. */
+  action?: ReactNode
+  /** Shown before the title, such as a person's avatar. */
+  picture?: ReactNode
+}
+
+/** `children` is the one line that explains the page. */
+export function PageHeader({ title, action, picture, children }: PageHeaderProps): ReactNode {
   return (
     <div className={styles.pageHeader} data-iap>
-      <h1>{title}</h1>
-      <Text as="p">{children}</Text>
+      {picture}
+      <div className={styles.titles}>
+        <h1>{title}</h1>
+        <Text as="p">{children}</Text>
+      </div>
+      {action && <Row>{action}</Row>}
     </div>
   )
 }
@@ -58,6 +72,19 @@ export function Facts({ items }: { items: readonly (readonly [string, ReactNode]
         </Fragment>
       ))}
     </dl>
+  )
+}
+
+/** Shows its children on demand. */
+export function Disclosure({ label, children }: Children & { label: string }): ReactNode {
+  return (
+    <details className={styles.disclosure} data-iap>
+      <summary>
+        <ChevronRight size={16} />
+        <Text>{label}</Text>
+      </summary>
+      {children}
+    </details>
   )
 }
 

@@ -1,5 +1,6 @@
 'use client'
 
+import { Check, Copy, X } from 'lucide-react'
 import { useState, type ReactNode } from 'react'
 import { useIsHydrated } from '@/lib/client/use-hydrated'
 import styles from './copy.module.css'
@@ -11,15 +12,18 @@ interface Props {
   what: string
 }
 
+const ICONS = { Copy, Copied: Check, 'Copying is not allowed': X }
+
 export function CopyButton({ text, what }: Props): ReactNode {
-  const [label, setLabel] = useState('Copy')
+  const [label, setLabel] = useState<keyof typeof ICONS>('Copy')
+  const Icon = ICONS[label]
   const isHydrated = useIsHydrated()
   async function copy(): Promise<void> {
     try {
       await navigator.clipboard.writeText(text)
       setLabel('Copied')
     } catch {
-      setLabel('Not allowed')
+      setLabel('Copying is not allowed')
     }
     setTimeout(() => setLabel('Copy'), 1500)
   }
@@ -28,12 +32,15 @@ export function CopyButton({ text, what }: Props): ReactNode {
       type="button"
       className={styles.button}
       data-iap
+      data-button="quiet"
+      data-outcome={label}
+      title={label}
       aria-label={`${label}: ${what}`}
       aria-live="polite"
       disabled={!isHydrated}
       onClick={() => void copy()}
     >
-      {label}
+      <Icon size={14} />
     </button>
   )
 }

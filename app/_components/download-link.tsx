@@ -1,5 +1,6 @@
 'use client'
 
+import { Download } from 'lucide-react'
 import type { ReactNode } from 'react'
 import useSWRMutation from 'swr/mutation'
 import { download, type RequestError } from '@/lib/client/request'
@@ -25,15 +26,18 @@ export function DownloadLink({
     <>
       <a
         download
+        data-iap
+        data-button="plain"
         href={href}
         onClick={(event) => {
           event.preventDefault()
           if (!isMutating) void trigger(null, { throwOnError: false })
         }}
       >
-        {isMutating ? 'Exporting…' : label}
+        <Download size={14} />
+        <span>{isMutating ? 'Exporting…' : label}</span>
       </a>
-      {/* The session banner reports an ended session or a lost connection. */}
+      {/* `ConnectionNotice` reports an ended session or a lost connection. */}
       {(error?.kind === 'refused' || error?.kind === 'failed') && <Failure error={error} />}
     </>
   )

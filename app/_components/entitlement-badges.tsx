@@ -1,23 +1,23 @@
 import type { ReactNode } from 'react'
 import type { EntitlementFlag, Entitlement } from '@/lib/policy/analysis/entitlements'
-import { Badge, type Tone } from './notice'
+import { Badge, Badges, type Tone } from './notice'
 
 /** "Standing" is the published name for the kind of an entitlement. */
 export const STANDING_LABELS: Record<Entitlement['standing'], [string, Tone]> = {
-  holds: ['Holds it', 'good'],
+  holds: ['Has the role', 'plain'],
   conditional: ['Conditional', 'plain'],
-  break_glass: ['By break-glass', 'bad'],
-  open_rule: ['Open rule', 'plain'],
+  break_glass: ['Emergency access only', 'warn'],
+  open_rule: ['Broad rule', 'plain'],
 }
 
 const FLAG_LABELS: Record<EntitlementFlag, [string, Tone]> = {
-  stale: ['Not seen for 90 days', 'warn'],
+  stale: ['No visit for 90 days', 'warn'],
   no_longer_eligible: ['May no longer request it', 'warn'],
-  unknown_role: ['Not in the policy', 'warn'],
-  address_reused: ['Email had another holder', 'warn'],
+  unknown_role: ['Role not in the policy', 'warn'],
+  address_reused: ['Email used by another account', 'warn'],
   offboarded: ['Offboarded', 'warn'],
   returned: ['Signed in after offboarding', 'bad'],
-  break_glass_active: ['Break-glass active', 'bad'],
+  break_glass_active: ['Emergency access active', 'bad'],
 }
 
 export function StandingBadge({ standing }: Pick<Entitlement, 'standing'>): ReactNode {
@@ -27,18 +27,35 @@ export function StandingBadge({ standing }: Pick<Entitlement, 'standing'>): Reac
 
 export function FlagBadges({ flags }: Pick<Entitlement, 'flags'>): ReactNode {
   return flags.map((flag) => (
-    <span key={flag}>
-      <Badge tone={FLAG_LABELS[flag][1]}>{FLAG_LABELS[flag][0]}</Badge>{' '}
-    </span>
+    <Badge key={flag} tone={FLAG_LABELS[flag][1]}>
+      {FLAG_LABELS[flag][0]}
+    </Badge>
   ))
 }
 
-/** An active break-glass gets no green "Holds it" beside its own badge. */
-export function EntitlementBadges({ standing, flags }: Pick<Entitlement, 'standing' | 'flags'>): ReactNode {
+/** Says in a few words how somebody comes to a role, such as "Needs corp_device". */
+export function labelEntitlement({ standing, why }: Pick<Entitlement, 'standing' | 'why'>): string {
+  // A completed review stores the condition only as part of this sentence.
+  const levels = /Counts only if access level is (\w+(?: or \w+)*)\./.exec(why)?.[1]
+  return standing === 'conditional' && levels ? `Needs ${levels}` : STANDING_LABELS[standing][0]
+}
+
+interface Props {
+  entitlement: Pick<Entitlement, 'standing' | 'why' | 'flags'>
+  /** Further badges. */
+  children?: ReactNode
+}
+
+/** Shows what is unusual about an entitlement. A role that is simply held has no badge. */
+export function EntitlementBadges({ entitlement, children }: Props): ReactNode {
+  const { standing, flags } = entitlement
   return (
-    <>
-      {!flags.includes('break_glass_active') && <StandingBadge standing={standing} />}{' '}
+    <Badges>
+      {standing !== 'holds' && standing !== 'open_rule' && !flags.includes('break_glass_active') && (
+        <Badge tone={STANDING_LABELS[standing][1]}>{labelEntitlement(entitlement)}</Badge>
+      )}
       <FlagBadges flags={flags} />
-    </>
+      {children}
+    </Badges>
   )
 }

@@ -11,7 +11,7 @@ import { useRoles } from '@/lib/client/hooks'
 export function EventsLink({
   of,
   id,
-  children = 'Events',
+  children = 'History',
 }: {
   of: 'grant' | 'request'
   id: string

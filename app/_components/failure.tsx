@@ -1,18 +1,38 @@
 import type { ReactNode } from 'react'
 import type { RequestError } from '@/lib/client/request'
+import type { Problem } from '@/lib/refusal'
+import { WithContactLink } from './contact-link'
 import { Notice } from './notice'
 
 export function Failure({ error, retry }: { error: RequestError; retry?: () => void }): ReactNode {
   const { problem, message } = error
+  const action = retry ? (
+    <button type="button" onClick={retry}>
+      Try again
+    </button>
+  ) : (
+    problem?.requestUrl && <RequestLink {...problem} />
+  )
   return (
-    <Notice tone="bad" title={problem?.title} isUrgent>
-      {message} {problem && <code translate="no">{problem.code}</code>}{' '}
-      {problem?.requestUrl && <a href={problem.requestUrl}>Request access</a>}
-      {retry && (
-        <button type="button" onClick={retry}>
-          Try again
-        </button>
-      )}
+    <Notice tone="bad" title={problem?.title} action={action} isUrgent>
+      <WithContactLink text={message} contact={problem?.contact} /> {problem && <RefusalCode {...problem} />}
     </Notice>
+  )
+}
+
+export function RequestLink({ requestUrl, pendingRequest }: Problem): ReactNode {
+  return (
+    <a href={requestUrl} data-button="plain">
+      {pendingRequest ? 'View your request' : 'Request access'}
+    </a>
+  )
+}
+
+/** Shows what an operator needs to find a refusal in the log. */
+export function RefusalCode({ code, reference }: Problem): ReactNode {
+  return (
+    <small>
+      <code translate="no">{reference ? `${code} · reference ${reference}` : code}</code>
+    </small>
   )
 }

@@ -35,13 +35,22 @@ export function Form({ onSubmit, children }: Props): ReactNode {
   )
 }
 
-/** A submit button that keeps its width when its label changes, and submits only once on a double click. */
-export function Submit({ isSending, children }: { isSending: boolean; children: string }): ReactNode {
+interface SubmitProps {
+  isSending: boolean
+  /** Makes the button red. */
+  isDangerous?: boolean
+  isDisabled?: boolean
+  children: string
+}
+
+/** A submit button that submits only once on a double click. */
+export function Submit({ isSending, isDangerous, isDisabled, children }: SubmitProps): ReactNode {
   return (
     <button
       type="submit"
-      className={styles.submit}
       data-iap
+      data-button={isDangerous ? 'danger' : undefined}
+      disabled={isDisabled}
       aria-disabled={isSending}
       onClick={(event) => (isSending || event.detail > 1) && event.preventDefault()}
     >

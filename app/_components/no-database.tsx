@@ -14,7 +14,9 @@ export function NoDatabase(): ReactNode {
         what="the Cloud SQL setting"
         text="DATABASE_URL=postgres://USER:PASSWORD@/DATABASE?host=/cloudsql/PROJECT:REGION:INSTANCE"
       />
-      <p>On a machine that keeps its disk, the embedded database needs nothing installed:</p>
+      <p>
+        On a machine with a persistent disk you can use the embedded database, which needs no installation:
+      </p>
       <CodeBlock what="the embedded setting" text="DATABASE_URL=pglite:./data" />
     </Card>
   )

@@ -2,59 +2,45 @@ import type { ReactNode } from 'react'
 import type { PagedListState } from '@/lib/client/use-paged-list'
 import { Card, Empty, Row } from './blocks'
 import { Failure } from './failure'
+import { Badge } from './notice'
 import styles from './paged-list.module.css'
-import { Changes } from './steady'
 
 interface Props<T> {
   paged: PagedListState<T>
-  /** If there is a title, the list is shown in a card, with `action` and `message` in its header. */
+  /** If there is a title, the list is shown in a card, with `action` in its header. */
   title?: string
   action?: ReactNode
+  /** `message` and `filter` are shown above the rows. */
   message?: ReactNode
   filter?: ReactNode
   children: (data: T) => ReactNode
 }
 
-/** Wraps a list with its loading and error states, its paging buttons, and the button that shows new rows. */
+/** Wraps a list with its loading and error states and its paging buttons. */
 export function PagedList<T>({ paged, title, action, message, filter, children }: Props<T>): ReactNode {
-  const { data, error, isLoading, retry, newer, older, rowCount, newCount } = paged
+  const { data, loadedUrl, error, isLoading, retry, newer, older, rowCount } = paged
   // While the list loads, its rows belong to the previous filter or page. Paging on from their cursor would
   // skip rows.
   const goToOlder = isLoading ? null : older
 
-  function renderRows(): ReactNode {
-    if (data === undefined) {
-      if (error) return <Failure error={error} retry={retry} />
-      return (
-        <div className={styles.loading}>
-          <Empty>Loading…</Empty>
-        </div>
-      )
-    }
-    return (
-      <div
-        className={styles.list}
-        aria-busy={isLoading}
-        inert={isLoading}
-        data-outdated={rowCount === 0 && newCount > 0}
-      >
-        {rowCount === 0 && newer ? <Empty>There is nothing older.</Empty> : children(data)}
-      </div>
-    )
-  }
-
   const header = (
-    <>
-      <Changes {...paged} error={data ? error : undefined}>
-        {message}
-      </Changes>
+    <Row>
+      {data && error && <Badge tone="bad">Not up to date</Badge>}
       {action}
-    </>
+    </Row>
   )
   const list = (
     <>
+      {message}
       {filter}
-      {renderRows()}
+      {data ? (
+        <div key={loadedUrl} className={styles.list} aria-busy={isLoading} inert={isLoading}>
+          {rowCount === 0 && newer ? <Empty>There is nothing older.</Empty> : children(data)}
+        </div>
+      ) : (
+        !error && <Empty>Loading…</Empty>
+      )}
+      {error && <Failure error={error} retry={retry} />}
       {(newer ?? older) && (
         <Row>
           <button type="button" aria-disabled={!newer} onClick={newer ?? undefined}>

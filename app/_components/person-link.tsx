@@ -3,16 +3,40 @@
 import Link from 'next/link'
 import type { ReactNode } from 'react'
 import { useRoles } from '@/lib/client/hooks'
+import { Avatar } from './avatar'
 import { Id } from './id'
+import styles from './person-link.module.css'
 
-/** Shows an email or subject. For admins it is a link to the person's page. */
-export function PersonLink({ name, label }: { name: string; label?: string | null }): ReactNode {
+interface Props {
+  /** The person's email or account ID. */
+  name: string
+  /** Shown in place of `name`. */
+  label?: string | null
+}
+
+/** Shows an email or account ID. For admins it is a link to the person's page. */
+export function PersonLink({ name, label }: Props): ReactNode {
   const id = <Id text={label ?? name} />
   return useRoles().includes('admin') ? (
-    <Link href={`/admin/people/${encodeURIComponent(name)}`} prefetch={false} aria-label={label ?? name}>
+    <Link
+      className={styles.link}
+      href={`/admin/people/${encodeURIComponent(name)}`}
+      prefetch={false}
+      aria-label={label ?? name}
+    >
       {id}
     </Link>
   ) : (
     id
+  )
+}
+
+/** A `PersonLink` with an avatar. The initials come from `fullName` if it is known. */
+export function Person({ fullName, ...link }: Props & { fullName?: string | null }): ReactNode {
+  return (
+    <span className={styles.person}>
+      <Avatar name={fullName ?? link.label ?? link.name} />
+      <PersonLink {...link} />
+    </span>
   )
 }

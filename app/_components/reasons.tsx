@@ -1,31 +1,71 @@
 import type { ReactNode } from 'react'
+import { splitAccessLevel } from '@/lib/iap/access-level'
 import type { Explanation } from '@/lib/policy/evaluate/explain'
-import { RoleBadge } from './notice'
+import { Badge, Badges } from './notice'
 import styles from './reasons.module.css'
-import { Text } from './text'
+import { Literal, Text } from './text'
 import { Time } from './time'
 
-/** Lists roles, each with the reason why it is held or not. */
-export function Reasons({ reasons }: { reasons: readonly Explanation[] }): ReactNode {
+interface Props {
+  reasons: readonly Explanation[]
+  /** Returns further badges for a role. */
+  badgesFor?: (role: string) => ReactNode
+  /** Replaces the green "Active" with a warning, for somebody who should no longer hold any role. */
+  heldWarning?: string
+  /** True if the reader is not the person, such as an admin on a person's page. */
+  isAboutSomebodyElse?: boolean
+}
+
+/** Lists each role once, with why it is held, or else the nearest way to it and the next step. */
+export function Reasons({ reasons, badgesFor, heldWarning, isAboutSomebodyElse }: Props): ReactNode {
   return (
-    <ul className={styles.reasons} data-iap>
-      {reasons.map(({ role, held, reason, expiresAt }) => (
-        <li key={role}>
-          <RoleBadge role={role} tone={held ? 'good' : 'plain'} />
-          {held ? (
-            <Text>
-              {reason}{' '}
-              {expiresAt && (
-                <strong>
-                  Ends <Time at={expiresAt} />.
-                </strong>
-              )}
-            </Text>
-          ) : (
-            <Text as="small">Not held. {reason}</Text>
-          )}
-        </li>
-      ))}
-    </ul>
+    <div className={styles.container}>
+      <ul className={styles.reasons} data-iap>
+        {reasons.map((explanation) => {
+          const { role, held, reason, nextStep, expiresAt } = explanation
+          return (
+            <li key={role}>
+              <strong>
+                <Literal>{role}</Literal>
+              </strong>
+              <Badges>
+                {held ? (
+                  <Badge tone={heldWarning ? 'warn' : 'good'}>{heldWarning ?? 'Active'}</Badge>
+                ) : (
+                  <Badge>{labelMissing(explanation)}</Badge>
+                )}
+                {badgesFor?.(role)}
+              </Badges>
+              <div className={styles.reason}>
+                <Text>
+                  {reason}{' '}
+                  {nextStep && !heldWarning && (
+                    <>
+                      {isAboutSomebodyElse && 'What they can do: '}
+                      <strong>{nextStep}</strong>
+                    </>
+                  )}
+                  {expiresAt && (
+                    <strong>
+                      Expires <Time at={expiresAt} />.
+                    </strong>
+                  )}
+                </Text>
+              </div>
+            </li>
+          )
+        })}
+      </ul>
+    </div>
+  )
+}
+
+function labelMissing({ missingAccessLevels: [level, ...otherLevels] = [] }: Explanation): ReactNode {
+  if (!level) return 'Not held'
+  if (otherLevels.length > 0) return 'Needs an access level'
+  return (
+    <>
+      Needs <Literal>{splitAccessLevel(level).name}</Literal>
+    </>
   )
 }

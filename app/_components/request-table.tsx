@@ -1,12 +1,11 @@
 import type { ReactNode } from 'react'
-import { findRow } from '@/lib/client/list-rows'
 import { durationInWords } from '@/lib/policy/model/duration'
+import type { DisplayNames } from '@/lib/server/admin/display-names'
 import type { AccessRequest } from '@/lib/store/model/access-request'
 import { EventsLink } from './events-link'
 import { Badge, RoleBadge, type Tone } from './notice'
 import { PersonLink } from './person-link'
-import { Slot } from './steady'
-import { Table } from './table'
+import { RowActions, Table } from './table'
 import { Text } from './text'
 import { Time } from './time'
 
@@ -15,7 +14,7 @@ const STATUS_LABELS: Record<AccessRequest['status'], [string, Tone]> = {
   approved: ['Approved', 'good'],
   rejected: ['Rejected', 'bad'],
   withdrawn: ['Withdrawn', 'plain'],
-  lapsed: ['Lapsed', 'plain'],
+  lapsed: ['Expired', 'plain'],
 }
 
 /** Returns true if the request was approved and its grant is still active. The name is published. */
@@ -24,73 +23,72 @@ export const isLive = ({ status, expiresAt }: AccessRequest): boolean =>
 
 interface Props {
   requests: readonly AccessRequest[]
-  /** The latest versions of the same requests, from which the status and the action are taken. */
+  /** Newer versions of the same requests, which are shown in their place. */
   latest?: readonly AccessRequest[]
+  /** The display names of approvers who have no email. */
+  names?: DisplayNames
   empty: string
   actionFor?: (request: AccessRequest) => ReactNode
 }
 
-export function RequestTable({ requests, latest, empty, actionFor }: Props): ReactNode {
-  const rows = requests.map((request) => ({
+export function RequestTable({ requests, latest, names, empty, actionFor }: Props): ReactNode {
+  const shown = requests.map((request) => latest?.find(({ id }) => id === request.id) ?? request)
+  const rows = shown.map((request) => ({
     key: request.id,
     cells: [
-      <>
-        <RoleBadge role={request.role} tone="plain" /> for {durationInWords(request.minutes)}
-      </>,
+      <RoleBadge key="role" role={request.role} />,
+      durationInWords(request.minutes),
       request.reason,
-      <>
-        <Time at={request.createdAt} />{' '}
-        <Slot>
-          <EventsLink of="request" id={request.id} />
-        </Slot>
-      </>,
-      <Outcome key="outcome" request={request} latest={findRow(latest, request)} />,
-      ...(actionFor ? [actionFor(findRow(latest, request) ?? request)] : []),
+      <Time key="requested" at={request.createdAt} />,
+      <Status key="status" request={request} names={names} />,
+      <RowActions key="actions">
+        <EventsLink of="request" id={request.id} />
+        {actionFor?.(request)}
+      </RowActions>,
     ],
   }))
   return (
     <Table
-      columns={['Role', 'Reason', 'Asked', 'Outcome', ...(actionFor ? ['Action'] : [])]}
+      columns={['Role', 'Duration', 'Reason', 'Requested', 'Status', 'Actions']}
       rows={rows}
       empty={empty}
+      hasActions
     />
   )
 }
 
-function Outcome({
-  request,
-  latest = request,
-}: {
-  request: AccessRequest
-  latest?: AccessRequest
-}): ReactNode {
-  const { status, expiresAt, isBreakGlass } = latest
-  const [label, tone] = STATUS_LABELS[status]
+function Status({ request, names }: { request: AccessRequest; names?: DisplayNames }): ReactNode {
+  const { status, expiresAt, isBreakGlass, isOutdated, decisions } = request
+  const [label, tone] = isBreakGlass ? (['Emergency access', 'bad'] as const) : STATUS_LABELS[status]
+  const isOver = status !== 'pending' && !isLive(request)
   return (
     <>
-      <Slot isWide>
-        {isBreakGlass ? <Badge tone="bad">Break-glass</Badge> : <Badge tone={tone}>{label}</Badge>}{' '}
+      <Text>
+        <Badge tone={isOver && status !== 'rejected' ? 'plain' : tone}>{label}</Badge>{' '}
         {expiresAt && (
-          <>
-            {isLive(latest) ? 'Ends' : 'Ended'} <Time at={expiresAt} />
-          </>
+          <small>
+            {isOver ? 'Ended' : 'Expires'} <Time at={expiresAt} />
+          </small>
         )}
-      </Slot>
-      {request.isOutdated && (
+      </Text>
+      {isOutdated && (
         <p>
-          <small>The policy no longer allows it, so it cannot be approved.</small>
+          <small>The policy no longer allows this request, so it cannot be approved.</small>
         </p>
       )}
-      <Decisions decisions={request.decisions} />
+      <Decisions decisions={decisions} names={names} />
     </>
   )
 }
 
-export function Decisions({ decisions }: Pick<AccessRequest, 'decisions'>): ReactNode {
+export function Decisions({
+  decisions,
+  names,
+}: Pick<AccessRequest, 'decisions'> & Pick<Props, 'names'>): ReactNode {
   return decisions.map(({ by, decision, comment }, index) => (
     <p key={index}>
       <Text as="small">
-        {decision === 'approved' ? 'Approved' : 'Rejected'} by <PersonLink name={by} />
+        {decision === 'approved' ? 'Approved' : 'Rejected'} by <PersonLink name={by} label={names?.[by]} />
         {comment && <>: “{comment}”</>}
       </Text>
     </p>

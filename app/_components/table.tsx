@@ -9,17 +9,26 @@ interface Props {
   empty: string
   /** A browser must not translate the names of the columns from this index on. */
   literalFrom?: number
+  /** True if the last column holds buttons. It is then aligned to the right, and its name is hidden. */
+  hasActions?: boolean
 }
 
 /** On a narrow screen each row becomes a block, with the column's name before each value. */
-export function Table({ columns, rows, empty, literalFrom = Infinity }: Props): ReactNode {
+export function Table({ columns, rows, empty, literalFrom = Infinity, hasActions }: Props): ReactNode {
   if (rows.length === 0) return <Empty>{empty}</Empty>
+  const classOf = (index: number): string | undefined =>
+    hasActions && index === columns.length - 1 ? styles.actions : undefined
   return (
     <table className={styles.table} data-iap>
       <thead>
         <tr>
           {columns.map((column, index) => (
-            <th key={index} scope="col" translate={index >= literalFrom ? 'no' : undefined}>
+            <th
+              key={index}
+              className={classOf(index)}
+              scope="col"
+              translate={index >= literalFrom ? 'no' : undefined}
+            >
               {column}
             </th>
           ))}
@@ -29,7 +38,7 @@ export function Table({ columns, rows, empty, literalFrom = Infinity }: Props): 
         {rows.map(({ key, cells }) => (
           <tr key={key}>
             {cells.map((cell, index) => (
-              <td key={index} data-column={columns[index]}>
+              <td key={index} className={classOf(index)} data-column={columns[index]}>
                 <Text as="div">{cell}</Text>
               </td>
             ))}
@@ -38,4 +47,9 @@ export function Table({ columns, rows, empty, literalFrom = Infinity }: Props): 
       </tbody>
     </table>
   )
+}
+
+/** Lays out the links and buttons in the last column of a table with `hasActions`. */
+export function RowActions({ children }: { children: ReactNode }): ReactNode {
+  return <span className={styles.rowActions}>{children}</span>
 }

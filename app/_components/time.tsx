@@ -19,12 +19,7 @@ export function Time({ at, isExact = false }: { at: string; isExact?: boolean })
   const now = useSyncExternalStore(subscribe, nowSeconds, nowSeconds)
   return (
     <>
-      <time
-        className={isExact ? styles.steady : undefined}
-        dateTime={at}
-        title={utcTime(at)}
-        suppressHydrationWarning
-      >
+      <time dateTime={at} title={utcTime(at)} suppressHydrationWarning>
         {relativeTime(Date.parse(at) / 1000 - now)}
       </time>
       {isExact && (

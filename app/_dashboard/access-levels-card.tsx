@@ -12,19 +12,23 @@ export function AccessLevelsCard({
   return (
     <Card title="Access levels">
       {accessLevels.length === 0 && (
-        <Empty>None. IAP lists the access levels that your device and network meet.</Empty>
+        <Empty>
+          You have none. An access level is a condition that your device or network meets, such as being a
+          company laptop.
+        </Empty>
       )}
       {[...new Set(accessLevels)].map((level) => {
         const { name, policy } = splitAccessLevel(level)
         return (
           <div key={level}>
-            <strong translate="no">{name}</strong> {policy && <small>in policy {policy}</small>}
+            <strong translate="no">{name}</strong>{' '}
+            {policy && <small>in Google’s access policy {policy}</small>}
             <Value text={level} what={`the full name of ${name}`} />
           </div>
         )
       })}
       <Facts
-        items={[['Device', deviceId ? <Value text={deviceId} what="the device id" /> : 'Not reported']]}
+        items={[['Device', deviceId ? <Value text={deviceId} what="the device ID" /> : 'Not reported']]}
       />
     </Card>
   )

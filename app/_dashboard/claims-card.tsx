@@ -2,37 +2,38 @@ import type { ReactNode } from 'react'
 import { parseIfJsonText, STANDARD_CLAIMS } from '@/lib/iap/identity'
 import type { Claims } from '@/lib/iap/token'
 import { isObject } from '@/lib/util/json'
-import { Card } from '../_components/blocks'
+import { Card, Disclosure } from '../_components/blocks'
 import { CodeBlock, CopyButton } from '../_components/copy'
 import { Id } from '../_components/id'
 import { Table } from '../_components/table'
 import { Literal } from '../_components/text'
+import { TokenTimes } from './token-times'
 
 const CLAIM_DESCRIPTIONS = new Map([
   ['iss', 'Who issued the token: always IAP.'],
-  ['aud', 'The app that the token was made for.'],
+  ['aud', 'The audience: the app that the token was made for.'],
   ['azp', 'The party that the token was issued to.'],
-  ['sub', 'Your stable id, after a prefix that says where it is from.'],
-  ['email', 'Your address. Identity Platform puts a prefix before it.'],
+  ['sub', 'Your account ID. Its prefix says where the account is from.'],
+  ['email', 'Your email. Identity Platform puts a prefix before it.'],
   ['hd', 'The domain that manages your Google account.'],
   ['iat', 'When the token was issued, in seconds since 1970.'],
   ['exp', 'When the token expires, in seconds since 1970.'],
   ['identity_source', 'The kind of identity, as IAP names it.'],
   ['google.access_levels', 'The access levels that this request met.'],
-  ['google.device_id', 'Your device, under a device policy.'],
-  ['workforce_identity.iam_principal', 'How IAM names you. Rules and grants can use it as your subject.'],
+  ['google.device_id', 'The ID of your device, if a device policy applies.'],
+  ['workforce_identity.iam_principal', 'How IAM names you. Rules and grants can use it as your account ID.'],
   ['workforce_identity.workforce_pool_name', 'The workforce pool that you signed in through.'],
   ['additional_claims', 'SAML attributes that IAP passes on.'],
-  ['gcip.sub', 'Your user id in Identity Platform.'],
+  ['gcip.sub', 'Your user ID in Identity Platform.'],
   ['gcip.auth_time', 'When you signed in, in seconds since 1970.'],
   ['gcip.name', 'Your name, from the provider.'],
-  ['gcip.picture', 'Where your picture is. This app never loads it.'],
-  ['gcip.email', 'Your address, from the provider.'],
-  ['gcip.email_verified', 'Whether you have shown that the address is yours.'],
+  ['gcip.picture', 'The URL of your picture. This app never loads it.'],
+  ['gcip.email', 'Your email, from the provider.'],
+  ['gcip.email_verified', 'Whether your email is verified.'],
   ['gcip.firebase.sign_in_provider', 'The provider that you signed in with.'],
   ['gcip.firebase.tenant', 'The Identity Platform tenant that you belong to.'],
-  ['gcip.firebase.identities', 'Your ids at each linked provider.'],
-  ['gcip.firebase.sign_in_attributes', 'What the provider said about you. Roles can rest on it.'],
+  ['gcip.firebase.identities', 'Your IDs at each linked provider.'],
+  ['gcip.firebase.sign_in_attributes', 'Attributes from the provider. Rules can match them.'],
 ])
 const NESTED_CLAIMS = ['google', 'workforce_identity', 'gcip', 'gcip.firebase']
 
@@ -41,7 +42,7 @@ function describeClaim(name: string): string {
   const isCustom = gcipMember !== undefined && !STANDARD_CLAIMS.has(gcipMember)
   return (
     CLAIM_DESCRIPTIONS.get(name) ??
-    (isCustom ? 'A custom claim. Roles can rest on it.' : 'This app gives it no meaning.')
+    (isCustom ? 'A custom claim. Rules can match it.' : 'This app does not use it.')
   )
 }
 
@@ -74,12 +75,12 @@ export function ClaimsCard({ claims }: { claims: Claims }): ReactNode {
       ],
     }))
   return (
-    <Card title="Claims" action={<CopyButton text={rawJson} what="all claims" />}>
+    <Card title="Token claims" action={<CopyButton text={rawJson} what="all claims" />}>
+      <TokenTimes iat={claims.iat} exp={claims.exp} />
       <Table columns={['Claim', 'Value', 'Meaning']} rows={rows} empty="The token has no claims." />
-      <details>
-        <summary>Raw claims</summary>
+      <Disclosure label="Claims as JSON">
         <CodeBlock text={rawJson} what="the raw claims" />
-      </details>
+      </Disclosure>
     </Card>
   )
 }

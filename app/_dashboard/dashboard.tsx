@@ -2,35 +2,58 @@ import { headers } from 'next/headers'
 import type { ReactNode } from 'react'
 import { explain, withoutLineNumbers } from '@/lib/policy/evaluate/explain'
 import type { Access } from '@/lib/server/access'
+import { isApprover } from '@/lib/server/admin/approval-queue'
+import { listRoleOptions } from '@/lib/server/admin/role-options'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 import { Card, Columns, PageHeader } from '../_components/blocks'
+import { WithContactLink } from '../_components/contact-link'
 import { Notice } from '../_components/notice'
 import { Reasons } from '../_components/reasons'
+import { RequestButton } from '../_components/request-dialog'
 import { AccessLevelsCard } from './access-levels-card'
 import { ClaimsCard } from './claims-card'
 import { IdentityCard } from './identity-card'
-import { TokenCard } from './token-card'
+import { PageLinks } from './page-links'
+import { ApprovalsNotice, PendingRequests } from './requests'
+import { TemporaryRoles } from './temporary-roles'
 import { findDashboardWarnings } from './warnings'
 
 export async function Dashboard({ access }: { access: Access }): Promise<ReactNode> {
-  const { identity, claims, decisions } = access
+  const { identity, claims, person, decisions, roles } = access
+  const { policy, store } = getRuntime()
+  const roleOptions = store ? listRoleOptions(person) : []
+  const help = `${roleOptions.length > 0 ? 'request access or ' : ''}contact ${policy.contact ?? 'an admin of this app'}`
   return (
     <>
-      <PageHeader title="Dashboard">
-        Who you are to this app, from the token that IAP signed for this request.
+      <PageHeader title="Dashboard" action={<RequestButton roleOptions={roleOptions} />}>
+        What you can open, and who you are to this app.
       </PageHeader>
       {findDashboardWarnings(access, await headers()).map(({ title, text }) => (
         <Notice key={title} tone="warn" title={title}>
           {text}
         </Notice>
       ))}
+      {isApprover(access) && <ApprovalsNotice />}
+      <PageLinks roles={roles} />
+      {store && (
+        <Columns>
+          <TemporaryRoles access={access} />
+          <PendingRequests roleOptions={roleOptions} />
+        </Columns>
+      )}
+      <Card
+        title="Roles"
+        action={
+          <small>
+            <WithContactLink text={`For another role, ${help}.`} contact={policy.contact} />
+          </small>
+        }
+      >
+        <Reasons reasons={withoutLineNumbers(explain(policy, person, decisions))} />
+      </Card>
       <Columns>
         <IdentityCard identity={identity} />
-        <Card title="Roles">
-          <Reasons reasons={withoutLineNumbers(explain(getRuntime().policy, access.person, decisions))} />
-        </Card>
         <AccessLevelsCard identity={identity} />
-        <TokenCard iat={claims.iat} exp={claims.exp} />
       </Columns>
       <ClaimsCard claims={claims} />
     </>

@@ -7,13 +7,7 @@ import { Badge } from '../_components/notice'
 import { sourceLabelOf } from '../_components/source-label'
 import { Literal } from '../_components/text'
 
-export function IdentityCard({
-  identity,
-  children,
-}: {
-  identity: Identity
-  children?: ReactNode
-}): ReactNode {
+export function IdentityCard({ identity }: { identity: Identity }): ReactNode {
   const { name, email, emailVerified, domain, provider, tenant, subject, principal } = identity
   const emailWithBadge = (
     <>
@@ -26,7 +20,7 @@ export function IdentityCard({
       <Facts
         items={[
           ['Name', name && <Literal>{name}</Literal>],
-          ['Address', email ? emailWithBadge : 'None'],
+          ['Email', email ? emailWithBadge : 'None'],
           ['Signed in with', sourceLabelOf(identity)],
           ['Domain', domain ?? 'None'],
           ['Provider', provider && <Id text={provider} />],
@@ -34,10 +28,9 @@ export function IdentityCard({
           ['Attributes', renderNamedValues(identity.attributes)],
           ['Custom claims', renderNamedValues(identity.customClaims)],
           ['Principal', principal && <Value text={principal} what="the principal" />],
-          ['Subject', <Value key="subject" text={subject} what="the subject" />],
+          ['Account ID (sub)', <Value key="subject" text={subject} what="the account ID" />],
         ]}
       />
-      {children}
     </Card>
   )
 }

@@ -21,17 +21,17 @@ export function findDashboardWarnings(access: Access, headers: Pick<Headers, 'ge
       text: 'An x-goog-authenticated-user header names somebody else. The app ignores these headers, but something between IAP and the app is changing them.',
     },
     identity.email === null && {
-      title: 'Your address is missing',
-      text: `Rules by address, domain or group cannot match you. ${
+      title: 'Your account has no email',
+      text: `Rules that name an email, domain or group cannot match you. ${
         identity.source === 'workforce'
-          ? 'Have google.email mapped in the workforce pool’s provider'
-          : 'Have your identity provider send an address'
-      }, or ask for a role by your subject.`,
+          ? 'Ask an admin to map google.email in the workforce pool’s provider'
+          : 'Ask an admin to have your identity provider send your email'
+      }, or to grant a role to your account ID.`,
     },
     identity.email !== null &&
       !identity.emailVerified && {
-        title: 'Your address is not verified',
-        text: 'It gives you no role, since anybody could have typed it. Verify it with your provider and sign in again, or ask for a role by your subject.',
+        title: 'Your email is not verified',
+        text: 'An unverified email gives you no role, because anybody could have entered it. Verify it with your sign-in provider and sign in again, or ask an admin to grant a role to your account ID.',
       },
     gcipBytes >= GCIP_WARNING_BYTES && {
       title: 'Your claims are near the 4 KB cookie limit',
@@ -39,7 +39,7 @@ export function findDashboardWarnings(access: Access, headers: Pick<Headers, 'ge
     },
     unreadable.length > 0 && {
       title: 'Some claims could not be read',
-      text: `These have an unexpected shape, so they count as absent and give no role: ${unreadable.join(', ')}.`,
+      text: `These have an unexpected shape, so the app ignores them: ${unreadable.join(', ')}.`,
     },
     ...findLookupWarnings(access),
   ]

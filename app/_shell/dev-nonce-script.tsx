@@ -1,4 +1,7 @@
-import type { ReactNode } from 'react'
+'use client'
+
+import { useServerInsertedHTML } from 'next/navigation'
+import { useRef, type ReactNode } from 'react'
 
 // In development, hot reloading, React's stack traces and Next's error overlay need eval and style elements.
 // Loosening the content security policy for them would let other code work in development and then fail in
@@ -16,11 +19,17 @@ const SCRIPT = String.raw`{
   }
 }`
 
+/**
+ * Next inserts the script into the document itself. If a page throws, Next sends an empty document without the
+ * layout's elements, and a script that React then renders in the browser would never run.
+ */
 export function DevNonceScript({ nonce }: { nonce: string | undefined }): ReactNode {
-  // Browsers hide a nonce once they have read it, which React would report as a hydration mismatch.
-  return (
-    process.env.NODE_ENV === 'development' && (
-      <script nonce={nonce} dangerouslySetInnerHTML={{ __html: SCRIPT }} suppressHydrationWarning />
-    )
-  )
+  const isInserted = useRef(false)
+  useServerInsertedHTML(() => {
+    // Next calls this again for each part of the document that it streams.
+    if (process.env.NODE_ENV !== 'development' || isInserted.current) return null
+    isInserted.current = true
+    return <script nonce={nonce} dangerouslySetInnerHTML={{ __html: SCRIPT }} />
+  })
+  return null
 }

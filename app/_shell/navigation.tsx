@@ -1,11 +1,12 @@
 'use client'
 
+import { Menu } from 'lucide-react'
 import Link from 'next/link'
 import { usePathname } from 'next/navigation'
-import { useState, type ReactNode } from 'react'
-import useSWR from 'swr'
-import { request } from '@/lib/client/request'
+import type { ReactNode } from 'react'
+import { useApprovalCount } from '@/lib/client/use-approval-count'
 import type { Page } from '@/lib/server/pages'
+import { PageIcon } from '../_components/page-icon'
 import styles from './navigation.module.css'
 
 const HEADINGS = new Map([
@@ -29,19 +30,14 @@ interface Props {
 }
 
 /** Lists the pages in a column. On a phone it is a pop-up menu, so its length cannot move the content. */
-export function Navigation({ pages: latestPages, isApprover }: Props): ReactNode {
-  const pathname = usePathname()
-  // A change of roles adds or removes links, so the list is frozen while the pointer is over it.
-  const [frozen, setFrozen] = useState<{ pathname: string; pages: readonly Page[] } | null>(null)
-  if (frozen && frozen.pathname !== pathname) setFrozen(null)
-  const pages = frozen?.pages ?? latestPages
+export function Navigation({ pages, isApprover }: Props): ReactNode {
+  // The dashboard has two paths, and is listed under only one of them.
+  const urlPath = usePathname()
+  const pathname = urlPath === '/access/me' && pages.some(({ path }) => path === '/') ? '/' : urlPath
 
-  const { data } = useSWR<{ count: number }>(isApprover ? '/api/requests/count' : null, request, {
-    refreshInterval: 10_000,
-  })
-  const count = data?.count ?? 0
+  const count = useApprovalCount(isApprover) ?? 0
   const counter = isApprover && (
-    <span className={styles.count} title="Requests that wait for your decision">
+    <span className={styles.count} title="Requests waiting for your approval">
       {count > 99 ? '99+' : count || ''}
     </span>
   )
@@ -53,6 +49,7 @@ export function Navigation({ pages: latestPages, isApprover }: Props): ReactNode
   return (
     <nav aria-label="Pages" className={styles.navigation} data-look="own">
       <button type="button" className={styles.menu} popoverTarget="iap-admin-pages">
+        <Menu size={16} />
         <span>Menu</span>
         {counter}
       </button>
@@ -61,8 +58,6 @@ export function Navigation({ pages: latestPages, isApprover }: Props): ReactNode
         popover="auto"
         className={styles.pages}
         onClick={({ currentTarget }) => currentTarget.togglePopover(false)}
-        onPointerMove={() => frozen ?? setFrozen({ pathname, pages })}
-        onPointerLeave={() => setFrozen(null)}
       >
         {orderedHeadings(pages).map((label) => (
           <div key={label} role="group" aria-label={label}>
@@ -76,6 +71,7 @@ export function Navigation({ pages: latestPages, isApprover }: Props): ReactNode
                   prefetch={false}
                   aria-current={path === currentPage?.path ? 'page' : undefined}
                 >
+                  <PageIcon path={path} />
                   <span>{title}</span>
                   {path === '/access' && counter}
                 </Link>

@@ -1,14 +1,17 @@
 import type { ReactNode } from 'react'
-import { signOutUrlFor } from '@/lib/client/iap-urls'
-import { displayNameOf, type Identity } from '@/lib/iap/identity'
+import type { Identity } from '@/lib/iap/identity'
 import { APP_NAME, CONFIG } from '@/lib/server/config'
+import { accountTagOf } from '@/lib/server/http/account-check'
 import { navigationFor, PAGES } from '@/lib/server/pages'
 import { BUILD_MANIFEST } from '@/lib/server/runtime/build-manifest'
+import { MARK_PATH } from '@/lib/util/product-mark'
 import { toRegExpSource } from '@/lib/util/route-pattern'
-import { Text } from '../_components/text'
+import { AccountGuard } from './account-guard'
+import { AccountMenu } from './account-menu'
 import { MainContent } from './main-content'
 import { Navigation } from './navigation'
-import { SessionBanner } from './session-banner'
+import { OverlayHost } from './overlay-host'
+import { SessionWatcher } from './session-watcher'
 import styles from './shell.module.css'
 
 /**
@@ -29,34 +32,31 @@ interface Props {
 }
 
 export function Shell({ identity, roles, isApprover, children }: Props): ReactNode {
-  const provider = identity.source === 'google' ? 'Google' : 'your identity provider'
   return (
-    <div className={styles.shell}>
-      <header className={styles.header} data-look="own">
-        <a className={styles.skip} href="#content">
-          Skip to content
-        </a>
-        <strong translate="no">
-          {/* eslint-disable-next-line @next/next/no-img-element -- the optimiser is off */}
-          {CONFIG.logo && <img src={CONFIG.logo} alt="" />}
-          {APP_NAME}
-        </strong>
-        <details className={styles.account}>
-          <summary translate="no">{displayNameOf(identity)}</summary>
-          <div>
-            <a href={signOutUrlFor(identity.source)}>Sign out</a>
-            <Text as="small">
-              This ends your session with IAP. Your session with {provider} lives on, and may sign you
-              straight back in. On a shared computer, sign out there too.
-            </Text>
-          </div>
-        </details>
-      </header>
-      <Navigation pages={navigationFor(roles)} isApprover={isApprover} />
-      <MainContent tailwindPagePattern={TAILWIND_PAGE_PATTERN}>
-        <SessionBanner subject={identity.subject} roles={roles} />
-        {children}
-      </MainContent>
-    </div>
+    <AccountGuard accountTag={accountTagOf(identity)}>
+      <SessionWatcher subject={identity.subject} roles={roles} />
+      <div className={styles.shell}>
+        <header className={styles.header} data-look="own">
+          <a className={styles.skip} href="#content">
+            Skip to content
+          </a>
+          <strong className={styles.product} translate="no">
+            {CONFIG.logo ? (
+              // eslint-disable-next-line @next/next/no-img-element -- the optimiser is off
+              <img src={CONFIG.logo} alt="" />
+            ) : (
+              <svg viewBox="0 0 24 24" aria-hidden>
+                <path d={MARK_PATH} fillRule="evenodd" />
+              </svg>
+            )}
+            {APP_NAME}
+          </strong>
+          <AccountMenu identity={identity} roles={roles} />
+        </header>
+        <Navigation pages={navigationFor(roles)} isApprover={isApprover} />
+        <MainContent tailwindPagePattern={TAILWIND_PAGE_PATTERN}>{children}</MainContent>
+        <OverlayHost />
+      </div>
+    </AccountGuard>
   )
 }

@@ -1,72 +1,93 @@
 'use client'
 
-import type { ReactNode } from 'react'
-import { findRow } from '@/lib/client/list-rows'
+import { useState, type ReactNode } from 'react'
 import { usePagedList } from '@/lib/client/use-paged-list'
 import { durationInWords } from '@/lib/policy/model/duration'
 import type { QueuedRequest } from '@/lib/server/admin/access-requests'
+import type { DisplayNames } from '@/lib/server/admin/display-names'
+import { Avatar } from '../_components/avatar'
 import { Empty, Facts, Stack } from '../_components/blocks'
-import { RoleBadge } from '../_components/notice'
+import { RoleBadge, RoleBadges } from '../_components/notice'
 import { PagedList } from '../_components/paged-list'
 import { PersonLink } from '../_components/person-link'
 import { Decisions } from '../_components/request-table'
 import { Literal, Text } from '../_components/text'
 import { Time } from '../_components/time'
-import { RoleSummaryText } from './role-summary'
-import { DecisionForm } from './decision-form'
 import styles from './approval-queue.module.css'
+import { DecisionForm, type QueuePlace } from './decision-form'
+
+interface QueueResponse {
+  requests: QueuedRequest[]
+  next: string | null
+  names?: DisplayNames
+}
 
 export function ApprovalQueue(): ReactNode {
-  const paged = usePagedList<{ requests: QueuedRequest[]; next: string | null }>(
-    '/api/requests',
-    { view: 'to_decide' },
-    5000,
-    { cursorParam: 'waiting', isQueue: true },
-  )
+  const paged = usePagedList<QueueResponse>('/api/requests', { view: 'to_decide' }, 5000, {
+    cursorParam: 'waiting',
+  })
   return (
-    <PagedList paged={paged} title="Waiting for your decision">
-      {({ requests }) => (
-        <Stack>
-          {requests.length === 0 && <Empty>Nothing waits for you.</Empty>}
-          {requests.map((request) => (
-            <QueueItem
-              key={request.id}
-              request={request}
-              isOnLatestPage={Boolean(findRow(paged.latest?.requests, request))}
-            />
-          ))}
-        </Stack>
-      )}
+    <PagedList paged={paged} title="Waiting for your approval">
+      {(latest) => <QueueRows {...latest} />}
     </PagedList>
   )
 }
 
-function QueueItem({
-  request,
-  isOnLatestPage,
-}: {
+/**
+ * A single click decides here, so no row may move under the pointer. Each row stays as it first appeared, also
+ * after its request has left the queue, and new requests join at the end.
+ */
+function QueueRows({ requests: latest, next, names }: QueueResponse): ReactNode {
+  const [rows, setRows] = useState<{ request: QueuedRequest; names?: DisplayNames }[]>([])
+  const newRequests = latest.filter(({ id }) => !rows.some(({ request }) => request.id === id))
+  if (newRequests.length > 0) {
+    setRows([...rows, ...newRequests.reverse().map((request) => ({ request, names }))])
+  }
+
+  if (rows.length === 0) return <Empty>No request is waiting for you.</Empty>
+  return (
+    <Stack>
+      {rows.map((row) => {
+        const isListed = latest.some(({ id }) => id === row.request.id)
+        return (
+          <QueueRow
+            key={row.request.id}
+            {...row}
+            place={isListed ? 'this_page' : next ? 'unknown' : 'gone'}
+          />
+        )
+      })}
+    </Stack>
+  )
+}
+
+interface RowProps {
   request: QueuedRequest
-  isOnLatestPage: boolean
-}): ReactNode {
+  names?: DisplayNames
+  place: QueuePlace
+}
+
+function QueueRow({ request, names, place }: RowProps): ReactNode {
   const { role, minutes, reason, subject, createdAt, opens, heldBefore, approvals, decisions } = request
   const pastGrants = heldBefore.map((grant, index) => (
     <li key={index}>
-      <Literal>{grant.role}</Literal>
+      <Literal>{grant.role}</Literal>{' '}
       <small>
-        , granted <Time at={grant.createdAt} />
+        <Time at={grant.createdAt} />
       </small>
     </li>
   ))
   return (
     <div className={styles.request}>
+      <Avatar name={request.requesterName} size={32} />
       <Stack>
         <Text as="p">
           <strong>
             <PersonLink name={subject} label={request.requesterName} />
           </strong>{' '}
-          asks for <RoleBadge role={role} tone="plain" /> for {durationInWords(minutes)}{' '}
+          requests <RoleBadge role={role} /> for {durationInWords(minutes)}{' '}
           <small>
-            <Time at={createdAt} />
+            · <Time at={createdAt} />
           </small>
         </Text>
         <Facts
@@ -76,19 +97,23 @@ function QueueItem({
               'Outdated',
               request.isOutdated ? 'The policy no longer allows this, so it can only be rejected.' : null,
             ],
-            ['Opens', <RoleSummaryText key="opens" {...opens} />],
-            ['Held before', pastGrants.length > 0 ? <ul>{pastGrants}</ul> : 'No grant.'],
+            ['Lets them open', opens.pages.join(', ') || 'No additional page'],
+            ['Also gives', opens.includes.length > 0 && <RoleBadges roles={opens.includes} />],
+            [
+              'Earlier grants',
+              pastGrants.length > 0 ? <ul className={styles.pastGrants}>{pastGrants}</ul> : 'None',
+            ],
             [
               'Approvals',
               approvals > 1 && (
                 <>
-                  {decisions.length} of {approvals} <Decisions decisions={decisions} />
+                  {approvals} are needed. <Decisions decisions={decisions} names={names} />
                 </>
               ),
             ],
           ]}
         />
-        <DecisionForm request={request} isOnLatestPage={isOnLatestPage} />
+        <DecisionForm request={request} place={place} />
       </Stack>
     </div>
   )

@@ -1,77 +1,91 @@
+import { Check, Minus } from 'lucide-react'
 import { useState, type ReactNode } from 'react'
 import useSWR from 'swr'
+import { showToast } from '@/lib/client/overlays'
 import { request as fetchJson } from '@/lib/client/request'
 import { useMutation } from '@/lib/client/use-mutation'
+import type { QueuedRequest } from '@/lib/server/admin/access-requests'
 import type { AccessRequest } from '@/lib/store/model/access-request'
-import { Row } from '../_components/blocks'
-import { Message } from '../_components/steady'
-import { Literal } from '../_components/text'
+import { Id } from '../_components/id'
+import { Literal, Text } from '../_components/text'
 import styles from './approval-queue.module.css'
+
+/** Where the latest poll has the request. `unknown` means that it may have moved to the next page. */
+export type QueuePlace = 'this_page' | 'unknown' | 'gone'
+
+interface Props {
+  request: QueuedRequest
+  place: QueuePlace
+}
 
 /**
  * Shows the buttons that approve or reject a request. Its outcome replaces them once this approver has
  * decided or the request is closed.
  */
-export function DecisionForm({
-  request,
-  isOnLatestPage,
-}: {
-  request: AccessRequest
-  isOnLatestPage: boolean
-}): ReactNode {
-  const { id, role, requestedBy } = request
+export function DecisionForm({ request, place }: Props): ReactNode {
+  const { id, role, requesterName } = request
   const [comment, setComment] = useState('')
-  const { send, result, error, isSending } = useMutation<AccessRequest>()
-  // A request that is missing from the latest page may only have been pushed to the next one, so it is polled
-  // by itself.
-  const pollUrl = isOnLatestPage || result ? null : `/api/requests/${id}`
-  const { data: latestRequest } = useSWR<AccessRequest>(pollUrl, fetchJson, {
-    refreshInterval: (polled) => (polled && polled.status !== 'pending' ? 0 : 5000),
+  const [decided, setDecided] = useState<AccessRequest>()
+  const { send, isSending } = useMutation<AccessRequest>()
+  // A request that is no longer on this page is polled by itself, to learn what has become of it.
+  const pollUrl = place === 'this_page' || decided ? null : `/api/requests/${id}`
+  const { data: polled } = useSWR<AccessRequest>(pollUrl, fetchJson, {
+    refreshInterval: (latest) => (latest && latest.status !== 'pending' ? 0 : 5000),
   })
-  const isClosed = latestRequest && latestRequest.status !== 'pending'
-  const outcome = result ? describeMyDecision(result) : isClosed && describeClosedRequest(latestRequest)
 
-  const renderButton = (label: string, type: 'submit' | 'button'): ReactNode => (
+  async function decide(action: string): Promise<void> {
+    const outcome = await send(`/api/requests/${id}/${action}`, { comment })
+    // An error in the row would move the rows below it.
+    if (outcome?.error) showToast(outcome.error.message, 'bad')
+    else if (outcome) setDecided(outcome.result)
+  }
+
+  function describeOutcome(): ReactNode {
+    if (decided) return describeMyDecision(decided, requesterName)
+    if (polled && polled.status !== 'pending') return describeClosedRequest(polled)
+    return place === 'gone' && <strong>This request is no longer waiting for you.</strong>
+  }
+  const outcome = describeOutcome()
+  if (outcome) {
+    return (
+      <div key="outcome" className={styles.decision} role="alert">
+        {decided && decided.status !== 'rejected' ? <Check size={16} /> : <Minus size={16} />}
+        <Text>{outcome}</Text>
+      </div>
+    )
+  }
+  const renderButton = (label: string, look: string): ReactNode => (
     <button
-      type={type}
+      type="button"
+      data-button={look}
       aria-disabled={isSending}
-      aria-label={`${label} ${role} for ${requestedBy}`}
-      onClick={({ currentTarget }) =>
-        void send(currentTarget, `/api/requests/${id}/${label.toLowerCase()}`, { comment })
-      }
+      aria-label={`${label} ${role} for ${requesterName}`}
+      onClick={() => void decide(label.toLowerCase())}
     >
       {label}
     </button>
   )
   return (
-    <div className={styles.decision} data-closed={Boolean(outcome)}>
-      <Row>
-        <input
-          aria-label={outcome ? undefined : `Comment for ${requestedBy}`}
-          placeholder="Comment (optional)"
-          dir="auto"
-          maxLength={500}
-          value={comment}
-          onChange={({ target }) => setComment(target.value)}
-        />
-        {renderButton('Approve', 'submit')}
-        {renderButton('Reject', 'button')}
-      </Row>
-      <Message
-        error={outcome ? undefined : error}
-        tone={result && result.status !== 'rejected' ? 'good' : 'plain'}
-      >
-        {outcome}
-      </Message>
+    <div className={styles.decision}>
+      <input
+        aria-label={`Comment for ${requesterName}`}
+        placeholder="Comment (optional)"
+        dir="auto"
+        maxLength={500}
+        value={comment}
+        onChange={({ target }) => setComment(target.value)}
+      />
+      {renderButton('Approve', 'primary')}
+      {renderButton('Reject', 'danger')}
     </div>
   )
 }
 
-function describeMyDecision({ status, role, requestedBy }: AccessRequest): ReactNode {
+function describeMyDecision({ status, role }: AccessRequest, requesterName: string): ReactNode {
   return (
     <strong>
       You {status === 'rejected' ? 'rejected' : 'approved'} <Literal>{role}</Literal> for{' '}
-      <Literal>{requestedBy}</Literal>.{status === 'pending' && ' It needs another approval.'}
+      <Id text={requesterName} />.{status === 'pending' && ' It needs another approval.'}
     </strong>
   )
 }
@@ -80,11 +94,11 @@ function describeClosedRequest({ status, decisions }: AccessRequest): ReactNode 
   const approver = status === 'approved' || status === 'rejected' ? decisions.at(-1)?.by : undefined
   return (
     <strong>
-      This request {status === 'lapsed' ? 'has' : 'was'} {status}
+      This request {status === 'lapsed' ? 'has expired' : `was ${status}`}
       {approver && (
         <>
           {' '}
-          by <Literal>{approver}</Literal>
+          by <Id text={approver} />
         </>
       )}
       .

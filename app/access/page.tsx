@@ -1,21 +1,22 @@
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { getAccess } from '@/lib/server/access'
-import { listRoleOptions } from '@/lib/server/admin/access-requests'
 import { isApprover } from '@/lib/server/admin/approval-queue'
+import { listRoleOptions } from '@/lib/server/admin/role-options'
+import { pageAt } from '@/lib/server/pages'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 import { parseSameOriginPath } from '@/lib/util/same-origin-path'
-import { Card, Empty, PageHeader } from '../_components/blocks'
+import { PageHeader } from '../_components/blocks'
+import { WithContactLink } from '../_components/contact-link'
 import { NoDatabase } from '../_components/no-database'
 import { Notice } from '../_components/notice'
 import { Literal } from '../_components/text'
 import { findLookupWarnings } from '../_dashboard/warnings'
-import { RequestForm } from './request-form'
-import { MyGrants } from './my-grants'
-import { MyRequests } from './my-requests'
+import { AccessRequests } from './access-requests'
 import { ApprovalQueue } from './approval-queue'
+import type { ReturnPage } from './return-notice'
 
-export const metadata: Metadata = { title: 'Access' }
+export const metadata: Metadata = { title: 'Access requests' }
 
 interface Props {
   searchParams: Promise<Record<string, string | string[] | undefined>>
@@ -24,6 +25,14 @@ interface Props {
 export default async function AccessPage({ searchParams }: Props): Promise<ReactNode> {
   const access = await getAccess()
   const { policy, store } = getRuntime()
+  if (!store) {
+    return (
+      <>
+        <PageHeader title="Access requests">Request a role for a limited time.</PageHeader>
+        <NoDatabase />
+      </>
+    )
+  }
   const { role, next } = await searchParams
   const neededRole = typeof role === 'string' ? role : null
   const roleOptions = listRoleOptions(access.person)
@@ -33,41 +42,40 @@ export default async function AccessPage({ searchParams }: Props): Promise<React
     !access.groupsFailure &&
     access.decisions.some((decision) => decision.role === neededRole && !decision.held) &&
     !roleOptions.some((option) => option.role === neededRole)
+  const help = (
+    <WithContactLink
+      text={`If you need a role, contact ${policy.contact ?? 'an admin of this app'}.`}
+      contact={policy.contact}
+    />
+  )
   return (
-    <>
-      <PageHeader title="Access">Ask for a role, and hold it for a while once it is approved.</PageHeader>
+    <AccessRequests
+      isApprover={isApprover(access)}
+      roleOptions={roleOptions}
+      neededRole={neededRole}
+      returnPage={findReturnPage(next)}
+    >
+      {/* The queue comes first, so that nothing above it can appear and move its buttons. */}
+      {isApprover(access) && <ApprovalQueue />}
       {findLookupWarnings(access).map(({ title, text }) => (
         <Notice key={title} tone="warn" title={title}>
           {text}
         </Notice>
       ))}
-      {store ? (
-        <>
-          {cannotRequestNeededRole && (
-            <Notice tone="warn">
-              The policy does not let you ask for <Literal>{neededRole}</Literal>.
-            </Notice>
-          )}
-          {isApprover(access) && <ApprovalQueue />}
-          {roleOptions.length > 0 ? (
-            <RequestForm key={neededRole} roleOptions={roleOptions} neededRole={neededRole} />
-          ) : (
-            <Card title="Ask for a role">
-              <Empty>
-                There is no further role that you may ask for here. If you need one, ask{' '}
-                {policy.contact ?? 'an admin of this app'}.
-              </Empty>
-            </Card>
-          )}
-          <MyRequests
-            neededRole={neededRole}
-            returnPath={parseSameOriginPath(typeof next === 'string' ? next : null)}
-          />
-          <MyGrants access={access} />
-        </>
+      {cannotRequestNeededRole ? (
+        <Notice tone="warn">
+          The policy does not let you request <Literal>{neededRole}</Literal>. {help}
+        </Notice>
       ) : (
-        <NoDatabase />
+        roleOptions.length === 0 && (
+          <Notice tone="plain">There is no further role that you can request here. {help}</Notice>
+        )
       )}
-    </>
+    </AccessRequests>
   )
+}
+
+function findReturnPage(next: string | string[] | undefined): ReturnPage | null {
+  const url = parseSameOriginPath(typeof next === 'string' ? next : null)
+  return url ? { url, title: pageAt(new URL(url, 'http://app').pathname)?.title ?? 'the page' } : null
 }

@@ -3,51 +3,72 @@
 import type { ReactNode } from 'react'
 import { usePolledData } from '@/lib/client/use-polled-data'
 import type { Status } from '@/lib/server/admin/status'
-import { AudienceParts } from '../_components/audience-parts'
-import { Card, Columns } from '../_components/blocks'
+import { Card } from '../_components/blocks'
 import { Failure } from '../_components/failure'
-import { Badge, Notice } from '../_components/notice'
-import { Changes } from '../_components/steady'
+import { Notice } from '../_components/notice'
+import { Table } from '../_components/table'
 import { Text } from '../_components/text'
-import styles from './live-status.module.css'
-import { DatabaseCard, GroupsCard, KeysCard, NotificationsCard, RefusalsCard } from './status-cards'
+import { Time } from '../_components/time'
+import { Dependencies } from './dependencies'
 
 const TONES = { well: 'good', warnings: 'warn', failing: 'bad' } as const
 
 export function LiveStatus({ initial }: { initial: Status }): ReactNode {
-  const polled = usePolledData('/api/admin/status', { refreshInterval: 5000, initial })
-  const { data: shown, latest, error } = polled
-  if (!latest || !shown) return error && <Failure error={error} retry={polled.retry} />
-  // Only the warnings are held back. Everything else that changes has a fixed size or comes after the last
-  // button, so it cannot move a control.
-  const haveWarningsChanged = shown.warnings.join() !== latest.warnings.join()
+  const { data: status = initial, error, retry } = usePolledData<Status>('/api/admin/status', 5000)
+  if (error?.problem?.status === 403) return <Failure error={error} />
   return (
     <>
-      <Notice tone={error ? 'bad' : TONES[latest.summary.state]}>
-        <div className={styles.summary}>
-          <Text as="div">
-            <strong>{error ? 'This page is not up to date.' : latest.summary.text}</strong>
-          </Text>
-          <Changes {...polled} catchUp={haveWarningsChanged ? polled.catchUp : null} />
-        </div>
-      </Notice>
-      {shown.warnings.map((warning) => (
-        <Notice key={warning} tone="plain">
+      {error ? (
+        <Notice
+          tone="bad"
+          title="This page is not up to date"
+          action={
+            <button type="button" onClick={retry}>
+              Try again
+            </button>
+          }
+          isUrgent
+        >
+          {error.message}
+        </Notice>
+      ) : (
+        <Notice tone={TONES[status.summary.state]} title={status.summary.text} />
+      )}
+      <Dependencies status={status} />
+      {status.warnings.map((warning) => (
+        <Notice key={warning} tone="warn">
           {warning}
         </Notice>
       ))}
-      <Columns>
-        <Card title="Accepted audiences" action={<Badge>From {latest.audiences.source}</Badge>}>
-          {latest.audiences.accepted.map((audience) => (
-            <AudienceParts key={audience} audience={audience} />
-          ))}
-        </Card>
-        <RefusalsCard {...latest} />
-        <DatabaseCard {...latest} />
-        <KeysCard {...latest} />
-        <GroupsCard {...latest} />
-        <NotificationsCard {...latest} />
-      </Columns>
+      <RefusalsCard {...status} />
     </>
+  )
+}
+
+function RefusalsCard({ refusals, startedAt }: Status): ReactNode {
+  const rows = refusals.map(({ code, status, count, lastAt }) => ({
+    key: code,
+    cells: [
+      <code translate="no" key="code">
+        {code}
+      </code>,
+      status,
+      count.toLocaleString('en'),
+      <Time key="last" at={lastAt} />,
+    ],
+  }))
+  return (
+    <Card title="Refused HTTP requests">
+      <Table
+        columns={['Code', 'HTTP status', 'Count', 'Latest']}
+        rows={rows}
+        empty="This instance has refused no request."
+      />
+      <Text as="small">
+        To see why somebody was refused, search the log for the reference on their screen, or for the code. If
+        the app runs on several instances, each has its own counts and status. This one started{' '}
+        <Time at={startedAt} />.
+      </Text>
+    </Card>
   )
 }

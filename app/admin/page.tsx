@@ -11,9 +11,7 @@ export default async function StatusPage(): Promise<ReactNode> {
   await requireRole('viewer')
   return (
     <>
-      <PageHeader title="Status">
-        The gate, as the instance that answers sees it. Each instance keeps its own counts.
-      </PageHeader>
+      <PageHeader title="Status">Whether the app and the services that it depends on are working.</PageHeader>
       <LiveStatus initial={await readStatus((await getAccess()).roles)} />
     </>
   )

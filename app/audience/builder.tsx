@@ -74,7 +74,7 @@ export function Builder({ tokenAudience }: { tokenAudience: string }): ReactNode
         </Fields>
         <Field
           label="Or paste the output of these commands"
-          hint="YAML or JSON, one or both. It stays in your browser."
+          hint="Paste YAML or JSON. It stays in your browser."
           error={pasteError}
         >
           {(control) => (
@@ -91,7 +91,7 @@ export function Builder({ tokenAudience }: { tokenAudience: string }): ReactNode
         </Field>
       </Form>
       {invalidParts.length > 0 || pasteError ? (
-        <Empty>The audience appears here once every field is right.</Empty>
+        <Empty>The audience appears here once every field is valid.</Empty>
       ) : (
         <AudienceSettings audience={joinAudience({ deployment, parts })} tokenAudience={tokenAudience} />
       )}

@@ -23,13 +23,13 @@ export function FormatsCard(): ReactNode {
     ],
   }))
   return (
-    <Card title="The four forms">
+    <Card title="Audience formats">
       <Table columns={['Deployment', 'Audience']} rows={formatRows} empty="" />
       <Table columns={['Part', 'Where to find it']} rows={partRows} empty="" />
       <small>
         The Cloud console shows the whole value: open Identity-Aware Proxy, then the signed header JWT
-        audience in the resource’s menu. Google does not document the regional form; it has been seen in a
-        token.
+        audience in the resource’s menu. Google does not document the format for a regional load balancer, but
+        it has been seen in a token.
       </small>
     </Card>
   )

@@ -5,6 +5,7 @@ import { readAudiences } from '@/lib/server/admin/status'
 import { AudienceParts } from '../_components/audience-parts'
 import { Card, Columns, PageHeader } from '../_components/blocks'
 import { Badge } from '../_components/notice'
+import { Tabs } from '../_components/tabs'
 import { Builder } from './builder'
 import { Checker } from './checker'
 import { FormatsCard } from './formats-card'
@@ -16,12 +17,12 @@ export default async function AudiencePage(): Promise<ReactNode> {
   const { claims } = await getAccess()
   const { accepted, source } = await readAudiences()
   const tokenAudience = String(claims.aud)
-  return (
+  const overviewTab = (
     <>
-      <PageHeader title="Audience">
-        IAP signs for every customer with the same keys. Only the audience shows that a token was made for
-        this app.
-      </PageHeader>
+      <p>
+        IAP signs the tokens of all its customers with the same keys. Only the audience shows that a token was
+        made for this app, so the app refuses every other one.
+      </p>
       <Columns>
         <Card title="In your token" action={<Badge tone="good">Accepted</Badge>}>
           <AudienceParts audience={tokenAudience} />
@@ -32,10 +33,20 @@ export default async function AudiencePage(): Promise<ReactNode> {
           ))}
         </Card>
       </Columns>
-      <Builder tokenAudience={tokenAudience} />
       <Checker tokenAudience={tokenAudience} />
       <SelfTest />
-      <FormatsCard />
+    </>
+  )
+  return (
+    <>
+      <PageHeader title="Audience">Find and check the value of the IAP_AUDIENCE setting.</PageHeader>
+      <Tabs
+        tabs={[
+          { name: 'overview', label: 'This app', content: overviewTab },
+          { name: 'build', label: 'Build a value', content: <Builder tokenAudience={tokenAudience} /> },
+          { name: 'formats', label: 'Formats', content: <FormatsCard /> },
+        ]}
+      />
     </>
   )
 }

@@ -30,13 +30,13 @@ const RESULT_NOTICE_PROPS: Record<SelfTestResult, { tone: Tone; title: string; c
   passed: {
     tone: 'good',
     title: 'Passed',
-    children: 'Five faulty tokens were refused, and the valid one was accepted.',
+    children: 'Five invalid tokens were refused, and the valid one was accepted.',
   },
   failed: {
     tone: 'bad',
     title: 'Failed',
     children:
-      'The app accepted a faulty token or refused the valid one. Do not rely on it until you know why.',
+      'The app accepted an invalid token or refused the valid one. Do not rely on it until you know why.',
   },
   no_iap: {
     tone: 'warn',
@@ -62,7 +62,10 @@ export function SelfTest(): ReactNode {
         </button>
       }
     >
-      <p>Asks IAP to send this app its six test tokens: one valid, and five with one fault each.</p>
+      <p>
+        The self-test asks IAP to send this app six test tokens. The app must accept the valid one and refuse
+        the five invalid ones.
+      </p>
       {error ? <Failure error={error} /> : data && !isMutating && <Outcomes outcomes={data} />}
     </Card>
   )

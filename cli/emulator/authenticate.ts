@@ -32,7 +32,7 @@ export async function authenticate(
     session.isActive = true
     const body = html`<h1>Session renewed</h1>
       <p>It stays so while this window is open.</p>`
-    return page('Session renewed · Local IAP', body, { refresh: '60' })
+    return page('Session renewed', body, { refresh: '60' })
   }
   if (!session?.isActive) {
     if (BEARER_HEADERS.some((name) => request.headers[name])) {

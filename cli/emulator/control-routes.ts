@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import { text as readText } from 'node:stream/consumers'
 import { html } from '../../lib/util/html'
+import { initialsOf } from '../../lib/util/initials'
 import { isObject, parseJson } from '../../lib/util/json'
 import { json, page, redirect, text, type Reply } from './http-reply'
 import type { SamplePerson } from './sample-people'
@@ -69,7 +70,7 @@ export async function handleControlRoute(
 }
 
 const CONFIRMATIONS = new Map([
-  ['end-session', 'Your session has ended. Go back to the app’s tab to see it notice.'],
+  ['end-session', 'Your session has ended. Go back to the app’s tab, which will offer to renew it.'],
   ['rotate-key', 'Tokens are now signed with a new key.'],
 ])
 
@@ -77,21 +78,25 @@ function signInPage(people: readonly SamplePerson[], next: string, done: string 
   const listItems = people.map(({ id, name, about }) => {
     const href = `/_iap/sign-in?${new URLSearchParams({ as: id, next })}`
     return html`<li>
-      <a href="${href}"><strong>${name}</strong> <small>${about}</small></a>
+      <a href="${href}" data-initials="${initialsOf(name)}"
+        ><strong>${name}</strong> <small>${about}</small></a
+      >
     </li>`
   })
   const confirmation = CONFIRMATIONS.get(done ?? '')
   return page(
-    'Sign in · Local IAP',
-    html`<p><small>Local IAP</small></p>
-      <h1>Sign in as a sample person</h1>
-      <p>This stands in for Google’s sign-in. The policy decides what each of them may do.</p>
+    'Sign in',
+    html`<h1>Sign in as a sample person</h1>
+      <p>
+        This page stands in for Google’s sign-in. The people and their history are sample data, and the roles
+        named here are those of the demo’s policy.
+      </p>
       ${confirmation ? html`<p role="status"><strong>${confirmation}</strong></p>` : ''}
       <ul>
         ${listItems}
       </ul>
       <form method="post">
-        <p>
+        <p class="buttons">
           <button formaction="/_iap/end-session">End my session</button>
           <button formaction="/_iap/rotate-key">Rotate the signing key</button>
         </p>

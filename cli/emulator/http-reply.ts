@@ -4,11 +4,13 @@ import { renderPage, type Html } from '../../lib/util/html'
 
 const STYLE = `${REFUSAL_STYLE}
 body { padding-block: 5vh }
-ul { padding: 0; list-style: none }
-li a { display: block; padding: 7px 0; text-decoration: none; border-top: 1px solid var(--line) }
-li a:hover strong { text-decoration: underline }
-li small { display: block }
-button { margin-right: 8px; padding: 5px 10px; font: inherit }
+h1 + p { margin-top: 4px; color: var(--muted) }
+ul { margin: 12px -12px 0; padding: 0; list-style: none }
+li a { display: grid; grid-template-columns: 32px 1fr; column-gap: 12px; padding: 6px 12px; color: inherit; text-decoration: none; border-radius: 6px }
+li a:hover { background: var(--fill) }
+li a::before { content: attr(data-initials) / ''; display: grid; grid-row: span 2; place-items: center; height: 32px; margin-top: 4px;
+  color: var(--muted); font-size: 12.5px; font-weight: 600; background: color-mix(in srgb, var(--muted) 16%, var(--card)); border-radius: 50% }
+li strong { font-weight: 600 }
 `
 
 export interface Reply {
@@ -29,7 +31,7 @@ export function page(title: string, body: Html, headers: OutgoingHttpHeaders = {
   return {
     status: 200,
     headers: { 'content-type': 'text/html; charset=utf-8', ...headers },
-    body: renderPage(title, STYLE, body),
+    body: renderPage({ title, productName: 'Local IAP', style: STYLE }, body),
   }
 }
 

@@ -57,7 +57,7 @@ export const SAMPLE_PEOPLE: readonly SamplePerson[] = [
   {
     id: 'sam',
     name: 'Sam Okafor',
-    about: 'Listed as an admin, but without the access level that the role requires. May ask for auditor.',
+    about: 'Listed as an admin, but without the access level that the role requires. May request auditor.',
     claims: googleClaims('0002', 'sam@example.com'),
   },
   {
@@ -69,7 +69,7 @@ export const SAMPLE_PEOPLE: readonly SamplePerson[] = [
   {
     id: 'olu',
     name: 'Olu Bello',
-    about: 'On call, on a managed device. May break the glass to be an admin for an hour.',
+    about: 'On call, on a managed device. May take admin for an hour as emergency access.',
     claims: googleClaims('0006', 'olu@example.com', {
       hd: 'example.com',
       google: { access_levels: [CORP_DEVICE] },
@@ -101,7 +101,7 @@ export const SAMPLE_PEOPLE: readonly SamplePerson[] = [
   {
     id: 'max',
     name: 'Max Weber',
-    about: 'Identity Platform with a social login. His address is not verified, so he has no role.',
+    about: 'Identity Platform with a social login. His email is not verified, so he has no role.',
     claims: {
       identity_source: 'GCIP',
       sub: 'securetoken.google.com/demo-project:Hc52RtB7yW',
@@ -143,7 +143,7 @@ export const SAMPLE_PEOPLE: readonly SamplePerson[] = [
   {
     id: 'noor',
     name: 'Noor Haddad',
-    about: 'Workforce federation, from a pool that maps no address.',
+    about: 'Workforce federation, from a pool that maps no email.',
     claims: workforceClaims('noor', {}),
   },
   {

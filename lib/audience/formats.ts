@@ -11,13 +11,13 @@ export const AUDIENCE_PARTS: Record<
   PROJECT_NUMBER: {
     label: 'Project number',
     pattern: /^\d{1,20}$/,
-    rule: 'Use the project number, which is all digits, not the project id.',
+    rule: 'Use the project number, which is all digits, not the project ID.',
     where: 'projectNumber in the output of “gcloud projects describe”. It is not parent.id.',
   },
   PROJECT_ID: {
-    label: 'Project id',
+    label: 'Project ID',
     pattern: /^([a-z0-9][a-z0-9.-]*:)?[a-z][a-z0-9-]*$/,
-    rule: 'Use the project id, such as my-project, not the project’s number or display name.',
+    rule: 'Use the project ID, such as my-project, not the project’s number or display name.',
     where: 'projectId in the output of “gcloud projects describe”.',
   },
   REGION: {
@@ -33,9 +33,9 @@ export const AUDIENCE_PARTS: Record<
     where: 'The name in “gcloud run services list”.',
   },
   SERVICE_ID: {
-    label: 'Backend service id',
+    label: 'Backend service ID',
     pattern: /^\d{1,20}$/,
-    rule: 'Use the backend service’s id, which is up to 20 digits, not the service name.',
+    rule: 'Use the backend service’s ID, which is up to 20 digits, not the service name.',
     where: 'id in the output of “gcloud compute backend-services describe”, or generated_id in Terraform.',
   },
 }
@@ -96,7 +96,7 @@ export function findInvalidParts({ deployment, parts }: SplitAudience): PartName
 export function describeAudienceDifference(audience: unknown, others: readonly string[]): string {
   if (typeof audience !== 'string') return 'the type: an audience is one string'
   const split = splitAudience(audience)
-  if (!split) return 'the form: it is none of the four known ones'
+  if (!split) return 'the format: it is none of the four known ones'
   const [differingParts] = others
     .map(splitAudience)
     .filter((other) => other?.deployment === split.deployment)

@@ -29,10 +29,10 @@ export function parseGcloudOutput(pasted: string): GcloudOutput {
   const hasNestedIds = /\b(parent|labels)'? ?:/.test(text)
   const found: Parts = {
     PROJECT_NUMBER: findSingle('project number', fieldPattern('projectNumber', String.raw`\d+`)),
-    PROJECT_ID: findSingle('project id', fieldPattern('projectId', '[a-z][a-z0-9.:-]*')),
+    PROJECT_ID: findSingle('project ID', fieldPattern('projectId', '[a-z][a-z0-9.:-]*')),
     REGION: findSingle('region', /\/regions\/([a-z0-9-]+)\/backendServices\//g),
     SERVICE_ID: findSingle(
-      'backend service id',
+      'backend service ID',
       hasNestedIds || text.match(idBeforeKind) ? idBeforeKind : id,
     ),
   }

@@ -57,7 +57,7 @@ function fetchAndRead<T>(
   })
 }
 
-/** Reads a response with `read`, and updates the connection status that the session banner shows. */
+/** Reads a response with `read`, and updates the connection status that `ConnectionNotice` shows. */
 export async function watch<T>(
   pendingResponse: Promise<Response>,
   read: (response: Response) => Promise<T>,

@@ -1,19 +1,23 @@
-import { problemInDigest } from '../refusal'
-import { isObject, parseJson } from '../util/json'
 import { setConnectionStatus } from './connection-status'
+import { findProblemInPayload, rememberPageRefusal } from './page-refusals'
 import { errorFor, refusedWith, watch } from './request'
 
 /**
  * Wraps `window.fetch` so that a refused Server Action throws a `RequestError`, as `request` does. Next has
- * no hook for this: it discards the response and throws a generic error. Returns a function that restores the
- * original `fetch`.
+ * no hook for this: it discards the response and throws a generic error. The wrapper also passes each
+ * response that may hold a page to page-refusals.ts. Returns a function that restores the original `fetch`.
  */
 export function interceptServerActions(): () => void {
   const originalFetch = window.fetch.bind(window)
-  window.fetch = (input, init) =>
-    new Headers(init?.headers).has('next-action')
-      ? watch(originalFetch(input, init), throwIfRefused)
-      : originalFetch(input, init)
+  window.fetch = async (input, init) => {
+    const headers = new Headers(init?.headers)
+    const isAction = headers.has('next-action')
+    const isNavigation = headers.has('rsc') && !headers.has('next-router-prefetch')
+    const pendingResponse = originalFetch(input, init)
+    const response = await (isAction ? watch(pendingResponse, throwIfRefused) : pendingResponse)
+    if (isAction || isNavigation) rememberPageRefusal(response)
+    return response
+  }
   return () => {
     window.fetch = originalFetch
   }
@@ -25,12 +29,8 @@ async function throwIfRefused(response: Response): Promise<Response> {
   if (status < 400) return response
   if (!headers.get('content-type')?.startsWith('text/x-component')) throw await errorFor(response)
 
-  const errorRows = (await response.clone().text()).matchAll(/^\w+:E(\{.*)$/gm)
-  for (const [, json = ''] of errorRows) {
-    const error = parseJson(json)
-    const problem = isObject(error) && problemInDigest(String(error.digest))
-    if (problem) throw refusedWith(problem)
-  }
+  const problem = findProblemInPayload(await response.clone().text())
+  if (problem) throw refusedWith(problem)
   return response
 }
 

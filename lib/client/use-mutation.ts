@@ -1,31 +1,38 @@
-import { useId } from 'react'
-import useSWRMutation from 'swr/mutation'
+import { useRouter } from 'next/navigation'
+import { useRef, useState } from 'react'
+import { mutate } from 'swr'
 import { request, type RequestError } from './request'
-import { revalidateAll } from './revalidate'
+
+export type Outcome<T> = { result: T; error?: never } | { error: RequestError }
 
 export interface Mutation<T> {
-  /** Resolves to undefined if the request failed or was not sent. `control` is the form or button used. */
-  send: (control: Element, url: string, body?: object) => Promise<T | undefined>
-  result: T | undefined
-  error: RequestError | undefined
+  /** Resolves to null, and sends nothing, while an earlier request is in flight. */
+  send: (url: string, body: object) => Promise<Outcome<T> | null>
   isSending: boolean
 }
 
-/**
- * Posts a change, and then reloads the data on the page whether or not the change succeeded. `send` does
- * nothing while an earlier request is in flight.
- */
+/** Posts a change, and then brings the whole page up to date. */
 export function useMutation<T>(): Mutation<T> {
-  type SendArguments = Parameters<Mutation<T>['send']>
-  const { data, error, isMutating, trigger } = useSWRMutation<T, RequestError, string, SendArguments>(
-    useId(),
-    (_: string, { arg: [control, url, body] }: { arg: SendArguments }) =>
-      request<T>(url, 'POST', body).finally(() => revalidateAll(control)),
-  )
-  return {
-    send: async (...args) => (isMutating ? undefined : trigger(args, { throwOnError: false })),
-    result: error || isMutating ? undefined : data,
-    error: isMutating ? undefined : error,
-    isSending: isMutating,
+  const router = useRouter()
+  const [isSending, setIsSending] = useState(false)
+  const isInFlight = useRef(false)
+
+  async function send(url: string, body: object): Promise<Outcome<T> | null> {
+    if (isInFlight.current) return null
+    isInFlight.current = true
+    setIsSending(true)
+    try {
+      const result = await request<T>(url, 'POST', body)
+      // This is left out after a failure. A refresh that fails reloads the page, which loses what was typed.
+      router.refresh()
+      return { result }
+    } catch (error) {
+      return { error: error as RequestError }
+    } finally {
+      isInFlight.current = false
+      setIsSending(false)
+      void mutate((key) => typeof key === 'string' && key.startsWith('/api/'))
+    }
   }
+  return { send, isSending }
 }

@@ -37,10 +37,13 @@ export function useUrlFilter<Name extends string>(...names: Name[]): UrlFilter<N
 
   useEffect(() => {
     if (draftQuery === null) return
-    const timer = setTimeout(
-      () => history.replaceState(null, '', location.pathname + draftQuery),
-      DEBOUNCE_MS,
-    )
+    const timer = setTimeout(() => {
+      // The chosen tab stays. Any other parameter is a page of the old filter's results.
+      const url = new URL(location.pathname + draftQuery, location.href)
+      const tab = new URLSearchParams(location.search).get('tab')
+      if (tab) url.searchParams.set('tab', tab)
+      history.replaceState(null, '', url)
+    }, DEBOUNCE_MS)
     return () => clearTimeout(timer)
   }, [draftQuery])
 

@@ -23,7 +23,7 @@ export function createAccessToken(readMetadata: ReadMetadata, now: () => number)
       const { access_token: value, expires_in: seconds } = isObject(reply) ? reply : {}
       // `fetch` would quote an invalid header value in its error, which would put the token in the log.
       if (typeof value !== 'string' || !/^[!-~]+$/.test(value) || typeof seconds !== 'number') {
-        throw new Error('The metadata server’s answer holds no token.')
+        throw new Error('The metadata server’s response contains no token.')
       }
       expiresAt = requestedAt + seconds * 1000 - EXPIRY_MARGIN_MS
       return value

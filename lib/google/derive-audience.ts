@@ -52,7 +52,7 @@ async function deriveAudience(platform: Platform, readMetadata: ReadMetadata): P
   }
   const [invalidPart] = findInvalidParts(audience)
   if (invalidPart) {
-    throw new Error(`The platform gave no usable ${AUDIENCE_PARTS[invalidPart].label.toLowerCase()}.`)
+    throw new Error(`The platform gave no usable value for “${AUDIENCE_PARTS[invalidPart].label}”.`)
   }
   return joinAudience(audience)
 }

@@ -16,7 +16,7 @@ const REMEDIES = {
   customer: 'If only some people fail, they are in another organisation’s group: set IAP_GROUPS_CUSTOMER.',
   serviceAccount: 'Run the app as a service account with the cloud-platform scope, on Google Cloud.',
   quota: 'The API’s quota is used up. Wait, or raise it.',
-  wait: 'This usually passes. If not, check that the app can reach the Cloud Identity API.',
+  wait: 'This is usually temporary. If it continues, check that the app can reach the Cloud Identity API.',
 }
 
 export type GroupsMode = 'direct' | 'nested'
@@ -71,9 +71,9 @@ export function createGroupSearch(options: Options): (email: string) => Promise<
 
         url.searchParams.set('pageToken', page.next)
       }
-      throw new Error('Its pages do not end.')
+      throw new Error('It returned too many pages of results.')
     } catch (error) {
-      const cause = signal.aborted ? 'No complete answer within 3 s.' : rootCauseMessage(error)
+      const cause = signal.aborted ? 'It did not finish responding within 3 s.' : rootCauseMessage(error)
       return failed(`The Cloud Identity API failed. ${cause}`, REMEDIES.wait)
     }
   }

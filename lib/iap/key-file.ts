@@ -34,7 +34,7 @@ async function importKeys(text: string): Promise<Map<string, CryptoKey>> {
     isList(file.keys) ? file.keys.map(fromJwk) : Object.entries(file).map(fromPem),
   )
   const usable = results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []))
-  if (usable.length === 0) throw new Error('The key file holds no usable ES256 key.')
+  if (usable.length === 0) throw new Error('The key file contains no usable ES256 key.')
   return new Map(usable)
 }
 

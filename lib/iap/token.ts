@@ -15,11 +15,11 @@ export type Claims = JsonObject & { readonly exp: number; readonly iat: number }
 export function parseToken(token: string): { kid: string; claims: Claims } {
   if (token.length > MAX_TOKEN_LENGTH) throw malformed('The token is longer than 16 KiB.')
   const { header, payload } = decode(token)
-  if ('crit' in header) throw malformed('The token asks for extensions, which IAP never does.')
+  if ('crit' in header) throw malformed('The token requires header extensions (crit), which IAP never uses.')
   if (!hasTimes(payload)) throw malformed('The token lacks a numeric exp or iat.')
   if (nestsDeeperThan(payload, MAX_CLAIM_DEPTH)) throw malformed('The token’s claims nest too deeply.')
   if (header.alg !== ALGORITHM) throw new Refusal('wrong_algorithm')
-  if (typeof header.kid !== 'string') throw new Refusal('unknown_key', { detail: 'It has no key id.' })
+  if (typeof header.kid !== 'string') throw new Refusal('unknown_key', { detail: 'The token has no key ID.' })
   return { kid: header.kid, claims: payload }
 }
 

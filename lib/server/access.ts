@@ -1,17 +1,17 @@
 import 'server-only'
-import { forbidden, unauthorized } from 'next/navigation'
+import { unauthorized } from 'next/navigation'
 import { cache } from 'react'
 import type { Identity } from '../iap/identity'
-import { TOKEN_HEADER } from '../iap/protocol'
 import type { VerifiedToken } from '../iap/verifier'
 import { isRefusal } from '../refusal'
 import { isList } from '../util/json'
 import { currentUrl, setPublicUrl, verifyCurrentRequest } from './authz/current-request'
 import { resolveAccess, type EffectiveAccess } from './authz/effective-access'
+import { recordForbidden } from './authz/forbid'
 import { assertAnyRole, recordGrantsUsed } from './authz/role-check'
 import { respondWithRefusal } from './http/refusal-response'
 import { checkRequest } from './http/request-checks'
-import { currentRequest } from './runtime/request-context'
+import { currentRequest, getRequestState, keepRequestWhileStreaming } from './runtime/request-context'
 import { getRuntime } from './runtime/runtime'
 
 // The checks that pages, route handlers and Server Actions call. None of them trusts that the gate ran. The
@@ -59,6 +59,15 @@ export function getAccessIfAny(): Promise<Access | null> {
   })
 }
 
+/**
+ * Refuses the request with 403 and this message, and records an `access.denied` event. Call it when a check of
+ * your own fails, such as who owns a row. `target` names what was refused, and defaults to the request's path.
+ */
+export async function forbid(message: string, { target }: { target?: string } = {}): Promise<never> {
+  const { identity } = await verifyCurrentRequest().catch(rethrowForNext)
+  return rethrowForNext(await recordForbidden(identity, message, target))
+}
+
 type Handler<Context> = (request: Request, context: Context) => Promise<Response>
 
 /**
@@ -66,17 +75,24 @@ type Handler<Context> = (request: Request, context: Context) => Promise<Response
  * turns a thrown `Refusal` into a response. It checks no role: the handler must do that.
  */
 export function route<Context>(handler: Handler<Context>): Handler<Context> {
-  return async (request, context) => {
-    try {
-      await getRuntime().verify(request.headers.get(TOKEN_HEADER))
-      checkRequest(request)
-      setPublicUrl(request)
-      return await currentRequest.run(request, handler, request, context)
-    } catch (error) {
-      if (isRefusal(error)) return respondWithRefusal(request, error)
-      throw error
-    }
+  async function checkAndHandle(request: Request, context: Context): Promise<Response> {
+    await verifyCurrentRequest()
+    checkRequest(request)
+    setPublicUrl(request)
+    const response = await handler(request, context)
+    // A framework inside the handler, such as Hono or tRPC, catches a check's refusal and answers with 500.
+    const refusal = getRequestState()?.refusal
+    if (refusal && response.status === 500) throw refusal
+    keepRequestWhileStreaming(response)
+    return response
   }
+  return (request, context) =>
+    currentRequest
+      .run({ url: request.url, headers: request.headers }, checkAndHandle, request, context)
+      .catch((error: unknown) => {
+        if (isRefusal(error)) return respondWithRefusal(request, error)
+        throw error
+      })
 }
 
 // React's cache lets a layout and its page share one result within a request.
@@ -86,23 +102,18 @@ const readAccess = cache(async (): Promise<Access> => {
 })
 
 /**
- * Throws a refusal in the form that the calling code can answer with. Inside `route()` that is the refusal
- * itself. In a page or an action it is one of Next's interrupts, which exist for 401 and 403 only. Any other
- * refusal there ends as a 500 that names its cause.
+ * Throws a check's refusal. Inside `route()`, the wrapper logs it and answers. Elsewhere Next answers: with 401
+ * or 403, which it does not report and so are logged here, or else with a 500 that names its cause.
  */
 async function rethrowForNext(error: unknown): Promise<never> {
-  if (!isRefusal(error) || currentRequest.getStore()) throw error
+  if (!isRefusal(error)) throw error
+  const state = getRequestState()
+  if (state) state.refusal = error
   const { status } = error.toProblem()
-  if (status !== 401 && status !== 403) throw error
+  if (currentRequest.getStore() || (status !== 401 && status !== 403)) throw error
+
   const url = await currentUrl()
   getRuntime().refusals.recordRefusal(error, url === null ? null : { url, headers: new Headers() })
   if (status === 401) unauthorized()
-  try {
-    forbidden()
-  } catch (interrupt) {
-    // Next reads only the first two fields of the digest. The refusal is appended so that the browser, after
-    // calling an action, can tell which role is missing.
-    ;(interrupt as { digest: string }).digest += `;${error.digest}`
-    throw interrupt
-  }
+  throw error
 }

@@ -4,12 +4,13 @@ import {
   CUSTOM_ACTION_NAME,
   createEvent,
   isBuiltInAction,
+  type AuditEvent,
   type EventDetail,
 } from '../store/model/audit-event'
 import { isBlank } from '../util/blank-text'
 import { isObject } from '../util/json'
-import { currentHeaders, verifyCurrentRequest } from './authz/current-request'
-import { getGrantsReliedOn } from './runtime/request-context'
+import { verifyCurrentRequest } from './authz/current-request'
+import { getGrantsReliedOn, getRequestState } from './runtime/request-context'
 import { getRuntime, getStore } from './runtime/runtime'
 
 const MAX_DETAIL_LENGTH = 16_000
@@ -19,7 +20,7 @@ export type { StoredEvent }
 /**
  * Records in the log and the audit trail that the verified caller did something. With a database, the event
  * is committed before this returns, or else it throws `store_unavailable`. Inside `database()`, the event
- * commits with that transaction.
+ * commits with that transaction. In `onStart` there is no caller, and the actor is "deployment".
  */
 export async function audit(
   action: string,
@@ -46,19 +47,13 @@ export async function audit(
     )
   }
 
-  const { store, logEvent, policyHash } = getRuntime()
-  const { identity } = await verifyCurrentRequest()
   // The event gets a JSON copy of `detail`, because the caller may change the object before the commit.
-  const event = createEvent(
-    identity,
-    new Date(),
-    {
-      action,
-      target: target.trim(),
-      detail: JSON.parse(json) as EventDetail,
-    },
-    { policy: policyHash, grantIds: getGrantsReliedOn(await currentHeaders()) },
-  )
+  const event = await attributeToCaller({
+    action,
+    target: target.trim(),
+    detail: JSON.parse(json) as EventDetail,
+  })
+  const { store, logEvent } = getRuntime()
   if (store) await store.appDatabase.recordEvent(event)
   else logEvent(event)
 }
@@ -66,4 +61,24 @@ export async function audit(
 /** Returns the latest events that `audit()` recorded for a target, newest first. It checks no role. */
 export async function historyOf(target: string): Promise<StoredEvent[]> {
   return isBlank(target) ? [] : getStore().appDatabase.historyOf(target.trim())
+}
+
+async function attributeToCaller(
+  content: Pick<AuditEvent, 'action' | 'target' | 'detail'>,
+): Promise<AuditEvent> {
+  const state = getRequestState()
+  const { isReady, policyHash } = getRuntime()
+  if (!state && !isReady) {
+    return { at: new Date().toISOString(), actor: 'deployment', ...content, policy: policyHash, grantIds: [] }
+  }
+  // A token that this request has passed with is not verified again, because it may expire during a long export.
+  if (state && !state.caller) await verifyCurrentRequest()
+  if (!state?.caller) {
+    throw new Error(
+      `audit('${content.action}') was called outside a request, so it has no caller to name. In a route handler, wrap the handler in route().`,
+    )
+  }
+  const { identity, headers } = state.caller
+  const context = { policy: policyHash, grantIds: getGrantsReliedOn(headers) }
+  return createEvent(identity, new Date(), content, context)
 }

@@ -7,14 +7,14 @@ export { DASHBOARD_PATH, type Page }
 export const PAGES: readonly Page[] = [
   { path: '/', title: 'Dashboard', role: null, group: 'mine' },
   { path: '/access/me', title: 'Dashboard', role: null, group: 'mine' },
-  { path: '/access', title: 'Access', role: null, group: 'mine' },
-  { path: '/audience', title: 'Audience', role: null, group: 'mine' },
+  { path: '/access', title: 'Access requests', role: null, group: 'mine' },
   { path: '/admin', title: 'Status', role: 'viewer', group: 'admin' },
   { path: '/admin/policy', title: 'Policy', role: 'auditor', group: 'admin' },
   { path: '/admin/audit', title: 'Audit trail', role: 'auditor', group: 'admin' },
   { path: '/admin/review', title: 'Access review', role: 'auditor', group: 'admin' },
   { path: '/admin/people', title: 'People', role: 'admin', group: 'admin' },
   { path: '/admin/people/[name]', title: 'Person', role: 'admin', group: 'admin' },
+  { path: '/audience', title: 'Audience', role: null, group: 'admin' },
 ]
 
 /**
@@ -51,5 +51,7 @@ export function navigationFor(roles: readonly string[]): Page[] {
   const hiddenPaths = roles.includes('admin')
     ? []
     : (CONFIG.hidden ?? []).map((path) => (path === '/' ? DASHBOARD_PATH : path))
+  // Anybody may open the audience page, but it is a tool for operators, and so is listed beside the status page.
+  if (!roles.includes('viewer')) hiddenPaths.push('/audience')
   return linkablePages().filter((page) => opensFor(page, roles) && !hiddenPaths.includes(page.path))
 }

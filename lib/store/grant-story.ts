@@ -42,7 +42,7 @@ export async function readGrantStory(db: Db, key: StoryKey, now: Date): Promise<
   if (!grantRow && !requestRow) {
     throw new Refusal('not_found', {
       detail: 'There is no such grant or request.',
-      nextStep: 'Check its id.',
+      nextStep: 'Check the ID.',
     })
   }
 

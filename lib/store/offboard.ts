@@ -6,7 +6,6 @@ import type { UnitOfWork } from './db/unit-of-work'
 import { OFFBOARDING_MARKER } from './grants/change-feed'
 import { endGrants, listGrantsOfPrincipal, lockGrants } from './grants/grants'
 import type { RequestDecision } from './model/access-request'
-import { actorOf } from './model/audit-event'
 import { refuseChange } from './model/refused-change'
 import { resolveCurrentHolders, type KnownPerson } from './people/people'
 import { rejectPendingRequests } from './requests/request-lifecycle'
@@ -53,16 +52,15 @@ export async function offboard(
   if (isByJustInTimeAdmin && closed + approvalsWithdrawn > 0) {
     throw refuseChange({ attempted: 'offboard', target }, 'forbidden', {
       detail:
-        'Offboarding this person would decide a pending request, and a just-in-time role may not do that.',
-      nextStep:
-        'You can revoke their grants. Leave the offboarding to an admin whose role is not just-in-time.',
+        'Offboarding this person would change a pending request, and you cannot do that with a just-in-time role.',
+      nextStep: 'You can revoke their grants. An admin whose role is not just-in-time must offboard them.',
     })
   }
 
   await lockGrants(db)
   const grantIds = (await listGrantsOfPrincipal(db, principal, Number.MAX_SAFE_INTEGER)).map(({ id }) => id)
   const revokedGrants = await endGrants(unit, sql`${grants.id} = any(${sql.param(grantIds)}::uuid[])`, {
-    cause: 'Its holder was offboarded.',
+    cause: 'The holder was offboarded.',
   })
 
   if (latestAccount) {
@@ -75,7 +73,7 @@ export async function offboard(
   const counts = { revoked: revokedGrants.length, closed, approvalsWithdrawn }
   const displayName = latestAccount ? displayNameOf(latestAccount.identity) : name
   unit.recordEvent('iap:person.offboarded', target, { reason, ...counts, name: displayName })
-  unit.notify({ kind: 'offboarded', by: actorOf(by), name: displayName, reason, ...counts })
+  unit.notify({ kind: 'offboarded', by: displayNameOf(by), name: displayName, reason, ...counts })
   return { ...counts, principals, accounts }
 }
 

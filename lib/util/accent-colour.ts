@@ -15,7 +15,7 @@ const MIN_CONTRAST = 4.6
  * Darkens a colour for the light theme and lightens it for the dark one, only as far as readability needs.
  */
 export function readableAccents(hex: string | undefined): { light: string; dark: string } {
-  if (!hex) return { light: '#1a5fd0', dark: '#86b4ff' }
+  if (!hex) return { light: '#3350d4', dark: '#96abff' }
   const digits = hex.length === 4 ? hex.replace(/\w/g, '$&$&') : hex
   const colour = [1, 3, 5].map((at) => parseInt(digits.slice(at, at + 2), 16))
   return {

@@ -3,6 +3,7 @@ import { findLayoutWarnings } from './layouts'
 import { createRequiredRolesReader, type RequiredRolesReader } from './required-roles'
 import { findRouteWarnings } from './routes'
 import { findActionWarnings } from './server-actions'
+import { findCacheWarnings } from './shared-caches'
 import type { Project } from './typescript-project'
 
 export interface AccessRules {
@@ -14,11 +15,11 @@ export interface AccessRules {
 
 export type CheckContext = AccessRules & { project: Project; requiredRoles: RequiredRolesReader }
 
-/** Warns of each page, handler, action and layout that could show or do something for the wrong person. */
+/** Warns of each page, handler, action, layout and cache that could show or do something for the wrong person. */
 export function findAccessWarnings(project: Project, rules: AccessRules): string[] {
   const context = { ...rules, project, requiredRoles: createRequiredRolesReader(project, rules.guards) }
   return [...project.files.keys()].flatMap((file) =>
-    [findRouteWarnings, findActionWarnings, findLayoutWarnings]
+    [findRouteWarnings, findActionWarnings, findLayoutWarnings, findCacheWarnings]
       .flatMap((check) => check(file, context))
       .map((warning) => `${file}: ${warning}.`),
   )

@@ -13,7 +13,7 @@ function strictObject<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Sh
       return `${key} cannot be widened. Import the script, or give its tag the nonce.`
     }
     return Object.hasOwn(OPTIONS_THAT_BYPASS_GATE, key)
-      ? `${key} gets round the gate. ${OPTIONS_THAT_BYPASS_GATE[key]}`
+      ? `${key} would bypass the middleware. ${OPTIONS_THAT_BYPASS_GATE[key]}`
       : `Unknown key ${quote(key)}. ${suggest(key, Object.keys(shape))}`
   }
   return z.strictObject(shape, {
@@ -63,6 +63,9 @@ const schema = strictObject({
   guards: names,
   onStart: z
     .custom((value) => typeof value === 'function', "Give a function, such as () => import('./app/start').")
+    .optional(),
+  onRequestError: z
+    .custom((value) => typeof value === 'function', 'Give a function that takes the error and the request.')
     .optional(),
   pages: z
     .array(
@@ -139,7 +142,7 @@ export function validateAppConfig(config: unknown, routes: readonly string[]): s
   const builtInPaths = PAGES.map((page) => page.path)
   for (const path of hidden) {
     if (builtInPaths.includes(path)) continue
-    errors.push(['hidden', `${quote(path)} is no built-in page. ${suggest(path, builtInPaths)}`])
+    errors.push(['hidden', `${quote(path)} is not a built-in page. ${suggest(path, builtInPaths)}`])
   }
 
   function validateRedirect(from: string, to: string): string | null {
@@ -149,7 +152,9 @@ export function validateAppConfig(config: unknown, routes: readonly string[]): s
     if (routes.includes(pathnameOf(from)) || from === '/healthz') {
       return 'The app serves this path. For "/", use home.'
     }
-    if (pathnameOf(to) in redirects) return `${quote(to)} is redirected in turn. Give the last address.`
+    if (pathnameOf(to) in redirects) {
+      return `${quote(to)} is redirected in turn. Give the path at which the redirects end.`
+    }
     return findRoute(pathnameOf(to)) ? null : `Nothing under app/ has the path ${quote(to)}.`
   }
   for (const [from, to] of Object.entries(redirects)) {

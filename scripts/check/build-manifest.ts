@@ -1,9 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import {
-  extractInterceptionRouteInformation,
-  isInterceptionRouteAppPath,
-} from 'next/dist/shared/lib/router/utils/interception-routes.js'
 import ts from 'typescript'
 import { validatePolicyText } from '../../lib/policy/analysis/lint'
 import { expandRole, type Policy } from '../../lib/policy/model/policy'
@@ -14,10 +10,12 @@ import { ALL_PAGES } from '../../lib/server/pages'
 import type { BuildManifest } from '../../lib/server/runtime/build-manifest'
 import { routePathOf, sourceFiles } from '../source-files.js'
 import { findAccessWarnings } from './access-checks'
+import { listIntercepts } from './intercepting-routes'
 import { checkMigrations, readMigrations } from './migrations'
 import { findMisplacedFiles } from './misplaced-files'
 import { createRequiredRolesReader } from './required-roles'
 import { parseAppFile } from './routes'
+import { usesCacheDirective } from './shared-caches'
 import { findTailwindPages } from './tailwind-pages'
 import { createProject, nodesIn, readFiles } from './typescript-project'
 
@@ -29,10 +27,6 @@ export function createBuildManifest(root: string): BuildManifest {
   const project = createProject(readFiles(root))
   const guards = CONFIG.guards ?? []
   const routes = listRoutes(root)
-  const intercepts = routes.filter(isInterceptionRouteAppPath).map((path) => {
-    const { interceptedRoute, interceptingRoute } = extractInterceptionRouteInformation(path)
-    return { path, target: interceptedRoute, from: interceptingRoute }
-  })
 
   const { listRoleNames } = createRequiredRolesReader(project, guards)
   const roles: Record<string, string> = {}
@@ -51,9 +45,10 @@ export function createBuildManifest(root: string): BuildManifest {
   const includes = (role: string, other: string): boolean => expandRole(policy, role).includes(other)
   return {
     routes,
-    intercepts,
+    intercepts: listIntercepts(routes, ALL_PAGES),
     roles,
     tailwindPages: findTailwindPages(project),
+    usesCacheDirective: usesCacheDirective(project),
     warnings: [
       ...findAccessWarnings(project, { pages: ALL_PAGES, guards, includes }),
       ...findMisplacedFiles(root, [...project.files.keys()]),

@@ -1,6 +1,7 @@
 import ts from 'typescript'
 import { rolesOf, type PageEntry } from '../../lib/server/config'
 import type { CheckContext } from './access-checks'
+import { findPageEntry } from './intercepting-routes'
 import { PAGE_EXPORTS, parseAppFile } from './routes'
 import { directivesOf, importsOf, nodesIn, type Project } from './typescript-project'
 
@@ -26,8 +27,8 @@ export function findLayoutWarnings(
   const scope = `${['app', ...appFile.folders].join('/').replace(/\/@.*/, '')}/`
   const paths = [...project.files.keys()]
     .filter((other) => other.startsWith(scope) && /\/page\.\w+$/.test(other))
-    .map((other) => parseAppFile(other)?.path)
-  const wrappedPages = pages.filter(({ path }) => paths.includes(path))
+    .flatMap((other) => parseAppFile(other)?.path ?? [])
+  const wrappedPages = paths.flatMap((path) => findPageEntry(path, pages) ?? [])
   const hasMixedRoles = new Set(wrappedPages.map((page) => rolesOf(page).toSorted().join())).size > 1
 
   return [...project.exportsOf(source)]
@@ -46,7 +47,7 @@ export function findLayoutWarnings(
         rolesOf(page).length > 0 && rolesOf(page).every(passesCheck)
       const blockedPage = wrappedPages.find((page) => !admitsAllVisitors(page))
       return blockedPage
-        ? `${name} demands ${roles.join(' or ')}, and so refuses people who may open ${blockedPage.path}`
+        ? `${name} requires ${roles.join(' or ')}, and so refuses people who may open ${blockedPage.path}`
         : []
     })
 }

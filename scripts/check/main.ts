@@ -1,10 +1,11 @@
 // Checks the project before a build and before `next dev`. An error stops either of them. A warning is
 // printed, and is also shown on /admin.
-import type { NextConfig } from 'next'
 import config from '../../app.config'
 import type { BuildManifest } from '../../lib/server/runtime/build-manifest'
+import { messageWithRootCause } from '../../lib/util/error-cause'
 import { ROOT } from '../run-step.js'
 import { validateNextConfig } from './next-config'
+import { resolveNextConfig } from './next-plugins'
 
 function exitOnErrors(errors: readonly string[]): void {
   for (const error of errors) console.error(error)
@@ -25,11 +26,13 @@ exitOnErrors([
   ...checkMigrations(readMigrations(ROOT)).errors,
 ])
 
-type NextConfigExport = NextConfig | ((phase: string, context: object) => NextConfig | Promise<NextConfig>)
-const configExport = (await import('../../next.config.js')).default as NextConfigExport
-const nextConfig = await (typeof configExport === 'function'
-  ? configExport('phase-production-build', { defaultConfig: {} })
-  : configExport)
+const { default: configExport } = await import('../../next.config.js')
+const nextConfig = await resolveNextConfig(configExport, 'phase-production-build', {
+  defaultConfig: {},
+}).catch((error: unknown) => {
+  console.error(messageWithRootCause(error))
+  process.exit(1)
+})
 exitOnErrors(validateNextConfig(nextConfig))
 
 const { warnings } = JSON.parse(nextConfig.env?.IAP_ADMIN_BUILD_MANIFEST ?? '') as BuildManifest

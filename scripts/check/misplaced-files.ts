@@ -6,13 +6,17 @@ import { parseAppFile } from './routes'
 const IGNORED_FILES: readonly (readonly [RegExp, string])[] = [
   [
     /^(src\/|app\/(.+\/)?)(middleware|proxy)\.[jt]s$|^(middleware|proxy)\.js$/,
-    'Next runs one middleware, and that is the gate. Use redirects in app.config.ts, or check in the page',
+    'Next runs one middleware, and that is middleware.ts. Use redirects in app.config.ts, or check in the page',
   ],
   [
     /^(src|app)\/instrumentation\.[jt]s$|^instrumentation\.js$/,
-    'Next reads only instrumentation.ts. Use onStart in app.config.ts',
+    'Next reads only instrumentation.ts. Use onStart or onRequestError in app.config.ts',
   ],
-  [/^next\.config\.(?!js$)\w+$/, 'Next reads only next.config.js. Use next in app.config.ts'],
+  [
+    /^next\.config\.(?!js$)\w+$/,
+    'Next reads only next.config.js. Use next in app.config.ts, or next.plugins.js',
+  ],
+  [/^next\.plugins?\.(?!js$)\w+$|^next\.plugin\.js$/, 'only next.plugins.js is read. Rename it'],
   [/^app\.config\.(?!ts$)\w+$/, 'only app.config.ts is read. Move its keys there'],
   [
     /^eslint\.config\.(?!js$)\w+$/,

@@ -2,6 +2,7 @@ import ts from 'typescript'
 import { rolesOf } from '../../lib/server/config'
 import { routePathOf } from '../source-files.js'
 import type { CheckContext } from './access-checks'
+import { findPageEntry, resolveInterceptedPath } from './intercepting-routes'
 import { nodesIn } from './typescript-project'
 
 const HANDLER_EXPORTS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', '*']
@@ -22,14 +23,14 @@ export function parseAppFile(file: string): { folders: string[]; name: string; p
 /** Warns of a page or route handler whose access check is missing, or differs from the table of pages. */
 export function findRouteWarnings(file: string, context: CheckContext): string[] {
   const source = context.project.sources.get(file)
-  if (source && file !== 'lib/server/access.ts' && usesForbidden(source)) {
+  if (source && usesForbidden(source)) {
     return [
-      'forbidden() is not seen by the gate, the matrix or the trail. Use requireRole or requireAnyRole',
+      'Next’s forbidden() leaves no event in the audit trail. Use requireRole or requireAnyRole, or forbid() for a check of your own',
       ...findExportWarnings(file, context),
     ]
   }
   return /^pages\//.test(file) && source
-    ? ['the Pages Router is not gated by role. Move it under app/']
+    ? ['the middleware checks no role for the Pages Router. Move it under app/']
     : findExportWarnings(file, context)
 }
 
@@ -49,15 +50,20 @@ function findExportWarnings(file: string, { project, requiredRoles, pages }: Che
       if (requirement.kind === 'unproven') {
         return `${name} does not start by awaiting its check${isHandler ? ' inside route()' : ''}`
       }
-      if (requirement.kind === 'signed-in' && isAdminPath) return `${name} demands no role`
+      if (requirement.kind === 'signed-in' && isAdminPath) return `${name} requires no role`
       if (isHandler) return []
 
-      const listedPage = pages.find((page) => page.path === path)
-      if (requirement.kind === 'guard') return listedPage ? [] : `${path} needs an entry in app.config.ts`
+      const listedPage = findPageEntry(path, pages)
+      const entryPath = listedPage?.path ?? resolveInterceptedPath(path)
+      if (requirement.kind === 'guard') {
+        return listedPage ? [] : `${entryPath} needs an entry in app.config.ts`
+      }
       const roles = requirement.kind === 'signed-in' ? [] : requirement.roles
       if (listedPage && toSetKey(rolesOf(listedPage)) === toSetKey(roles)) return []
       const expectedField = roles.length > 1 ? `anyRole ${roles.join(', ')}` : `role ${roles[0] ?? null}`
-      return `${path} needs an entry with ${expectedField} in app.config.ts`
+      return listedPage && entryPath !== path
+        ? `${name} must check the same roles as ${entryPath}, which it intercepts, or ${path} needs an entry with ${expectedField} in app.config.ts`
+        : `${entryPath} needs an entry with ${expectedField} in app.config.ts`
     })
 }
 

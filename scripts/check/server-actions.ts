@@ -2,18 +2,13 @@ import type { CheckContext } from './access-checks'
 import { directivesOf, isFunction, nodesIn } from './typescript-project'
 
 /**
- * Warns of Server Actions without a check of their own, and of `use cache`. An action can be posted to every
- * page whose bundle contains its file, so no page's role protects it.
+ * Warns of Server Actions without a check of their own. An action can be posted to every page whose bundle
+ * contains its file, so no page's role protects it.
  */
 export function findActionWarnings(file: string, { project, requiredRoles }: CheckContext): string[] {
   const source = project.sources.get(file)
-  if (!source || !/use (server|cache)/.test(source.text)) return []
+  if (!source || !source.text.includes('use server')) return []
   const functions = nodesIn(source).filter(isFunction)
-  const directives = [source, ...functions.map(({ body }) => body)].flatMap(directivesOf)
-  if (directives.some((directive) => directive.startsWith('use cache'))) {
-    return ['it uses a cache that all people share']
-  }
-
   const exportedActions = directivesOf(source).includes('use server') ? project.exportsOf(source) : []
   const inlineActions = functions
     .filter(({ body }) => directivesOf(body).includes('use server'))
@@ -27,7 +22,7 @@ export function findActionWarnings(file: string, { project, requiredRoles }: Che
       return `the action ${name} does not start by awaiting its check, nor is it in one of the guards`
     }
     return kind === 'signed-in' && /^app(\/api)?\/admin\//.test(file)
-      ? `the action ${name} demands no role`
+      ? `the action ${name} requires no role`
       : []
   })
 }

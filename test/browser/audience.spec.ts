@@ -1,13 +1,13 @@
 import { testWithoutIap } from './app-variants'
-import { card, expect, expectAccessible, open, signIn, test } from './fixtures'
+import { card, expect, expectAccessible, open, selectTab, signIn, test } from './fixtures'
 
 test('the audience page builds an audience from fields or pasted output, and explains mistakes', async ({
   page,
 }) => {
-  await signIn(page, 'max', '/audience')
+  await signIn(page, 'max', '/audience?tab=build')
   const builder = card(page, 'Build an audience')
   await builder.getByLabel('Project number').fill('my-project')
-  await expect(builder.getByLabel('Project number')).toHaveAccessibleDescription(/not the project id/)
+  await expect(builder.getByLabel('Project number')).toHaveAccessibleDescription(/not the project ID/)
   await builder.getByLabel('Project number').fill(' 123456789012')
   await builder.getByLabel('Region').fill('europe-west1')
   await builder.getByLabel('Service name').fill('iap-admin')
@@ -22,8 +22,10 @@ test('the audience page builds an audience from fields or pasted output, and exp
   )
   await expect(builder).toContainText('does not match your current token')
 
+  await expectAccessible(page)
+  await selectTab(page, 'This app')
   await page.getByLabel('An audience that you already have').fill('1-a.apps.googleusercontent.com')
-  await expect(card(page, 'Check a value')).toContainText('OAuth client id')
+  await expect(card(page, 'Check a value')).toContainText('OAuth client ID')
   await expectAccessible(page)
 })
 

@@ -1,21 +1,23 @@
 import { card, expect, expectAccessible, open, signIn, startSession, test } from './fixtures'
 
-test('one click on a break-glass request shows all that was done with its grant', async ({ page }) => {
+test('the details of a break-glass request lead to all that was done with its grant', async ({ page }) => {
   await signIn(page, 'ana', '/admin/audit?action=request.created')
   await card(page, 'Events')
-    .getByRole('row', { name: /incident 12/ })
-    .getByRole('link', { name: 'What came of it' })
+    .getByRole('row', { name: /incident 12/i })
+    .getByRole('button', { name: 'Details' })
     .click()
+  await expectAccessible(page)
+  await page.getByRole('link', { name: 'Show the history of this request' }).click()
   await expect(card(page, 'Events').getByRole('row')).toHaveText([
     /When/,
-    /Export finished/,
-    /Exported/,
-    /Used a borrowed role/,
-    /Granted: break-glass/,
-    /Requested: break-glass/,
+    /exported \d+ rows/,
+    /started an export/,
+    /with the just-in-time role/,
+    /was granted admin without approval Emergency access/,
+    /requested admin .* Emergency access/,
   ])
-  await expect(card(page, 'From request to end')).toContainText(
-    /olu@example.com requested admin.*without an approval.*Pages used\/admin\/audit.*Exported.*EndExpired at/,
+  await expect(card(page, 'Summary')).toContainText(
+    /olu@example.com requested admin.*without an approval.*Pages opened\/admin\/audit.*started an export.*EndExpired at/,
   )
   await expectAccessible(page)
 })
@@ -29,19 +31,21 @@ test('one page view under break-glass is one row', async ({ page, api }) => {
 
   await signIn(page, 'ana', '/admin/audit')
   await page.getByLabel('Only emergency access').check()
-  await expect(card(page, 'Events')).not.toContainText('Refused')
+  await expect(card(page, 'Events')).not.toContainText('was refused')
   await open(page, `/admin/audit?request=${id}`)
-  await expect(card(page, 'Events').getByRole('row', { name: 'Used a borrowed role' })).toHaveText([
-    /\/admin\/audit, as admin.*API paths also used: 3/,
-  ])
-  await expect(card(page, 'From request to end')).toContainText(/Revoked at .* by olu@example.com/)
+  const uses = card(page, 'Events').getByRole('row', { name: 'with the just-in-time role' })
+  await expect(uses).toHaveText([/opened \/admin\/audit with/])
+  await uses.getByRole('button', { name: 'Details' }).click()
+  await expect(card(page, 'Events')).toContainText(/API calls.*\/api\/admin\/audit\/days/)
+  await expect(card(page, 'Summary')).toContainText(/Revoked at .* by olu@example.com/)
 })
 
 test('visits are hidden until asked for, and a part of a name finds the person', async ({ page }) => {
   await signIn(page, 'ana', '/admin/audit')
   const events = card(page, 'Events')
-  await expect(events).toContainText('Granted')
-  await expect(events).not.toContainText('First visit')
+  await expect(events).toContainText('granted')
+  await expect(page.getByText(/sample data/i)).toHaveCount(1)
+  await expect(events).not.toContainText('visited')
 
   await page.getByLabel('Show visits').check()
   await page.getByLabel('Person').fill('noor')
@@ -56,7 +60,7 @@ test('visits are hidden until asked for, and a part of a name finds the person',
 test('several actions can be chosen, and stay chosen on the next page', async ({ page, api }) => {
   await signIn(page, 'ana', '/admin/audit')
   await page.getByText('Actions: all').click()
-  for (const label of ['Seen', 'Refused']) await page.getByLabel(label, { exact: true }).check()
+  for (const label of ['Visit', 'Access refused']) await page.getByLabel(label, { exact: true }).check()
   const { total } = await api('ana', '/api/admin/audit/days?action=person.seen&action=access.denied')
   await expect(page.getByText(`Matching events: ${total}`)).toBeVisible()
   await expectAccessible(page)
@@ -67,38 +71,53 @@ test('several actions can be chosen, and stay chosen on the next page', async ({
 test('refusals, revocations, returns and reviews are described in words', async ({ page }) => {
   const refusal = { cause: 'A rule forbids it.', reference: '0a1b2c3d' }
   const cases = [
-    ['access.denied', { role: 'admin', ...refusal }, /needs admin. A rule forbids it. Reference 0a1b2c3d/],
-    ['access.denied', { role: 'admin' }, /needs admin.\s*$/],
+    [
+      'access.denied',
+      { role: 'admin', ...refusal },
+      'was refused lee@example.com, which needs admin',
+      /CauseA rule forbids it.Log reference0a1b2c3d/,
+    ],
+    ['access.denied', {}, 'was refused lee@example.com'],
     [
       'iap:change.refused',
       { attempted: 'grant', role: 'admin', ...refusal },
-      /Tried to grant a role to lee@example.com \(admin\). A rule/,
+      'was not allowed to grant a role to lee@example.com admin',
     ],
     [
       'iap:change.refused',
       { attempted: 'complete_review', ...refusal },
-      /Tried to complete the access review. A rule/,
+      'was not allowed to complete the access review',
     ],
     [
       'grant.revoked',
       { role: 'admin', reason: 'Joined', revokeReason: 'Left' },
-      /admin from lee@example.com: “Left”\s*$/,
+      'revoked admin from lee@example.com “Left”',
+      /Granted becauseJoinedRevoked becauseLeft/,
     ],
-    ['grant.revoked', { role: 'admin', reason: 'Joined' }, /admin from lee@example.com\s*$/],
+    ['grant.revoked', { role: 'admin', reason: 'Joined' }, 'revoked admin from lee@example.com'],
     [
       'iap:person.returned',
       { offboardedAt: '2030-01-01T09:00:00.000Z' },
-      /were offboarded at 2030-01-01 09:00:00 UTC/,
+      'signed in after being offboarded',
+      /Offboarded2030-01-01 09:00:00 UTC/,
     ],
     [
       'iap:person.offboarded',
       { name: 'lee@example.com', reason: 'Left', revoked: 1, closed: 0, approvalsWithdrawn: 2 },
-      /Requests closed: 0. Approvals withdrawn: 2./,
+      'offboarded lee@example.com “Left”',
+      /Requests closed0Approvals withdrawn2/,
     ],
     [
       'iap:review.completed',
       { reviewId: 'r1', note: 'Q1', count: 1200 },
-      /The access review, with 1,200 rows: “Q1”/,
+      'completed an access review of 1,200 rows “Q1”',
+    ],
+    // A company's own keys have no built-in meaning.
+    [
+      'bill.paid',
+      { breakGlass: true, reason: 'Due' },
+      'recorded bill.paid for lee@example.com breakGlass: true, reason: Due',
+      /breakGlassYesreasonDue/,
     ],
   ]
   const common = { at: new Date(), actor: 'kim@example.com', target: 'lee@example.com', grantIds: [] }
@@ -107,8 +126,12 @@ test('refusals, revocations, returns and reviews are described in words', async 
     route.fulfill({ json: { events, next: null, names: {} } }),
   )
   await signIn(page, 'ana', '/admin/audit')
-  await expect(page.locator('td[data-column="What"]')).toContainText(cases.map(([, , text]) => text))
-  await expect(page.getByRole('link', { name: 'The access review' })).toHaveAttribute(
+  await expect(page.locator('td:nth-child(2)')).toHaveText(
+    cases.map(([, , sentence]) => `kim@example.com ${sentence}`),
+  )
+  for (const button of await page.getByRole('button', { name: 'Details' }).all()) await button.click()
+  await expect(page.locator('td[colspan]')).toHaveText(cases.map(([, , , details = /Event ID/]) => details))
+  await expect(page.getByRole('link', { name: 'an access review' })).toHaveAttribute(
     'href',
     '/admin/review?review=r1',
   )
@@ -135,7 +158,7 @@ test('the audit trail is paged, and can be loaded again after a failure', async 
   )
   await page.getByLabel('Person').fill('kim@example.com')
   await page.getByText('Actions: all').click()
-  await page.getByLabel('Exported').check()
+  await page.getByLabel('Export started').check()
   const route = await pausedRoute
   await older.dispatchEvent('click')
   expect(await page.evaluate(() => location.search)).not.toContain('page=')

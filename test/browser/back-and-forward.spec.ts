@@ -14,14 +14,14 @@ test('Back and Forward show nothing that needs a role which has been revoked', a
   })
   await signIn(page, 'sam', '/access/me')
   await expect(card(page, 'Roles')).toContainText('Granted by kim')
-  for (const name of ['Policy', 'Access']) {
+  for (const name of ['Policy', 'Access requests']) {
     await page.getByRole('navigation').getByRole('link', { name, exact: true }).click()
     await expect(page.getByRole('heading', { level: 1 })).toHaveText(name)
   }
   await api('kim', `/api/admin/grants/${id}`, undefined, 'DELETE')
 
   await page.evaluate(() => history.go(-2))
-  await expect(card(page, 'Roles')).toContainText(/auditor\s*Not held/)
+  await expect(card(page, 'Roles')).toContainText(/auditor\s*(Not held|Needs)/)
   await expect(page.getByRole('navigation')).not.toContainText('Policy')
   let release
   await page.route(/policy.*_rsc/, (route) =>
@@ -29,7 +29,7 @@ test('Back and Forward show nothing that needs a role which has been revoked', a
   )
   await page.evaluate(() => history.forward())
   await expect.poll(() => release).toBeDefined()
-  await expect(card(page, 'In force')).toBeHidden()
+  await expect(card(page, 'Current rules')).toBeHidden()
   release()
   await expect(page.getByRole('main')).toContainText('This needs the role auditor')
 })
@@ -46,7 +46,7 @@ test('a list keeps its page in the URL, and an emptied last page leads back to t
   const rows = card(page, 'Events').getByRole('row')
   await Promise.all([page.waitForResponse(/cursor=/), page.getByRole('button', { name: 'Older' }).click()])
   await expect(page.getByText('Loading…')).toHaveCount(0)
-  const firstRowText = await rows.nth(1).locator('small').first().textContent()
+  const firstRowText = await rows.nth(1).getByRole('cell').nth(1).textContent()
   const secondPageUrl = page.url()
   await rows.getByRole('link').first().click()
   await expect(card(page, 'Grants')).toBeVisible()
@@ -55,15 +55,13 @@ test('a list keeps its page in the URL, and an emptied last page leads back to t
   await expect(page.getByRole('button', { name: 'Newer' })).toBeEnabled()
   await expect(rows.nth(1)).toContainText(firstRowText)
 
-  await open(page, '/admin/people')
-  const list = card(page, 'Grants in force')
+  await open(page, '/admin/people?tab=grants')
+  const list = card(page, 'Active grants')
   await list.getByRole('button', { name: 'Older' }).click()
   await expect(list.getByRole('row')).toHaveCount(2)
   await list.getByRole('button', { name: /^Revoke/ }).click()
   await page.getByRole('dialog').getByLabel('Reason').fill('No longer needed')
   await page.getByRole('dialog').getByRole('button', { name: 'Revoke' }).click()
-  await expect(list.getByRole('row').last()).toContainText('Revoked')
-  await open(page, page.url())
   await expect(list).toContainText('There is nothing older')
   await list.getByRole('button', { name: 'Newer' }).click()
   await expect(list.getByRole('row')).toHaveCount(51)

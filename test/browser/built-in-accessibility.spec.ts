@@ -5,7 +5,11 @@ const COLOUR_RULES = ['color-contrast', 'link-in-text-block']
 
 /** The theme changes only colours and the width only the layout, so each repeats only the rules it affects. */
 async function expectAccessibleInEachLook(page) {
-  await test.step('in the light theme', () => expectAccessible(page))
+  await test.step('in the light theme', async () => {
+    await page.setViewportSize({ width: 1280, height: 720 })
+    await page.emulateMedia({ colorScheme: 'light' })
+    await expectAccessible(page)
+  })
   await test.step('in the dark theme', async () => {
     await page.emulateMedia({ colorScheme: 'dark' })
     await expectAccessible(page, { runOnly: COLOUR_RULES })
@@ -14,6 +18,14 @@ async function expectAccessibleInEachLook(page) {
     await page.setViewportSize({ width: 360, height: 800 })
     const rules = Object.fromEntries(COLOUR_RULES.map((rule) => [rule, { enabled: false }]))
     await expectAccessible(page, { rules })
+    const labelsWithoutValue = await page
+      .locator('td[data-column]:visible, dd:visible')
+      .evaluateAll((cells) =>
+        cells
+          .filter((cell) => !cell.textContent.trim() && !cell.querySelector('svg'))
+          .map((cell) => cell.outerHTML),
+      )
+    expect(labelsWithoutValue).toEqual([])
   })
 }
 
@@ -40,6 +52,11 @@ for (const path of EVERY_PATH) {
     await signIn(page, 'zoe', path)
     await expectTabReachesEveryControl(page)
     await expectAccessibleInEachLook(page)
+    for (const tab of (await page.getByRole('tab').all()).slice(1)) {
+      await tab.press('Enter')
+      await expect(tab).toHaveAttribute('aria-selected', 'true')
+      await expectAccessibleInEachLook(page)
+    }
   })
 }
 
@@ -62,4 +79,23 @@ test('the Menu button, which only a phone shows, is readable in both themes', as
     await page.emulateMedia({ colorScheme })
     await expectAccessible(page, { runOnly: COLOUR_RULES })
   }
+})
+
+test('the pages use the app’s own typeface', async ({ page }) => {
+  await signIn(page, 'sam', '/access')
+  await expect(page.getByRole('heading', { level: 1 })).toHaveCSS('font-family', /^"Inter Variable"/)
+  const loadedFamilies = await page.evaluate(async () =>
+    [...(await document.fonts.ready)].filter(({ status }) => status === 'loaded').map(({ family }) => family),
+  )
+  expect(loadedFamilies).toContain('Inter Variable')
+})
+
+test('the pages stay readable on a dark system when a component library makes the body light', async ({
+  page,
+}) => {
+  await page.emulateMedia({ colorScheme: 'dark' })
+  await signIn(page, 'zoe', '/admin/audit')
+  await page.evaluate(() => Object.assign(document.body.style, { color: '#000', backgroundColor: '#fff' }))
+  await expectAccessible(page, { runOnly: COLOUR_RULES })
+  await expect(page.getByRole('main')).toHaveCSS('background-color', 'rgb(17, 18, 22)')
 })

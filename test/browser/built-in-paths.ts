@@ -4,12 +4,12 @@ import { DASHBOARD_PATH } from '../../lib/server/pages'
 export const NAVIGATION_PATHS = [
   DASHBOARD_PATH,
   '/access',
-  '/audience',
   '/admin',
   '/admin/policy',
   '/admin/audit',
   '/admin/review',
   '/admin/people',
+  '/audience',
 ]
 
 /** Every built-in page, including one that the navigation does not list. */

@@ -97,12 +97,35 @@ export async function open(page, path) {
   await Promise.all([page.waitForResponse('**/api/me'), page.goto(path)])
 }
 
-export const signIn = (page, id, path = '/') => open(page, `/_iap/sign-in?as=${id}&next=${path}`)
+/** A page that stayed open would go on polling for the previous account, and the app would refuse that. */
+const leaveApp = (page) => page.url() === 'about:blank' || page.goto('about:blank')
+
+export async function signIn(page, id, path = '/') {
+  await leaveApp(page)
+  await open(page, `/_iap/sign-in?as=${id}&next=${path}`)
+}
 
 /** Signs in without loading a page. */
-export const startSession = (page, id) => page.request.get(`/_iap/sign-in?as=${id}&next=/api/me`)
+export async function startSession(page, id) {
+  await leaveApp(page)
+  return page.request.get(`/_iap/sign-in?as=${id}&next=/api/me`)
+}
 
 export const card = (page, name) => page.getByRole('region', { name, exact: true })
+
+/** Clicks the button that opens a dialog, and returns the dialog. */
+export async function openDialog(page, buttonName) {
+  await page.getByRole('button', { name: buttonName }).click()
+  return page.getByRole('dialog')
+}
+
+/** Fills in the open dialog's reason, and submits it. */
+export async function submitWithReason(page, reason) {
+  await page.getByRole('dialog').getByLabel('Reason').fill(reason)
+  await page.keyboard.press('Enter')
+}
+
+export const selectTab = (page, name) => page.getByRole('tab', { name, exact: true }).click()
 
 /** Expects that axe finds no violation, and that the page does not scroll sideways. `options` are axe's. */
 export async function expectAccessible(page, options) {

@@ -1,6 +1,6 @@
 import { testWithoutChat as test } from './app-variants'
 import { EVERY_PATH } from './built-in-paths'
-import { card, expect, startSession } from './fixtures'
+import { card, expect, selectTab, startSession, submitWithReason } from './fixtures'
 
 /** Holds back the page's scripts, and returns the function that lets them load. */
 async function holdScripts(page) {
@@ -25,21 +25,31 @@ test('before a page’s scripts have run, its controls are disabled and no form 
   }
 })
 
-test('a role that is chosen while the page loads is the one that is requested', async ({ page, api }) => {
+test('a request that is begun while the page loads is sent as it was filled in', async ({ page, api }) => {
   await startSession(page, 'olu')
   const release = await holdScripts(page)
   await page.goto('/access?role=auditor&next=/admin/audit', { waitUntil: 'commit' })
-  const form = card(page, 'Ask for a role')
-  await expect(form).toContainText('Loading…')
-  const choosing = form.getByLabel('Role').selectOption('payroll')
+  await expect(page.getByRole('button', { name: 'Request access' })).toBeDisabled()
+  const choosing = page.getByRole('dialog').getByLabel('Role').selectOption('payroll')
   release()
   await choosing
-  await form.getByLabel('Reason').fill('Month end')
-  await form.getByLabel('Reason').press('Enter')
-  await expect(form).toContainText('You asked for payroll')
+  await submitWithReason(page, 'Month end')
+  await expect(page.getByRole('main')).toContainText('Your request for the role payroll is waiting')
   await expect(page).toHaveURL('/access?role=auditor&next=/admin/audit')
   expect((await api('olu', '/api/requests')).requests[0]).toMatchObject({
     role: 'payroll',
     reason: 'Month end',
   })
+})
+
+test('tabs and the account menu work without scripts', async ({ page }) => {
+  await startSession(page, 'kim')
+  await page.route('**/_next/static/**/*.js', (route) =>
+    route.fulfill({ contentType: 'text/javascript', body: '' }),
+  )
+  await page.goto('/admin/policy')
+  await selectTab(page, 'Pages')
+  await expect(card(page, 'Which role opens which page')).toBeVisible()
+  await page.getByRole('button', { name: /^Account/ }).click()
+  await expect(page.getByRole('link', { name: 'Sign out' })).toBeVisible()
 })

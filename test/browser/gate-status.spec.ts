@@ -4,7 +4,7 @@ test('the status page shows a new refusal without a reload', async ({ page }) =>
   await page.clock.install()
   await signIn(page, 'sam', '/admin')
   await page.request.post('/api/admin/explain', { headers: { origin: 'https://other.example' } })
-  await polled(page, (soon) => soon(card(page, 'Refusals')).toContainText('cross_origin'))
+  await polled(page, (soon) => soon(card(page, 'Refused HTTP requests')).toContainText('cross_origin'))
 })
 
 test('the status lists the new signing key after IAP has rotated its key', async ({ page }) => {

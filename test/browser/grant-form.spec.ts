@@ -1,47 +1,43 @@
 import { testWithoutChat as test } from './app-variants'
-import { card, expect, expectAccessible, signIn } from './fixtures'
+import { card, expect, expectAccessible, openDialog, signIn } from './fixtures'
 
-test('text that is typed while the grant form is being submitted stays in the form', async ({ page }) => {
-  await signIn(page, 'kim', '/admin/people')
-  const form = card(page, 'Grant a role')
-  await page.route('**/api/admin/grants', async (route) => {
-    if (route.request().method() === 'POST') await form.getByLabel('Address').fill('second@example.com')
-    await route.continue()
-  })
-  await form.getByLabel('Address').fill('first@example.com')
-  await form.getByLabel('Reason').fill('Both')
-  await form.getByRole('button').dblclick()
-  await expect(form).toContainText('Granted viewer to first@example.com')
-  await expect(form.getByLabel('Address')).toHaveValue('second@example.com')
+test('a double click on the submit button makes one grant', async ({ page, api }) => {
+  await signIn(page, 'kim', '/admin/people/twice@example.com')
+  const form = await openDialog(page, 'Grant role')
+  await form.getByLabel('Reason').fill('Once')
+  await form.getByRole('button', { name: 'Grant' }).dblclick()
+  await expect(page.getByText('You granted')).toBeVisible()
+  expect((await api('kim', '/api/admin/grants')).grants).toHaveLength(1)
 })
 
 test('the grant form offers only the durations that the policy allows', async ({ page }) => {
   await signIn(page, 'kim', '/admin/people/lim@example.com')
-  const form = card(page, 'Grant a role')
+  const form = await openDialog(page, 'Grant role')
   await form.getByLabel('Role').selectOption('support')
   await expect(form.getByLabel('Role')).toHaveAccessibleDescription(/at most 2 hours/)
   await expect(form.getByLabel('Expires').locator('option')).toHaveText([
     /1 hour/,
     /policy allows/,
-    /my choice/,
+    /specific time/,
   ])
   await form.getByLabel('Reason').fill('Why')
-  await form.getByRole('button').click()
+  await form.getByRole('button', { name: 'Grant' }).click()
+  await form.getByRole('button', { name: 'Done' }).click()
   await expect(card(page, 'Grants')).toContainText(/support.*in 2 h/)
 })
 
 test('the grant form shows a grant’s warnings in place of plain success', async ({ page }) => {
   await signIn(page, 'kim', '/admin/people/newcomer@example.com')
-  const form = card(page, 'Grant a role')
+  const form = await openDialog(page, 'Grant role')
   await form.getByLabel('Reason').fill('Starts on Monday')
-  await form.getByRole('button').click()
-  await expect(form.getByRole('alert')).toHaveText(/may not be enough.*Granted viewer.*need access to IAP/)
+  await form.getByRole('button', { name: 'Grant' }).click()
+  await expect(form).toHaveText(/may not be enough.*You granted viewer.*access to IAP/)
   await expectAccessible(page)
 })
 
 test('the revoke dialog shows its warnings before it lets an admin revoke', async ({ page, api }) => {
   await api('zoe', '/api/admin/grants', { email: 'last@example.com', role: 'admin', reason: 'Why' })
-  await signIn(page, 'kim', '/admin/people')
+  await signIn(page, 'kim', '/admin/people?tab=grants')
   const preview = new Promise((resolve) => page.route('**/revoke', resolve))
   await page.getByRole('button', { name: 'Revoke admin from last@' }).click()
   const dialog = page.getByRole('dialog')

@@ -16,45 +16,48 @@ test('a person signs in by keyboard, and the dashboard shows their identity, rol
   }
   await Promise.all([page.waitForResponse('**/api/me'), page.keyboard.press('Enter')])
 
+  await expect(page.locator('nav [aria-current]')).toHaveText('Dashboard')
   await expect(card(page, 'Identity')).toContainText('kim@example.com')
   await expect(card(page, 'Roles')).toContainText('Included in admin')
-  await expect(card(page, 'Access levels')).toContainText('corp_device in policy 123')
-  await expect(card(page, 'Token')).toContainText(/Expires\s*in \d+ min/)
+  await expect(card(page, 'Access levels')).toContainText('corp_device in Google’s access policy 123')
+  await expect(card(page, 'Token claims')).toContainText(/expires in \d+ min/)
   await page.getByRole('button', { name: 'Copy: all claims' }).click()
   expect(JSON.parse(await page.evaluate(() => navigator.clipboard.readText())).hd).toBe('example.com')
 
-  await page.getByRole('link', { name: 'Status' }).press('Enter')
-  await expect(card(page, 'Signing keys')).toContainText('Not Google’s')
+  await card(page, 'What you can open').getByRole('link', { name: 'Status' }).press('Enter')
+  await expect(card(page, 'Signing keys')).toContainText('not Google’s')
 })
 
 test('the dashboard explains each kind of identity, and the navigation lists only its pages', async ({
   page,
 }) => {
-  for (const { id, pageCount, text } of [
-    { id: 'kim', pageCount: 8, text: 'Google account' },
-    { id: 'sam', pageCount: 4, text: 'also requires the access level corp_device' },
-    { id: 'ana', pageCount: 7, text: 'group security@example.com' },
-    { id: 'zoe', pageCount: 8, text: 'Zoë 李' },
-    { id: 'max', pageCount: 3, text: 'Your address is not verified' },
-    { id: 'ravi', pageCount: 7, text: 'Workforce federation' },
-    { id: 'ines', pageCount: 4, text: 'claim “desk” = support' },
-    { id: 'noor', pageCount: 3, text: 'Your address is missing' },
-    { id: 'robot', pageCount: 3, text: 'Service account' },
-    { id: 'former', pageCount: 3, text: 'Denied by the rule' },
+  for (const { id, opens, text } of [
+    { id: 'kim', opens: 7, text: 'Google account' },
+    { id: 'sam', opens: 3, text: 'The access level corp_device is missing' },
+    { id: 'ana', opens: 6, text: 'group security@example.com' },
+    { id: 'zoe', opens: 7, text: 'Zoë 李' },
+    { id: 'max', opens: 2, text: 'Your email is not verified' },
+    { id: 'ravi', opens: 6, text: 'Workforce federation' },
+    { id: 'ines', opens: 3, text: 'claim “desk” = support' },
+    { id: 'noor', opens: 2, text: 'Your account has no email' },
+    { id: 'robot', opens: 2, text: 'Service account' },
+    { id: 'former', opens: 2, text: 'denied by the rule' },
   ]) {
-    await test.step(`${id} sees "${text}" and links to ${pageCount} pages`, async () => {
+    await test.step(`${id} sees "${text}" and links to their pages`, async () => {
       await signIn(page, id, NAVIGATION_PATHS[0])
       await expect(page.getByRole('main')).toContainText(text)
       const linkedPaths = await page
         .getByRole('navigation')
         .getByRole('link')
         .evaluateAll((links) => links.map((link) => link.pathname))
-      const isAdmin = pageCount === NAVIGATION_PATHS.length
+      // Everybody may open the audience page, but only those who can open the status page have a link to it.
+      const pathsByRole = NAVIGATION_PATHS.filter((path) => path !== '/audience')
+      const audienceLink = opens > 2 ? ['/audience'] : []
       expect(linkedPaths.filter((path) => NAVIGATION_PATHS.includes(path))).toEqual(
-        linksAmong(NAVIGATION_PATHS.slice(0, pageCount), isAdmin),
+        linksAmong([...pathsByRole.slice(0, opens), ...audienceLink], opens === pathsByRole.length),
       )
       await expectAccessible(page)
-      for (const path of NAVIGATION_PATHS.slice(pageCount)) {
+      for (const path of pathsByRole.slice(opens)) {
         expect((await page.request.get(path)).status(), `the status of ${path}`).toBe(403)
       }
     })

@@ -1,4 +1,15 @@
-import { card, expect, expectAccessible, open, polled, signIn, startSession, test } from './fixtures'
+import {
+  card,
+  expect,
+  expectAccessible,
+  open,
+  openDialog,
+  polled,
+  signIn,
+  startSession,
+  submitWithReason,
+  test,
+} from './fixtures'
 import { translate } from './translate'
 
 for (const isTranslated of [false, true]) {
@@ -19,21 +30,22 @@ for (const isTranslated of [false, true]) {
       sam.waitForResponse('**/api/me'),
       sam.getByRole('link', { name: 'Request access' }).click(),
     ])
+    await expect(sam.getByRole('dialog')).toBeVisible()
     if (isTranslated) await Promise.all([sam, kim].map(translate))
     await expect(sam.getByLabel('Role', { exact: true })).toHaveValue('auditor')
 
-    const queue = card(kim, 'Waiting for your decision')
-    const latestRequest = card(sam, 'My requests').getByRole('row').nth(1)
+    const queue = card(kim, 'Waiting for your approval')
+    const latestRequest = card(sam, 'Your requests').getByRole('row').nth(1)
     async function requestAuditor(reason) {
       await sam.getByLabel('Duration').selectOption('120')
-      await sam.getByLabel('Reason').fill(reason)
-      await sam.getByRole('button', { name: 'Request access' }).click()
+      await submitWithReason(sam, reason)
+      await expect(sam.getByRole('main')).toContainText(/auditor is waiting.*somebody with the role admin/)
       await expect(latestRequest).toContainText(new RegExp(`${reason}.*Pending`))
-      const summary = `sam@example.com asks for auditor for 2 hours.*${reason}.*Audit trail.*Held before\\s*auditor`
+      const summary = `sam@example.com requests auditor for 2 hours.*${reason}.*Audit trail.*Earlier grants\\s*auditor`
       await polled(kim, (soon) => soon(queue).toContainText(new RegExp(summary)))
     }
     await requestAuditor('Just because')
-    await expect(kim.getByRole('navigation').getByRole('link', { name: 'Access 1' })).toBeVisible()
+    await expect(kim.getByRole('navigation').getByRole('link', { name: 'Access requests 1' })).toBeVisible()
     await expectAccessible(kim)
     await queue.getByLabel('Comment').fill('Which ticket?')
     await queue.getByRole('button', { name: 'Reject' }).click()
@@ -41,20 +53,26 @@ for (const isTranslated of [false, true]) {
       soon(latestRequest).toContainText(/Rejected.*kim@example.com: “Which ticket\?”/),
     )
 
+    await openDialog(sam, 'Request access')
     await requestAuditor('<b>Ticket 4711</b>')
     await queue.getByRole('button', { name: 'Approve' }).click()
     await expect(queue).toContainText(/You rejected auditor.*You approved auditor for sam@example.com/)
     await polled(sam, (soon) => soon(sam).toHaveURL('/admin/audit?action=request.approved'))
     await expect(card(sam, 'Events').getByRole('row').nth(1)).toContainText(
-      /kim@example.com\s*Approved\s*auditor for sam@/,
+      /kim@example.com approved auditor for sam@/,
     )
 
     await open(sam, '/access/me')
-    await expect(card(sam, 'Roles')).toContainText('Ends in 2 h')
+    await expect(card(sam, 'Your temporary roles')).toContainText(/auditor\s*in 2 h/)
+    await open(sam, '/access?role=auditor&next=/admin/audit')
+    await expect(sam.getByRole('link', { name: 'Open Audit trail' })).toHaveAttribute('href', '/admin/audit')
+    await expect(sam.getByRole('dialog')).toHaveCount(0)
     await open(sam, '/access?next=//other.example')
-    await sam.getByRole('button', { name: 'Give up auditor' }).waitFor()
-    await expect(sam.getByRole('link', { name: /Continue/ })).toHaveCount(0)
-    await sam.getByRole('button', { name: 'Give up auditor' }).click()
+    await sam.getByRole('button', { name: 'End access: auditor' }).waitFor()
+    await expect(sam.getByRole('link', { name: /^Open/ })).toHaveCount(0)
+    const dialog = await openDialog(sam, 'End access: auditor')
+    await expect(dialog).toContainText('The grant of auditor to sam@example.com ends now')
+    await dialog.getByRole('button', { name: 'End access' }).click()
     await expect(sam.getByRole('navigation')).not.toContainText('Audit trail')
     await kim.context().close()
   })
@@ -72,22 +90,67 @@ test('break-glass gives the role at once, is marked in the audit trail and is se
     page.getByRole('link', { name: 'Request access' }).click(),
   ])
   await page.getByLabel('Reason').fill('Incident 12')
-  await page.getByRole('button', { name: 'Break the glass' }).click()
+  await page.getByRole('button', { name: 'Take emergency access' }).click()
   await expect(page.getByRole('heading', { level: 1 })).toHaveText('People')
 
   await open(page, '/admin/audit?person=olu@example.com')
   await expect(card(page, 'Events')).toContainText(
-    /Used a borrowed role\/admin\/people.*Granted: break-glass.*Incident 12/,
+    /opened \/admin\/people with the just-in-time role admin.*was granted admin without approval Emergency access “Incident 12”/,
   )
   await open(page, '/admin')
-  await expect(card(page, 'Notices')).toContainText(/Last sent\s*just now/)
+  await expect(card(page, 'Notifications')).toContainText('The latest was sent just now')
   await open(page, '/access')
-  await page.getByRole('button', { name: 'Give up admin' }).click()
-  await expect(card(page, 'My grants')).toContainText('None is in force')
+  await (await openDialog(page, 'End access: admin')).getByRole('button', { name: 'End access' }).click()
+  await expect(page.getByRole('navigation')).not.toContainText('People')
 })
 
 test('a person who may request no role is told whom to contact', async ({ page }) => {
   await signIn(page, 'noor', '/access')
-  await expect(card(page, 'Ask for a role')).toContainText('it-help@example.com')
+  await expect(page.getByRole('link', { name: 'it-help@example.com' })).toHaveAttribute(
+    'href',
+    'mailto:it-help@example.com',
+  )
+  await expect(page.getByRole('button', { name: 'Request access' })).toHaveCount(0)
   await expectAccessible(page)
+})
+
+test('a request from the dashboard shows as waiting there, on the 403 page and to the approver', async ({
+  page,
+  api,
+  expected,
+}) => {
+  expected.push(/403/)
+  await signIn(page, 'olu', '/access/me')
+  await expect(card(page, 'What you can open').getByRole('link', { name: 'Audit trail' })).toHaveCount(0)
+  const dialog = await openDialog(page, 'Request access')
+  await dialog.getByLabel('Role').selectOption('auditor')
+  await expectAccessible(page)
+  await submitWithReason(page, 'From the dashboard')
+  await expect(card(page, 'Your pending requests')).toContainText(/auditor for 1 hour.*the role admin/)
+
+  await page.goto('/admin/audit')
+  await expect(page.getByRole('heading')).toHaveText('Your request is waiting for approval')
+  await expect(page.getByRole('link', { name: 'Request access' })).toHaveCount(0)
+  await page.getByRole('link', { name: 'View your request' }).click()
+  await expect(page.getByRole('main')).toContainText('Your request for the role auditor is waiting')
+  await expect(page.getByRole('dialog')).toHaveCount(0)
+
+  await signIn(page, 'kim', '/access/me')
+  await expect(page.getByRole('main')).toContainText('One request is waiting for your approval')
+  const [{ id }] = (await api('olu', '/api/requests')).requests
+  await api('olu', `/api/requests/${id}/withdraw`, {})
+})
+
+test('the chosen duration stays when the role changes, as far as the role allows', async ({ page }) => {
+  await signIn(page, 'olu', '/access')
+  const dialog = await openDialog(page, 'Request access')
+  for (const [chosen, keptForAdmin] of [
+    ['15', '15'],
+    ['240', '60'],
+  ]) {
+    await dialog.getByLabel('Role').selectOption('auditor')
+    await dialog.getByLabel('Duration').selectOption(chosen)
+    await dialog.getByLabel('Role').selectOption('admin')
+    await expect(dialog.getByLabel('Duration')).toHaveValue(keptForAdmin)
+  }
 })

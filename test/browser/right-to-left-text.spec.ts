@@ -29,7 +29,7 @@ test('a right-to-left reason or comment sets its own direction, and not that of 
     ['kim', "/admin/people/ana.o'neil@example.com"],
   ]) {
     await signIn(page, person, path)
-    await expect(page.getByText(first).first()).toBeVisible()
+    await expect(page.getByRole('main').getByText(first).first()).toBeVisible()
     const leftEdges = await Promise.all([last, 'Jira', first].map(measureLeftEdge))
     expect(leftEdges, `the words from last to first, for ${person} on ${path}`).toEqual(
       leftEdges.toSorted((a, b) => a - b),

@@ -1,9 +1,18 @@
-import { card, expect, expectAccessible, polled, signIn, test } from './fixtures'
+import {
+  card,
+  expect,
+  expectAccessible,
+  openDialog,
+  polled,
+  signIn,
+  submitWithReason,
+  test,
+} from './fixtures'
 
 const ENDED = 'Your session has ended'
 const banner = (page, title) =>
   page.getByRole('alert').filter({ has: page.getByText(title, { exact: true }) })
-const emailField = (page) => page.getByLabel('Address', { exact: true })
+const emailField = (page) => page.getByLabel('Email', { exact: true })
 const showRoles = (page) => page.getByRole('button', { name: 'Show roles' }).click()
 const endSession = (page) => page.request.post('/_iap/end-session')
 
@@ -17,7 +26,7 @@ async function renew(page) {
 
 test('a session that ends with 401 is renewed, with typed input intact', async ({ page, expected }) => {
   expected.push(/401/)
-  await signIn(page, 'kim', '/admin/policy')
+  await signIn(page, 'kim', '/admin/policy?tab=tester')
   await emailField(page).fill('lee@example.com')
   await endSession(page)
   await showRoles(page)
@@ -29,7 +38,19 @@ test('a session that ends with 401 is renewed, with typed input intact', async (
   await expect.poll(() => popup.isClosed()).toBe(true)
   await expect(emailField(page)).toHaveValue('lee@example.com')
   await showRoles(page)
-  await expect(card(page, 'What if').getByRole('status')).toContainText('domain example.com')
+  await expect(card(page, 'Result')).toContainText('domain example.com')
+})
+
+test('a session is renewed from inside a dialog, which keeps what was typed', async ({ page, expected }) => {
+  expected.push(/401/)
+  await signIn(page, 'kim', '/admin/people/lee@example.com')
+  const dialog = await openDialog(page, 'Grant role')
+  await endSession(page)
+  await submitWithReason(page, 'Typed before the session ended')
+  await expect(dialog).toContainText(ENDED)
+  await renew(page)
+  await expect(dialog).not.toContainText(ENDED)
+  await expect(dialog.getByLabel('Reason')).toHaveValue('Typed before the session ended')
 })
 
 test('a session that ends with a redirect is renewed by signing in again', async ({
@@ -54,7 +75,7 @@ test('a session that ends with a redirect is renewed by signing in again', async
 test('the banner offers a link if the browser blocks the renewal window', async ({ page, expected }) => {
   expected.push(/401/)
   await page.addInitScript(() => (window.open = () => null))
-  await signIn(page, 'kim', '/admin/policy')
+  await signIn(page, 'kim', '/admin/policy?tab=tester')
   await endSession(page)
   await showRoles(page)
   await page.getByRole('button', { name: 'Renew session' }).click()
@@ -66,7 +87,7 @@ test('the banner offers a link if the browser blocks the renewal window', async 
 
 test('being offline is not an ended session', async ({ page, context, expected }) => {
   expected.push(/ERR_INTERNET_DISCONNECTED/)
-  await signIn(page, 'kim', '/admin/policy')
+  await signIn(page, 'kim', '/admin/policy?tab=tester')
   await context.setOffline(true)
   await showRoles(page)
   await expect(banner(page, 'You seem to be offline')).toBeVisible()
@@ -78,7 +99,7 @@ test('being offline is not an ended session', async ({ page, context, expected }
 
 test('the app’s own 401 is not an ended session', async ({ page, expected }) => {
   expected.push(/401/)
-  await signIn(page, 'kim', '/admin/policy')
+  await signIn(page, 'kim', '/admin/policy?tab=tester')
   const query = '?gcp-iap-mode=SECURE_TOKEN_TEST&iap-secure-token-test-type=PAST_EXPIRATION'
   await page.route('**/explain', (route) => route.continue({ url: route.request().url() + query }))
   await showRoles(page)
@@ -93,8 +114,9 @@ for (const { id, identity, mode } of [
 ]) {
   test(`${identity} signs out with IAP’s mode ${mode}`, async ({ page }) => {
     await signIn(page, id)
-    await page.getByRole('banner').locator('summary').press('Enter')
-    await expect(page.getByText('lives on')).toBeVisible()
+    await page.getByRole('button', { name: /^Account/ }).press('Enter')
+    await expect(page.getByText('You stay signed in to')).toBeVisible()
+    await expectAccessible(page)
     await Promise.all([
       page.waitForRequest(new RegExp(mode)),
       page.getByRole('link', { name: 'Sign out' }).click(),

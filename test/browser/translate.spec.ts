@@ -1,6 +1,6 @@
 // The pages keep working while the browser translates them.
 import { EVERY_PATH } from './built-in-paths'
-import { card, expect, open, signIn, startSession, test } from './fixtures'
+import { card, expect, open, openDialog, signIn, startSession, submitWithReason, test } from './fixtures'
 import { expectLiteralsKept, translate } from './translate'
 
 test('every page lets the browser translate its prose, and nothing else', async ({ page, expected }) => {
@@ -34,16 +34,16 @@ test('the translated audience page updates as its field changes', async ({ page 
   }
 })
 
-test('the translated what-if tester replaces one person’s result with the next', async ({ page }) => {
-  await signIn(page, 'kim', '/admin/policy')
+test('the translated tester replaces one person’s result with the next', async ({ page }) => {
+  await signIn(page, 'kim', '/admin/policy?tab=tester')
   await translate(page)
-  const tester = card(page, 'What if')
+  const tester = page.getByRole('tabpanel')
   for (const [email, message, absentMessage] of [
-    ['sam@example.com', 'also requires the access level', 'Denied'],
-    ['former@example.com', 'Denied by the rule', 'also requires'],
-    ['a@other.example', 'Needs a matching', 'Denied'],
+    ['sam@example.com', 'corp_device is missing', 'denied'],
+    ['former@example.com', 'denied by the rule', 'is missing'],
+    ['a@other.example', 'No rule for this role matches', 'denied'],
   ]) {
-    await tester.getByLabel('Address', { exact: true }).fill(email)
+    await tester.getByLabel('Email', { exact: true }).fill(email)
     await tester.getByRole('button', { name: 'Show roles' }).click()
     await expect(tester.getByRole('status')).toContainText(message)
     await expect(tester.getByRole('status')).not.toContainText(absentMessage)
@@ -57,12 +57,12 @@ test('translated lists, forms and the session banner update as their data change
   expected.push(/401/)
   await signIn(page, 'kim', '/admin/people/pat%40example.com')
   await translate(page)
-  const form = card(page, 'Grant a role')
   for (const role of ['viewer', 'auditor']) {
+    const form = await openDialog(page, 'Grant role')
     await form.getByLabel('Role').selectOption(role)
-    await form.getByLabel('Reason').fill('Translated')
-    await form.getByRole('button').click()
-    await expect(form.getByRole('alert')).toContainText(`Granted ${role} to pat@example.com.`)
+    await submitWithReason(page, 'Translated')
+    await expect(form).toContainText(`You granted ${role} to pat@example.com.`)
+    await form.getByRole('button', { name: 'Done' }).click()
     await page.getByRole('button', { name: `Revoke ${role}` }).click()
     await page.getByRole('dialog').getByLabel('Reason').fill('No longer needed')
     await page.getByRole('dialog').getByRole('button', { name: 'Revoke' }).click()
@@ -70,7 +70,8 @@ test('translated lists, forms and the session banner update as their data change
   }
   await page.evaluate(() => (window.open = () => null))
   await page.request.post('/_iap/end-session')
-  await form.getByRole('button').click()
+  await openDialog(page, 'Grant role')
+  await submitWithReason(page, 'Too late')
   await page.getByRole('button', { name: 'Renew session' }).click()
   await expect(page.getByRole('link', { name: 'Renew in a new tab' })).toBeVisible()
 })

@@ -1,6 +1,6 @@
 import { afterAll, expect, it, onTestFinished } from 'vitest'
 import { lockTable, POSTGRES_URL, query } from '../support/postgres'
-import { external, onCorpDevice, person } from '../support/tokens'
+import { external, onCorpDevice, person, workforce } from '../support/tokens'
 import { kim, startWithDatabase } from './fixtures'
 import { act, REQUEST_POLICY, requestRole } from './request-fixtures'
 
@@ -50,7 +50,7 @@ it('a refusal leads to a request, an approval gives the role, and ending access 
   expect(Date.parse(approved.expiresAt) - Date.parse(approved.decisions[0].at)).toBe(3_600_000)
   expect((await act(app, joe, request, 'reject')).status, 'a second decision').toBe(409)
   expect((await app.request('/admin/audit', { as: sam })).status).toBe(200)
-  expect((await app.page('/access/me', sam)).body).toMatch(/Ends .*in 1 h/)
+  expect((await app.page('/access/me', sam)).text).toMatch(/Expires in 1 h/)
 
   await requestRole(app, sam)
   expect(await list(app, kim, 'to_decide')).toMatchObject([{ heldBefore: [{ role: 'auditor' }] }])
@@ -66,6 +66,51 @@ it('a refusal leads to a request, an approval gives the role, and ending access 
     ...['request.created', 'request.approved', 'grant.created'],
     ...['request.created', 'grant.revoked', 'request.withdrawn'],
   ])
+})
+
+it('a refusal says that a request is waiting, for as long as it is pending', async () => {
+  const as = person('waiting', onCorpDevice)
+  const refusalAt = async (path, headers) => (await app.request(path, { as, headers })).json
+  const { json: request } = await requestRole(app, as)
+
+  expect(await refusalAt('/admin')).toMatchObject({
+    code: 'forbidden',
+    pendingRequest: { role: 'auditor', approvers: ['admin'] },
+    requestUrl: '/access?role=auditor&next=%2Fadmin',
+    nextStep: `Your request for the role auditor has been waiting since ${request.createdAt.slice(0, 16).replace('T', ' ')} UTC. It needs approval from somebody with the role admin.`,
+  })
+  expect(await refusalAt('/api/admin/audit'), 'a handler').toHaveProperty('pendingRequest')
+  expect(await refusalAt('/admin/people'), 'another role').not.toHaveProperty('pendingRequest')
+  expect(await refusalAt('/admin', { 'sec-purpose': 'prefetch' })).not.toHaveProperty('pendingRequest')
+
+  await act(app, as, request, 'withdraw')
+  expect(await refusalAt('/admin'), 'after a withdrawal').not.toHaveProperty('pendingRequest')
+})
+
+it.skipIf(!POSTGRES_URL)('a refusal is still a 403 if the pending requests cannot be read', async () => {
+  const as = person('patient')
+  const { json: request } = await requestRole(app, as)
+  const unlock = await lockTable(app.databaseUrl, 'iap_admin_requests')
+  const { json: refusal } = await app.request('/admin', { as }).finally(unlock)
+  await act(app, as, request, 'withdraw')
+
+  expect(refusal).toMatchObject({ status: 403, requestUrl: '/access?role=auditor&next=%2Fadmin' })
+  expect(refusal).not.toHaveProperty('pendingRequest')
+})
+
+it('a grantor and an approver who have no email are shown by their workforce principal', async () => {
+  const approver = { ...workforce('staff', 'boss'), email: undefined, ...onCorpDevice }
+  const principal = approver.workforce_identity.iam_principal
+  const as = person('named')
+  await app.post('/api/admin/grants', { subject: principal, role: 'admin', reason: 'Why' })
+  await act(app, approver, (await requestRole(app, as)).json, 'approve')
+
+  const names = { [approver.sub]: principal }
+  const details = await app.get('person?name=named@example.com')
+  expect(details.names).toEqual(names)
+  expect(details.accounts[0].reasons[0].reason).toContain(`Granted by ${principal} until`)
+  expect((await app.get('grants')).names).toEqual(names)
+  expect((await app.request('/api/requests', { as })).json.names).toEqual(names)
 })
 
 it.each([
@@ -110,7 +155,7 @@ it.each([
   ['does not repeat the name of an unknown role', false, 'no-such-role', person('pat')],
 ])('a link to the request form %s', async (_, hasWarning, role, as) => {
   const { text } = await app.page(`/access?role=${role}`, as)
-  expect(text.includes(`The policy does not let you ask for ${role}.`)).toBe(hasWarning)
+  expect(text.includes(`The policy does not let you request ${role}.`)).toBe(hasWarning)
 })
 
 it('approving or withdrawing a request that does not exist gives 404', async () => {
@@ -185,7 +230,7 @@ it('break-glass gives the role at once, subject to `require`, with a warning, an
   expect((await grant(breakGlass.expiresAt)).json.isBorrowed).toBe(true)
   const { json: pending } = await requestRole(app, person('other'))
   for (const as of [olu, person('pat', onCorpDevice)]) {
-    expect((await act(app, as, pending, 'approve')).json.detail).toContain('borrowed')
+    expect((await act(app, as, pending, 'approve')).json.detail).toContain('just-in-time')
     expect(await list(app, as, 'to_decide')).toEqual([])
   }
 })

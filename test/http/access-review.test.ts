@@ -112,7 +112,7 @@ it.skipIf(!POSTGRES_URL)(
     expect((await previewPolicy(app, POLICY)).checked).toBe(1206)
     expect((await app.review('', ana)).filter(({ person }) => /^p\d/.test(person))).toHaveLength(1200)
     const countMarks = async (path) =>
-      (await app.page(path, ana)).body.match(/data-tone="warn"><span>Not seen for 90 days/g)?.length ?? 0
+      (await app.page(path, ana)).body.match(/data-tone="warn"><span>No visit for 90 days/g)?.length ?? 0
     expect(await countMarks('/admin/review?role=viewer&page=2')).toBe(200)
     expect(await countMarks('/admin/review?role=admin')).toBe(0)
   },

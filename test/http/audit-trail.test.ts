@@ -125,7 +125,7 @@ it('a refusal’s event has its cause, and the reference that the person was sho
       {
         detail: {
           reference: json.reference,
-          cause: expect.stringMatching(/line 5.*requires the access level corp_device/),
+          cause: expect.stringMatching(/corp_device is missing.*line 5/),
         },
       },
     ])
@@ -217,7 +217,7 @@ it.skipIf(!POSTGRES_URL)(
     await query(app.databaseUrl, "update iap_admin_reviews set completed_at = now() - interval '100 days'")
     const recentReview = await signOff()
 
-    const [, statements] = /## Retention.*?```sql(.*?)```/s.exec(readFileSync('docs/database.md', 'utf8'))
+    const [, statements] = /## Retention.*?```sql(.*?)```/s.exec(readFileSync('docs/backup.md', 'utf8'))
     await query(
       app.databaseUrl,
       `set timezone = 'Pacific/Kiritimati'; ${statements.replaceAll('2025-01-01', cutOff)}`,

@@ -78,7 +78,7 @@ it('an active break-glass is flagged with its reason, and its holder can neither
     (await app.review()).find(({ person, role }) => person === olu.email && role === 'admin'),
   ).toMatchObject({
     flags: 'break_glass_active',
-    why: expect.stringMatching(/^Took admin by break-glass until .*, with the reason “Why”\./),
+    why: expect.stringMatching(/^Has admin through emergency access .* until .*, with the reason “Why”\./),
     expires: expiresAt,
   })
 

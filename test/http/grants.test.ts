@@ -65,7 +65,9 @@ it('a revocation takes a reason, which its event keeps apart from the reason for
   const { id } = (await grant({ email: 'moved@example.com' })).json
   const path = `/api/admin/grants/${id}/revoke`
   for (const body of [{}, { reason: '\u200b' }]) {
-    expect((await app.post(path, body)).json.fields).toEqual({ reason: expect.stringContaining('Say why') })
+    expect((await app.post(path, body)).json.fields).toEqual({
+      reason: expect.stringContaining('Enter a reason'),
+    })
   }
   expect(await app.get(`grants/${id}/revoke`)).toEqual({ warnings: [] })
   expect((await app.post(path, { reason: ' Changed teams ' })).status).toBe(204)

@@ -2,6 +2,8 @@ import { once } from 'node:events'
 import { connect } from 'node:net'
 import { text } from 'node:stream/consumers'
 import { afterAll, describe, expect, it } from 'vitest'
+import { accountTagOf } from '@/lib/server/http/account-check'
+import { ACCOUNT_HEADER } from '@/lib/server/http/account-header'
 import { startApp } from '../support/app'
 import { AUDIENCE, createKey, person } from '../support/tokens'
 
@@ -319,4 +321,22 @@ describe('with its size limits, the app', () => {
 
 it('the app has printed nothing to stderr during these tests', () => {
   expect(app.stderr).toBe('')
+})
+
+describe('a request from a page that was rendered for an account', () => {
+  const fromPageOf = (claims) => ({ [ACCOUNT_HEADER]: accountTagOf({ subject: claims.sub }) })
+
+  it('passes for that account', async () => {
+    expect((await app.request('/api/me', { as: kim, headers: fromPageOf(kim) })).status).toBe(200)
+  })
+
+  it('is refused for another account, and does not become the page’s account', async () => {
+    const response = await app.request('/api/admin/status', { as: person('sam'), headers: fromPageOf(kim) })
+    expect(response).toMatchObject({ status: 409, code: 'account_changed' })
+    expect(response.json.detail).toContain('sam@example.com')
+  })
+
+  it('still needs a token', async () => {
+    expect((await app.request('/api/me', { headers: fromPageOf(kim) })).code).toBe('missing_token')
+  })
 })

@@ -57,9 +57,9 @@ describe.skipIf(!POSTGRES_URL)('notifications', () => {
     await expect.poll(notifications).toHaveLength(3)
     expect(
       notifications()
-        .map((text) => /asks for|rejected|BREAK-GLASS/.exec(text)[0])
+        .map((text) => /requested|rejected|BREAK-GLASS/.exec(text)[0])
         .sort(),
-    ).toEqual(['BREAK-GLASS', 'asks for', 'rejected'])
+    ).toEqual(['BREAK-GLASS', 'rejected', 'requested'])
     for (const text of notifications()) expect(text).toMatch(/^[^<]+\nhttps:\/\/admin.example.com\/access$/)
     expect(chat.throttled).toBe(0)
   })
@@ -71,10 +71,10 @@ describe.skipIf(!POSTGRES_URL)('notifications', () => {
     await act(app, kim, auditor, 'approve')
     for (const request of [auditor, admin]) await act(app, olu, request, 'withdraw', { status: 'approved' })
     await expect
-      .poll(() => chat.messages.slice(3).map((text) => /gave up .*/.exec(text)[0]))
+      .poll(() => chat.messages.slice(3).map((text) => /ended their .*/.exec(text)[0]))
       .toEqual([
-        'gave up the borrowed auditor, and still holds the role another way.',
-        'gave up admin early.',
+        'ended their just-in-time access to auditor, but still holds the role in another way.',
+        'ended their just-in-time access to admin early.',
       ])
   })
 
@@ -86,7 +86,7 @@ describe.skipIf(!POSTGRES_URL)('notifications', () => {
       .poll(() => chat.messages)
       .toEqual([
         expect.stringContaining(
-          'granted viewer to new@example.com directly, without an end. Reason: “‹!channel›”',
+          'granted viewer to new@example.com directly, with no expiry. Reason: “‹!channel›”',
         ),
         expect.stringContaining('revoked a grant of viewer from new@example.com. Reason: “‹!here›”'),
       ])
@@ -108,7 +108,7 @@ describe.skipIf(!POSTGRES_URL)('notifications', () => {
     chat.fault = [500, `No such hook: ${chat.url}`]
     expect((await requestRole(app, person('ivy'), { role: 'admin' })).status).toBe(201)
     await expect.poll(outboxStatus).toMatchObject({ waiting: 1, failure: expect.stringContaining('500') })
-    expect((await app.page('/admin', kim)).body).toMatch(/Notices are not being sent.*answered 500/)
+    expect((await app.page('/admin', kim)).body).toMatch(/Notifications are not being sent.*answered 500/)
     expect(app.stdout + app.stderr + JSON.stringify(await app.get('status'))).not.toMatch(
       new RegExp(`s3cret|${chat.host}`),
     )
@@ -120,7 +120,7 @@ describe.skipIf(!POSTGRES_URL)('notifications', () => {
     app = await start()
     await expect
       .poll(() => chat.messages)
-      .toEqual([expect.stringMatching(/BREAK-GLASS: ivy@example.com took admin/)])
+      .toEqual([expect.stringMatching(/BREAK-GLASS: ivy@example.com used emergency access to get admin/)])
     await expect.poll(outboxStatus).toMatchObject({ waiting: 0, failure: null })
   })
 })

@@ -52,7 +52,7 @@ describe.skipIf(!POSTGRES_URL)('after two instances start with a changed policy'
     ])
     await app.printed(/has the hash/)
     expect((await app.page('/admin/policy', kim)).text).toMatch(
-      /In force since.*rev-2.*Widens.*out@other.example.*first policy on record/,
+      /It was deployed.*rev-2.*More access.*out@other.example.*first policy that was recorded/,
     )
   })
 
@@ -63,7 +63,7 @@ describe.skipIf(!POSTGRES_URL)('after two instances start with a changed policy'
       'viewer holds',
     ])
     expect((await app.get('status')).warnings).toContainEqual(
-      expect.stringMatching(/no role billing, but grants of it/),
+      expect.stringMatching(/no role billing, but there are active grants of it/),
     )
   })
 

@@ -25,7 +25,7 @@ it('a preview lists who gains and loses a role, counts their grants, and changes
     { subject: noor.sub, email: null, gained: [], lost: ['billing'] },
   ])
   expect(changed.warnings).toEqual([
-    { line: null, message: expect.stringMatching(/billing.*would give nothing/) },
+    { line: null, message: expect.stringMatching(/billing.*no longer have any effect/) },
     { line: 11, message: expect.stringContaining('accounts.google.com:1') },
   ])
   expect(await app.roles(ana)).toContain('auditor')
@@ -44,7 +44,7 @@ it('a preview warns when nobody would be admin, and when it cannot know a groupâ
     messagesIn(
       await preview(POLICY.replace('email: [kim@example.com, sam@example.com]', 'group: ops@example.com')),
     ),
-  ).toMatch(/^Nobody would be admin any more, as far.*\nThe members of ops@example.com cannot be known/)
+  ).toMatch(/^Nobody would be admin any more, as far.*\nThe members of ops@example.com are not known/)
 })
 
 it('a preview accepts the same files as start-up, up to 1 MiB, and lists the errors of any other', async () => {

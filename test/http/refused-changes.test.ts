@@ -37,8 +37,8 @@ it.each([
 it.each([
   ['approve', 'one’s own request', kim, /their own/],
   ['reject', 'one’s own request', kim, /their own/],
-  ['approve', 'with a just-in-time role', olu, /comes from a request/],
-  ['reject', 'with a just-in-time role', olu, /comes from a request/],
+  ['approve', 'with a just-in-time role', olu, /just-in-time role cannot/],
+  ['reject', 'with a just-in-time role', olu, /just-in-time role cannot/],
 ])('an attempt to %s %s is refused and recorded', async (attempted, _, as, cause) => {
   const response = await act(app, as, kimsRequest, attempted)
   expect(response.status).toBe(403)

@@ -35,7 +35,11 @@ it.each([
   const links = [.../<nav.*<\/nav>/.exec(answers[0].body)[0].matchAll(/href="([^"]+)"/g)].map(
     ([, href]) => href,
   )
-  expect(links.filter((href) => PATHS.includes(href))).toEqual(linksAmong(PATHS.slice(0, count), count === 6))
+  // Only those who can open the status page have a link to the audience page.
+  const linkedPaths = PATHS.slice(0, count).filter((path) => path !== '/audience' || count > 2)
+  expect(links.filter((href) => PATHS.includes(href)).sort()).toEqual(
+    linksAmong(linkedPaths, count === 6).sort(),
+  )
 })
 
 describe('a role refusal', () => {
@@ -48,26 +52,36 @@ describe('a role refusal', () => {
     )
   })
 
-  it('names the access level when that is all that is missing, and the log says why', async () => {
-    const { json } = await app.request('/admin/people', { as: person('sam') })
-    expect(json).toMatchObject({
+  it('gives the same cause as the log, the audit event, the tester and the dashboard', async () => {
+    const as = person('sam')
+    const { json: refusal } = await app.request('/admin/audit', { as })
+    const { json: tested } = await app.request('/api/admin/explain', { as: kim, body: { claims: as } })
+    const { reason, nextStep } = tested.reasons.find(({ role }) => role === 'auditor')
+    const shownReason = reason.replace(/ \(line \d+\)/, '')
+
+    expect(reason).toMatch(/corp_device is missing.*admin, which includes auditor/)
+    expect(refusal).toMatchObject({
       code: 'forbidden',
-      role: 'admin',
+      role: 'auditor',
       accessLevels: [CORP_DEVICE],
-      detail: expect.stringContaining('corp_device'),
+      detail: `This needs the role auditor, which sam@example.com does not hold. ${shownReason}`,
+      nextStep: `${nextStep} If you cannot, contact help@example.com.`,
     })
     await expect
-      .poll(() => app.logs().find(({ reference }) => reference === json.reference))
-      .toMatchObject({ email: 'sam@example.com', reason: expect.stringContaining('also requires') })
+      .poll(() => app.logs().find(({ reference }) => reference === refusal.reference))
+      .toMatchObject({ email: 'sam@example.com', reason })
+    const event = app.logs().find(({ audit }) => audit?.detail.reference === refusal.reference)
+    expect(event.audit.detail.cause).toBe(reason)
+    expect((await app.page('/access/me', as)).text).toContain('which includes auditor')
   })
 
   it('says so when an unverified email is the only cause', async () => {
     const refusalAt = async (path) => (await app.request(path, { as: external('ana@example.com') })).json
     expect(await refusalAt('/admin/policy')).toMatchObject({
-      detail: expect.stringContaining('address is not verified'),
-      nextStep: expect.stringContaining('Verify it'),
+      detail: expect.stringContaining('email is not verified'),
+      nextStep: expect.stringContaining('Verify the email'),
     })
-    expect((await refusalAt('/admin/people')).detail).not.toContain('verified')
+    expect((await refusalAt('/admin/people')).nextStep).not.toContain('Verify')
   })
 
   it.each(['/admin/people/', '/admin/people.rsc', '/admin/%70eople', '/admin/./people'])(
@@ -109,6 +123,11 @@ describe('the what-if tester', () => {
       ['viewer'],
     ],
     ['a workforce pool', { identity: { source: 'workforce', provider: 'staff' } }, ['viewer']],
+    [
+      'the short name of an access level',
+      { identity: { email: 'sam@example.com', accessLevels: ['corp_device'] } },
+      ['admin', 'auditor', 'viewer'],
+    ],
     ['the claims of a token', { claims: kim }, ['admin', 'auditor', 'viewer']],
   ])('decides the roles for %s', async (_, body, roles) => {
     const { json } = await explain(body)
@@ -121,16 +140,28 @@ describe('the what-if tester', () => {
     ['identity', {}],
     ['claims', { claims: { email: 'a@example.com' } }],
     ['identity.emial', { identity: { emial: 'a@example.com' } }],
-    ['identity.accessLevels.0', { identity: { accessLevels: ['corp_device'] } }],
+    ['identity.accessLevels.0', { identity: { accessLevels: ['corp'] } }],
+    ['identity', { identity: {}, person: 'kim@example.com' }],
+    ['groups', { person: 'kim@example.com', groups: ['a@example.com'] }],
   ])('names the invalid field %s', async (field, body) => {
     const { status, json } = await explain(body)
     expect({ status, fields: Object.keys(json.fields) }).toEqual({ status: 400, fields: [field] })
   })
+
+  it('says that testing a stored person needs a database', async () => {
+    const { json } = await app.request('/api/admin/explain', { as: kim, body: { person: 'kim@example.com' } })
+    expect(json).toMatchObject({ status: 400, fields: { person: expect.stringContaining('no database') } })
+  })
 })
 
 it.each([
-  ['a missing email', 'is missing', { sub: 'sts.google.com:1' }, 'google.email'],
-  ['an unverified email', 'is not verified', external('m@example.com'), 'Verify it with your provider'],
+  ['a missing email', 'has no email', { sub: 'sts.google.com:1' }, 'google.email'],
+  [
+    'an unverified email',
+    'is not verified',
+    external('m@example.com'),
+    'Verify it with your sign-in provider',
+  ],
   [
     'claims near the cookie limit',
     'cookie limit',
@@ -141,7 +172,7 @@ it.each([
     'claims that cannot be read',
     'could not be read',
     external('m@example.com', '{broken'),
-    'give no role: gcip',
+    'ignores them: gcip',
   ],
 ])('the dashboard warns of %s, and gives the remedy', async (_, title, as, remedy) => {
   expect((await app.page('/access/me', as)).text).toMatch(new RegExp(`${title}.{0,400}${remedy}`))

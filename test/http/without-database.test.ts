@@ -30,7 +30,7 @@ it('no refusal offers an access request, and the page and the log say that reque
   const { json: refusal } = await app.request('/admin/audit', { as: lee })
   expect(refusal.code).toBe('forbidden')
   expect(refusal).not.toHaveProperty('requestUrl')
-  expect(app.stdout).toMatch(/"WARNING".*Nobody can ask for the role auditor/)
+  expect(app.stdout).toMatch(/"WARNING".*Nobody can request the role auditor/)
 })
 
 it('the access review lists the people whom the policy names, and its export is logged', async () => {
@@ -43,13 +43,13 @@ it('the access review lists the people whom the policy names, and its export is 
   await app.printed(/audit.exported.*iap:export.finished/s)
 })
 
-it('a policy preview warns that it knows nobody', async () => {
+it('a policy preview warns that it does not know who has signed in', async () => {
   expect(await previewPolicy(app, POLICY)).toMatchObject({
     checked: 0,
-    warnings: [{ message: expect.stringContaining('knows nobody') }],
+    warnings: [{ message: expect.stringContaining('does not know who has signed in') }],
   })
 })
 
 it('the dashboard names the rule that gives a role, without its line number', async () => {
-  expect((await app.page('/access/me', ana)).body).toMatch(/Given by the rule for address(?!.*\(line \d)/)
+  expect((await app.page('/access/me', ana)).body).toMatch(/Given by the rule for email(?!.*\(line \d)/)
 })

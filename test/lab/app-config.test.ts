@@ -33,7 +33,7 @@ it('/ leads to the company’s home page for those who may open it, and the dash
     ['/', lee],
     ['/access/me', sue],
   ]) {
-    expect((await app.page(path, as)).text).toContain('Who you are')
+    expect((await app.page(path, as)).text).toContain('What you can open')
   }
   expect(await linksFor(sue)).toContain('href="/access/me"')
 })

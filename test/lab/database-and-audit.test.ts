@@ -83,6 +83,39 @@ describe('the company’s events', () => {
   })
 })
 
+describe('audit() names its caller', () => {
+  const eventsFor = async (target) => (await get(`audit?target=${encodeURIComponent(target)}`)).events
+
+  it('at the end of a streamed response, for each of two callers at once', async () => {
+    const download = (as, rows) => app.request(`/api/lab/export?target=${as.email}.csv&rows=${rows}`, { as })
+    expect(await Promise.all([download(sue, 3), download(kim, 2)])).toMatchObject([
+      { body: '1\n2\n3\n' },
+      { body: '1\n2\n' },
+    ])
+    expect(await eventsFor(`${sue.email}.csv`)).toMatchObject([{ actor: sue.email, detail: { rows: 3 } }])
+    expect(await eventsFor(`${kim.email}.csv`)).toMatchObject([{ actor: kim.email, detail: { rows: 2 } }])
+  })
+
+  it('when the client cancels a streamed response', async () => {
+    const { outgoing, answer } = app.open('/api/lab/export?target=endless&rows=Infinity', { as: sue })
+    outgoing.on('response', () => outgoing.destroy()).end()
+    await expect(answer).rejects.toThrow()
+    await expect
+      .poll(() => eventsFor('endless'))
+      .toMatchObject([{ action: 'export.cancelled', actor: sue.email }])
+  })
+
+  it('in a page’s after()', async () => {
+    await app.page('/lab/invoices/7', sue)
+    await expect.poll(() => eventsFor('invoice 7')).toMatchObject([{ actor: sue.email }])
+  })
+
+  it('in onStart, as the deployment', async () => {
+    const other = await startAnother({ LAB_AUDIT_START: '1' })
+    expect(loggedEvents(other, 'the lab')).toMatchObject([{ audit: { actor: 'deployment' } }])
+  })
+})
+
 it('without a database, an event is logged and a query is refused', async () => {
   const other = await startAnother()
   expect((await postEvent(other)).status).toBe(204)

@@ -46,6 +46,13 @@ it('the middleware checks the role of a page that intercepts another', async () 
   })
 })
 
+it('an intercepting route without an entry shares its target’s, and is not listed as a page', async () => {
+  const support = { served: 'support', gated: 'support' }
+  expect(await resolve('/lab/invoices/1', { 'next-url': '/lab/feed' })).toEqual(support)
+  expect((await resolve('/lab/feed/(..)invoices/1')).gated).toBe('support')
+  expect((await app.page('/admin/policy', kim)).body).not.toContain('(..)invoices')
+})
+
 it('no layout is shown without its role, under Next’s data paths or to the router', async () => {
   const buildId = readFileSync(`${LAB}/dist/app/.next/BUILD_ID`, 'utf8')
   expect((await app.request(`/_next/data/${buildId}/lab/docs/a/b.json`, { as: lee })).code).toBe('not_found')

@@ -26,10 +26,10 @@ describe('a page for either of two roles', () => {
     expect(await linksFor(sue)).toMatch(/aria-label="Money".*Bills.*Administration/)
     expect(await linksFor(lee)).not.toContain('Bills')
     const row = /Bills.{0,200}\/lab\/bills.*?<\/tr>/.exec(
-      (await app.page('/admin/policy', kim)).body.split('Pages by role')[2],
+      (await app.page('/admin/policy', kim)).body.split('Which role opens which page')[2],
     )[0]
     expect(
-      [...row.matchAll(/data-column="([^"]+)"(?:(?!<\/td>).)*Opens/g)].map(([, role]) => role).sort(),
+      [...row.matchAll(/data-column="([^"]+)"(?:(?!<\/td>).)*Can open/g)].map(([, role]) => role).sort(),
     ).toEqual(['admin', 'billing', 'support'])
   })
 
@@ -56,7 +56,7 @@ it('the status page shows the build’s warnings about missing checks, and their
   expect((await app.page('/admin', kim)).text).toContain(
     'app/api/lab/open/route.ts: GET does not start by awaiting its check',
   )
-  expect((await app.page('/admin', sue)).text).toMatch(/^(?!.*lab\/open).*The build found a fault/s)
+  expect((await app.page('/admin', sue)).text).toMatch(/^(?!.*lab\/open).*The build reported a warning/s)
 })
 
 it('the status page and the log warn of roles that a handler or an action names and the policy lacks', async () => {

@@ -20,6 +20,12 @@ it.each([
     'no-restricted-syntax',
   ],
   [
+    'a forbid() that is not awaited',
+    'app/admin/page.tsx',
+    "import { forbid } from '@/lib/server/access'\nvoid forbid('No.')",
+    'no-restricted-syntax',
+  ],
+  [
     'a page that imports the emulator',
     'app/admin/page.tsx',
     "import '@/cli/emulator/token-signer'",

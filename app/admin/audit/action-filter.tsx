@@ -1,11 +1,30 @@
 import type { ComponentProps, ReactNode } from 'react'
 import useSWR from 'swr'
 import { request } from '@/lib/client/request'
-import { BUILT_IN_ACTIONS, isBuiltInAction } from '@/lib/store/model/audit-event'
+import { BUILT_IN_ACTIONS, isBuiltInAction, type BuiltInAction } from '@/lib/store/model/audit-event'
+import { Disclosure } from '../../_components/blocks'
 import { Fields } from '../../_components/field'
 import { Literal, Text } from '../../_components/text'
-import { ACTION_LABELS } from './event-description'
 import { AUDIT_API } from './event-list'
+
+const ACTION_LABELS: Record<BuiltInAction, string> = {
+  'grant.created': 'Role granted',
+  'grant.revoked': 'Role revoked',
+  'request.created': 'Access requested',
+  'request.approved': 'Request approved',
+  'request.rejected': 'Request rejected',
+  'request.withdrawn': 'Request withdrawn',
+  'access.denied': 'Access refused',
+  'person.seen': 'Visit',
+  'audit.exported': 'Export started',
+  'iap:policy.changed': 'Policy changed',
+  'iap:role.used': 'Just-in-time role used',
+  'iap:person.offboarded': 'Offboarding',
+  'iap:person.returned': 'Visit after offboarding',
+  'iap:change.refused': 'Change refused',
+  'iap:export.finished': 'Export finished',
+  'iap:review.completed': 'Review completed',
+}
 
 interface Props {
   chosen: readonly string[]
@@ -18,10 +37,7 @@ export function ActionFilter({ chosen, bindAction }: Props): ReactNode {
   })
   const actions = [...new Set([...BUILT_IN_ACTIONS, ...(data?.actions ?? []), ...chosen])].filter(Boolean)
   return (
-    <details>
-      <summary>
-        <Text>{`Actions: ${chosen.map(labelOf).join(', ') || 'all'}`}</Text>
-      </summary>
+    <Disclosure label={`Actions: ${chosen.map(labelOf).join(', ') || 'all'}`}>
       <Fields>
         {actions.map((action) => (
           <label key={action}>
@@ -30,10 +46,10 @@ export function ActionFilter({ chosen, bindAction }: Props): ReactNode {
           </label>
         ))}
       </Fields>
-    </details>
+    </Disclosure>
   )
 }
 
 function labelOf(action: string): string {
-  return isBuiltInAction(action) ? ACTION_LABELS[action][0] : action
+  return isBuiltInAction(action) ? ACTION_LABELS[action] : action
 }

@@ -4,7 +4,7 @@ import Link from 'next/link'
 import type { ReactNode } from 'react'
 import { toQueryString } from '@/lib/client/use-paged-list'
 import { useUrlFilter } from '@/lib/client/use-url-filter'
-import { Card, Row } from '../../_components/blocks'
+import { Row } from '../../_components/blocks'
 import { Field, Fields } from '../../_components/field'
 import { Form } from '../../_components/form'
 import { Notice } from '../../_components/notice'
@@ -36,48 +36,60 @@ export function AuditTrail(): ReactNode {
 
   return (
     <>
-      <Card title="Filter">
-        <Form>
-          <Fields>
-            <Field label="Person" hint="Type part of a name, email or account ID.">
-              {(control) => <input {...control} {...bind('person')} type="search" dir="auto" />}
-            </Field>
-            <Field label="Target" hint="A whole path or record.">
-              {(control) => <input {...control} {...bind('target')} type="search" />}
-            </Field>
-            <Field label="From (UTC)" error={errors?.from}>
-              {(control) => <input {...control} {...bind('from')} type="date" />}
-            </Field>
-            <Field label="To (UTC)" error={errors?.to}>
-              {(control) => <input {...control} {...bind('to')} type="date" />}
-            </Field>
-          </Fields>
-          <PersonSuggestions search={person} onChoose={(name) => set('person', name)} />
-          <Row>
-            <label>
-              <input type="checkbox" {...bindCheckbox('breakGlass', 'true')} /> Only emergency access
-              (break-glass)
-            </label>
-            <label>
-              <input type="checkbox" {...bindCheckbox('visits', 'true')} disabled={lists.action.length > 0} />{' '}
-              Show visits
-            </label>
-          </Row>
-          <ActionFilter chosen={lists.action} bindAction={(action) => bindCheckbox('action', action)} />
-        </Form>
-        {(grant || request) && (
-          <Notice tone={(errors?.grant ?? errors?.request) ? 'bad' : 'plain'}>
-            Only the events of one {grant ? 'grant' : 'request'}, and what was done under it.{' '}
-            <Link href="/admin/audit" prefetch={false}>
+      <Form>
+        <Fields>
+          <Field label="Person">
+            {(control) => (
+              <input
+                {...control}
+                {...bind('person')}
+                type="search"
+                dir="auto"
+                placeholder="Name, email or account ID"
+              />
+            )}
+          </Field>
+          <Field label="Target">
+            {(control) => (
+              <input {...control} {...bind('target')} type="search" placeholder="Such as /admin/audit" />
+            )}
+          </Field>
+          <Field label="From (UTC)" error={errors?.from}>
+            {(control) => <input {...control} {...bind('from')} type="date" />}
+          </Field>
+          <Field label="To (UTC)" error={errors?.to}>
+            {(control) => <input {...control} {...bind('to')} type="date" />}
+          </Field>
+        </Fields>
+        <PersonSuggestions search={person} onChoose={(name) => set('person', name)} />
+        <Row>
+          <label>
+            <input type="checkbox" {...bindCheckbox('breakGlass', 'true')} /> Only emergency access
+            (break-glass)
+          </label>
+          <label>
+            <input type="checkbox" {...bindCheckbox('visits', 'true')} disabled={lists.action.length > 0} />{' '}
+            Show visits
+          </label>
+        </Row>
+        <ActionFilter chosen={lists.action} bindAction={(action) => bindCheckbox('action', action)} />
+      </Form>
+      {(grant || request) && (
+        <Notice
+          tone={(errors?.grant ?? errors?.request) ? 'bad' : 'plain'}
+          action={
+            <Link href="/admin/audit" prefetch={false} data-button="plain">
               Show all events
             </Link>
-          </Notice>
-        )}
-      </Card>
+          }
+        >
+          This page shows one {grant ? 'grant' : 'request'}, and what was done with it.
+        </Notice>
+      )}
       {!errors && (grant || request) && (
         <GrantStory url={`${AUDIT_API}/story${toQueryString({ grant, request })}`} />
       )}
-      {!errors && <Chart url={`${AUDIT_API}/days${toQueryString(filter)}`} />}
+      {!errors && !grant && !request && <Chart url={`${AUDIT_API}/days${toQueryString(filter)}`} />}
       <EventList filter={filter} paged={paged} />
     </>
   )

@@ -3,7 +3,7 @@ import useSWR from 'swr'
 import { request, type RequestError } from '@/lib/client/request'
 import type { DayCount, EventCounts } from '@/lib/store/audit/event-counts'
 import { Card, Empty } from '../../_components/blocks'
-import { Message } from '../../_components/steady'
+import { Failure } from '../../_components/failure'
 import { Text } from '../../_components/text'
 import styles from './chart.module.css'
 
@@ -15,9 +15,9 @@ export function Chart({ url }: { url: string }): ReactNode {
   // While another filter loads, `data` is still that of the previous one.
   const total = data && !error && !isLoading ? data.total.toLocaleString('en') : '…'
   return (
-    <Card title="Events by day" action={<Text>{`Matching events: ${total}`}</Text>}>
+    <Card title="Events by day" action={<Text as="small">{`Matching events: ${total}`}</Text>}>
       <div className={styles.place}>
-        {error ? <Message error={error} /> : data ? <Bars days={data.days} /> : <Empty>Loading…</Empty>}
+        {error ? <Failure error={error} /> : data ? <Bars days={data.days} /> : <Empty>Loading…</Empty>}
       </div>
     </Card>
   )

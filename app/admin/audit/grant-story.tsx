@@ -3,42 +3,33 @@ import { utcTime } from '@/lib/client/format-time'
 import { usePolledData } from '@/lib/client/use-polled-data'
 import { durationInWords } from '@/lib/policy/model/duration'
 import type { StoryResponse } from '@/lib/server/admin/audit-trail'
-import { Card, Empty, Facts } from '../../_components/blocks'
+import { Card, Disclosure, Empty, Facts } from '../../_components/blocks'
 import { Failure } from '../../_components/failure'
 import { Badge } from '../../_components/notice'
-import { Changes } from '../../_components/steady'
 import { Literal } from '../../_components/text'
-import {
-  describeEvent,
-  describeRevocation,
-  renderActionBadge,
-  renderActor,
-  renderPerson,
-} from './event-description'
 import { isApiPath } from './event-rows'
-import { ApiPaths } from './event-list'
+import { EventSentence, renderActor, renderPerson } from './event-sentence'
 
 /** Shows one grant or access request from its start to its end. */
 export function GrantStory({ url }: { url: string }): ReactNode {
-  const polled = usePolledData<StoryResponse>(url, { refreshInterval: 30_000 })
+  const polled = usePolledData<StoryResponse>(url)
   const { error, retry } = polled
   const story = polled.isLoading ? undefined : polled.data
   return (
-    <Card title="From request to end" action={<Changes {...polled} error={story && error} />}>
+    <Card title="Summary">
+      {error && <Failure error={error} retry={retry} />}
       {story ? (
         <Facts
           items={[
             ['Request', describeRequest(story)],
             ['Approval', describeApproval(story)],
-            ['Pages used', story.grant && describePages(story)],
+            ['Pages opened', story.grant && describePages(story)],
             ['Changes made', story.grant && describeChanges(story)],
             ['End', describeEnd(story)],
           ]}
         />
-      ) : error ? (
-        <Failure error={error} retry={retry} />
       ) : (
-        <Empty>Loading…</Empty>
+        !error && <Empty>Loading…</Empty>
       )}
     </Card>
   )
@@ -69,7 +60,7 @@ function describeApproval({ request, grant, names }: StoryResponse): ReactNode {
   if (request.isBreakGlass) {
     return (
       <>
-        <Badge tone="bad">Break-glass</Badge> The role was granted at once, without an approval.
+        <Badge tone="bad">Emergency access</Badge> The role was granted at once, without an approval.
       </>
     )
   }
@@ -85,10 +76,15 @@ function describeApproval({ request, grant, names }: StoryResponse): ReactNode {
 function describePages({ grant, paths, hasMorePaths }: StoryResponse): ReactNode {
   if (!grant?.isBorrowed) return 'Pages are recorded only for a just-in-time grant.'
   const pages = paths.filter((path) => !isApiPath(path))
+  const apiPaths = paths.filter(isApiPath)
   return (
     <>
       {pages.length > 0 ? <Literal>{pages.join(', ')}</Literal> : 'None.'}
-      <ApiPaths paths={paths.filter(isApiPath)} />
+      {apiPaths.length > 0 && (
+        <Disclosure label={`API calls: ${apiPaths.length}`}>
+          <Literal>{apiPaths.join(', ')}</Literal>
+        </Disclosure>
+      )}
       {hasMorePaths && <small>The events below have the rest.</small>}
     </>
   )
@@ -105,7 +101,7 @@ function describeChanges({ changes, hasMoreChanges, names }: StoryResponse): Rea
       )}
       {changes.map((event) => (
         <li key={event.id}>
-          <small>{utcTime(event.at)}</small> {renderActionBadge(event)} <>{describeEvent(event, names)}</>
+          <small>{utcTime(event.at)}</small> <EventSentence event={event} names={names} />
         </li>
       ))}
     </ul>
@@ -127,7 +123,8 @@ function describeEnd({ request, grant, revocation, names }: StoryResponse): Reac
           <>
             {' '}
             by {renderActor(revocation, names)}
-            {describeRevocation(revocation.detail)}
+            {revocation.detail.revokeReason ? <>: “{revocation.detail.revokeReason}”</> : '.'}{' '}
+            {revocation.detail.cause}
           </>
         )}
       </>

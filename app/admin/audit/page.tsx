@@ -13,8 +13,7 @@ export default async function AuditPage(): Promise<ReactNode> {
   return (
     <>
       <PageHeader title="Audit trail">
-        Grants, requests, refusals, visits, policy changes and what your own tools record. A role is borrowed
-        when it comes from a request.
+        Who did what, and when: grants, requests, refusals, policy changes and your own tools’ events.
       </PageHeader>
       {getRuntime().store ? <AuditTrail /> : <NoDatabase />}
     </>

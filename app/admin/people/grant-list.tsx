@@ -1,24 +1,27 @@
 'use client'
 
 import type { ReactNode } from 'react'
-import { hasLeftList } from '@/lib/client/list-rows'
 import { usePagedList } from '@/lib/client/use-paged-list'
+import type { DisplayNames } from '@/lib/server/admin/display-names'
 import type { Grant } from '@/lib/store/model/grant'
 import { PagedList } from '../../_components/paged-list'
 import { GrantTable } from './grant-table'
 
+interface GrantsResponse {
+  grants: Grant[]
+  next: string | null
+  names?: DisplayNames
+}
+
 export function GrantList(): ReactNode {
-  const paged = usePagedList<{ grants: Grant[]; next: string | null }>('/api/admin/grants', {}, undefined, {
-    cursorParam: 'grants',
-  })
-  const { grants: latestGrants = [], next = null } = paged.latest ?? {}
+  const paged = usePagedList<GrantsResponse>('/api/admin/grants', {}, undefined, { cursorParam: 'grants' })
   return (
-    <PagedList paged={paged} title="Grants in force">
-      {({ grants }) => (
+    <PagedList paged={paged} title="Active grants">
+      {({ grants, names }) => (
         <GrantTable
           grants={grants}
-          hasEnded={(grant) => hasLeftList(grant, latestGrants, next)}
-          empty="No grant is in force. Every role comes from the policy."
+          names={names}
+          empty="No grant is active. Every role comes from the policy."
         />
       )}
     </PagedList>

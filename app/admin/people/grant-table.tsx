@@ -1,81 +1,74 @@
-import { useState, type ReactNode } from 'react'
+import type { ReactNode } from 'react'
+import type { DisplayNames } from '@/lib/server/admin/display-names'
 import type { Grant } from '@/lib/store/model/grant'
 import { EventsLink } from '../../_components/events-link'
-import { Badge, RoleBadge } from '../../_components/notice'
-import { PersonLink } from '../../_components/person-link'
-import { Slot } from '../../_components/steady'
-import { Table } from '../../_components/table'
+import { Badge, Badges, RoleBadge } from '../../_components/notice'
+import { Person, PersonLink } from '../../_components/person-link'
+import { RowActions, Table } from '../../_components/table'
 import { Time } from '../../_components/time'
-import { RevokeDialog } from './revoke-dialog'
-
-const hasExpired = ({ expiresAt }: Grant): boolean => Date.parse(expiresAt ?? '') <= Date.now()
+import { RevokeButton } from './revoke-button'
 
 interface Props {
   grants: readonly Grant[]
-  /** Returns true if the grant has ended since its row was rendered. */
-  hasEnded: (grant: Grant) => boolean
+  names: DisplayNames | undefined
   empty: string
+  /** Leaves out the first column, for grants that are all of one person. */
+  hidesPerson?: boolean
 }
 
-export function GrantTable({ grants, hasEnded, empty }: Props): ReactNode {
-  // Each opening of the dialog gets a new key, because the previous dialog's close event may fire only after
-  // the next click.
-  const [revokeDialog, setRevokeDialog] = useState<{ grant: Grant; key: number } | null>(null)
+export function isActiveGrant({ revokedAt, expiresAt }: Grant): boolean {
+  return revokedAt === null && (expiresAt === null || Date.parse(expiresAt) > Date.now())
+}
 
-  function renderCells(grant: Grant): ReactNode[] {
-    const { email, subject, holder, role, reason, grantedBy, createdAt, expiresAt, revokedAt, isBorrowed } =
-      grant
-    const isRevoked = revokedAt !== null || (hasEnded(grant) && !hasExpired(grant))
-    const isActive = !isRevoked && !hasExpired(grant)
-    const endsAt = isRevoked ? revokedAt : expiresAt
-    const noEndTimeLabel = isRevoked ? 'Ended' : 'Never'
-    return [
-      <PersonLink key="holder" name={email ?? subject ?? ''} label={holder} />,
-      <>
-        <RoleBadge role={role} tone={isActive ? 'good' : 'plain'} /> {isBorrowed && <Badge>Borrowed</Badge>}{' '}
-        <EventsLink of="grant" id={grant.id} />
-      </>,
-      reason,
-      <>
-        <PersonLink name={grantedBy} />{' '}
-        <small>
-          <Time at={createdAt} />
-        </small>
-      </>,
-      <Slot key="end">{endsAt ? <Time at={endsAt} /> : noEndTimeLabel}</Slot>,
-      <Slot key="action">
-        {isActive ? (
-          <button
-            type="button"
-            aria-label={`Revoke ${role} from ${holder}`}
-            onClick={({ timeStamp }) => setRevokeDialog({ grant, key: timeStamp })}
-          >
-            Revoke
-          </button>
-        ) : (
-          <small>{isRevoked ? 'Revoked' : 'Expired'}</small>
-        )}
-      </Slot>,
-    ]
-  }
-
+export function GrantTable({ grants, names, empty, hidesPerson }: Props): ReactNode {
+  const firstColumn = hidesPerson ? 1 : 0
   return (
     <>
       <Table
-        columns={['Holder', 'Role', 'Reason', 'Granted by', 'Ends', 'Action']}
-        rows={grants.map((grant) => ({ key: grant.id, cells: renderCells(grant) }))}
+        columns={['Person', 'Role', 'Reason', 'Granted by', 'Expires', 'Actions'].slice(firstColumn)}
+        rows={grants.map((grant) => ({ key: grant.id, cells: renderCells(grant, names).slice(firstColumn) }))}
         empty={empty}
+        hasActions
       />
-      {grants.some(({ isBorrowed }) => isBorrowed) && (
-        <small>A borrowed grant comes from a request, or from an admin whose own role does.</small>
-      )}
-      {revokeDialog && (
-        <RevokeDialog
-          key={revokeDialog.key}
-          grant={revokeDialog.grant}
-          onClose={() => setRevokeDialog(null)}
-        />
+      {grants.some((grant) => grant.isBorrowed && isActiveGrant(grant)) && (
+        <p>
+          <small>
+            A just-in-time grant comes from an access request, or was made by somebody who is an admin only
+            temporarily.
+          </small>
+        </p>
       )}
     </>
   )
+}
+
+function renderCells(grant: Grant, names: Props['names']): ReactNode[] {
+  const { email, subject, holder, role, reason, grantedBy, createdAt, expiresAt, revokedAt } = grant
+  const endedAt = isActiveGrant(grant) ? null : (revokedAt ?? expiresAt)
+  const expiry = expiresAt ? <Time at={expiresAt} /> : 'Never'
+  return [
+    <Person key="holder" name={email ?? subject ?? ''} label={names?.[holder] ?? holder} />,
+    <Badges key="role">
+      <RoleBadge role={role} />
+      {grant.isBorrowed && !endedAt && <Badge tone="warn">Just-in-time</Badge>}
+    </Badges>,
+    reason,
+    <>
+      <PersonLink name={grantedBy} label={names?.[grantedBy]} />{' '}
+      <small>
+        <Time at={createdAt} />
+      </small>
+    </>,
+    endedAt ? (
+      <small>
+        {revokedAt ? 'Revoked' : 'Expired'} <Time at={endedAt} />
+      </small>
+    ) : (
+      expiry
+    ),
+    <RowActions key="actions">
+      <EventsLink of="grant" id={grant.id} />
+      {!endedAt && <RevokeButton grant={grant} />}
+    </RowActions>,
+  ]
 }

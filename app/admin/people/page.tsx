@@ -5,7 +5,8 @@ import { directGrantLimits, roleNames } from '@/lib/server/admin/grants'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 import { PageHeader } from '../../_components/blocks'
 import { NoDatabase } from '../../_components/no-database'
-import { GrantForm } from './grant-form'
+import { Tabs } from '../../_components/tabs'
+import { GrantButton } from './grant-dialog'
 import { GrantList } from './grant-list'
 import { PeopleList } from './people-list'
 
@@ -13,17 +14,19 @@ export const metadata: Metadata = { title: 'People' }
 
 export default async function PeoplePage(): Promise<ReactNode> {
   await requireRole('admin')
+  const { store } = getRuntime()
   return (
     <>
-      <PageHeader title="People">
-        Give somebody a role without a deployment, and see who has signed in.
+      <PageHeader title="People" action={store && <GrantButton limits={directGrantLimits()} />}>
+        See who has signed in, and grant or revoke a role without a deployment.
       </PageHeader>
-      {getRuntime().store ? (
-        <>
-          <GrantForm limits={directGrantLimits()} />
-          <PeopleList roles={roleNames()} />
-          <GrantList />
-        </>
+      {store ? (
+        <Tabs
+          tabs={[
+            { name: 'people', label: 'People', content: <PeopleList roles={roleNames()} /> },
+            { name: 'grants', label: 'Active grants', content: <GrantList /> },
+          ]}
+        />
       ) : (
         <NoDatabase />
       )}

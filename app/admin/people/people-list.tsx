@@ -5,17 +5,16 @@ import { usePagedList } from '@/lib/client/use-paged-list'
 import { useUrlFilter } from '@/lib/client/use-url-filter'
 import { displayNameOf } from '@/lib/iap/identity'
 import type { ListedPerson } from '@/lib/server/admin/people'
+import { FlagBadges, labelEntitlement } from '../../_components/entitlement-badges'
 import { Field, Fields } from '../../_components/field'
 import { Form } from '../../_components/form'
-import { Badge, RoleBadges } from '../../_components/notice'
+import { Badge, Badges, RoleBadge } from '../../_components/notice'
 import { PagedList } from '../../_components/paged-list'
-import { PersonLink } from '../../_components/person-link'
+import { Person } from '../../_components/person-link'
 import { sourceLabelOf } from '../../_components/source-label'
 import { Table } from '../../_components/table'
-import { Literal } from '../../_components/text'
+import { Literal, Text } from '../../_components/text'
 import { Time } from '../../_components/time'
-import { FlagBadges, STANDING_LABELS } from '../../_components/entitlement-badges'
-import { RoleFilter } from '../role-filter'
 
 export function PeopleList({ roles }: { roles: readonly string[] }): ReactNode {
   const { values, bind } = useUrlFilter('q', 'role')
@@ -26,10 +25,29 @@ export function PeopleList({ roles }: { roles: readonly string[] }): ReactNode {
   const filter = (
     <Form>
       <Fields>
-        <Field label="Search" hint="By address, name or subject.">
-          {(control) => <input {...control} {...bind('q')} type="search" dir="auto" />}
+        <Field label="Search">
+          {(control) => (
+            <input
+              {...control}
+              {...bind('q')}
+              type="search"
+              dir="auto"
+              placeholder="Name, email or account ID"
+            />
+          )}
         </Field>
-        <RoleFilter roles={roles} bind={bind} />
+        <Field label="Can use the role">
+          {(control) => (
+            <select {...control} {...bind('role')}>
+              <option value="">Any role</option>
+              {roles.map((role) => (
+                <option key={role} value={role} translate="no">
+                  {role}
+                </option>
+              ))}
+            </select>
+          )}
+        </Field>
       </Fields>
     </Form>
   )
@@ -37,7 +55,7 @@ export function PeopleList({ roles }: { roles: readonly string[] }): ReactNode {
     <PagedList paged={paged} title="Who has signed in" filter={filter}>
       {({ people }) => (
         <Table
-          columns={['Person', 'Signed in with', 'Roles', 'Last seen']}
+          columns={['Person', 'Signed in with', 'Roles', 'Last visit']}
           rows={people.map((person) => ({ key: person.subject, cells: renderCells(person) }))}
           empty={values.q || values.role ? 'Nobody matches.' : 'Nobody has signed in yet.'}
         />
@@ -47,38 +65,49 @@ export function PeopleList({ roles }: { roles: readonly string[] }): ReactNode {
 }
 
 function renderCells(person: ListedPerson): ReactNode[] {
-  const { name, email, emailVerified, subject, roles, isOffboarded, lastSeenAt } = person
-  const entitlements = person.uses
-  const urgentFlags = (['break_glass_active', 'returned'] as const).filter((flag) =>
-    entitlements.some(({ flags }) => flags.includes(flag)),
-  )
-  const rolesNotHeldOutright = (['conditional', 'break_glass'] as const).flatMap((kind) => {
-    const roleNames = entitlements.filter(({ standing }) => standing === kind).map(({ role }) => role)
-    if (roleNames.length === 0) return []
-    return (
-      <p key={kind}>
-        <small>
-          {STANDING_LABELS[kind][0]}: <Literal>{roleNames.join(', ')}</Literal>
-        </small>
-      </p>
-    )
-  })
+  const { name, email, emailVerified, subject, isOffboarded, lastSeenAt } = person
+  const unverifiedEmail = emailVerified ? null : email
+  const flags = new Set(person.uses.flatMap((entitlement) => entitlement.flags))
+  if (isOffboarded) flags.add('offboarded')
   return [
     <>
-      <PersonLink name={subject} label={displayNameOf(person)} /> <Literal>{name}</Literal>{' '}
-      {email && !emailVerified && (
-        <>
-          <Literal>{email}</Literal> <Badge tone="warn">Not verified</Badge>
-        </>
+      <Person name={subject} label={unverifiedEmail ?? displayNameOf(person)} fullName={name} />{' '}
+      {name && (
+        <small>
+          <Literal>{name}</Literal>
+        </small>
       )}{' '}
-      {isOffboarded && <Badge>Offboarded</Badge>} <FlagBadges flags={urgentFlags} />
+      <Badges>
+        {unverifiedEmail && <Badge tone="warn">Not verified</Badge>}
+        <FlagBadges flags={[...flags]} />
+      </Badges>
     </>,
     sourceLabelOf(person),
-    <>
-      <RoleBadges roles={roles} />{' '}
-      <FlagBadges flags={[...new Set(entitlements.flatMap(({ flags }) => flags))]} />
-      {rolesNotHeldOutright}
-    </>,
+    <Roles key="roles" {...person} />,
     <Time key="seen" at={lastSeenAt} />,
   ]
+}
+
+/** Shows the roles that are held, and then the others that the person could use, with what each needs. */
+function Roles({ roles, uses: entitlements }: ListedPerson): ReactNode {
+  const notHeld = entitlements.filter(({ standing }) => standing !== 'holds')
+  const labels = [...new Set(notHeld.map(labelEntitlement))]
+  if (roles.length === 0 && labels.length === 0) return <small>None</small>
+  return (
+    <Badges>
+      {roles.map((role) => (
+        <RoleBadge key={role} role={role} />
+      ))}
+      {labels.map((label) => (
+        <Text key={label} as="small">
+          <Literal>
+            {notHeld
+              .flatMap((entitlement) => (labelEntitlement(entitlement) === label ? entitlement.role : []))
+              .join(', ')}
+          </Literal>{' '}
+          ({label.charAt(0).toLowerCase() + label.slice(1)})
+        </Text>
+      ))}
+    </Badges>
+  )
 }

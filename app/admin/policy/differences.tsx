@@ -11,7 +11,7 @@ export function Differences({ differences }: { differences: readonly PolicyDiffe
     <ul className={styles.differences}>
       {differences.slice(0, MAX_SHOWN).map(({ widens, message }, index) => (
         <li key={index}>
-          <Badge tone={widens ? 'warn' : 'plain'}>{widens ? 'Widens' : 'Narrows'}</Badge>{' '}
+          <Badge tone={widens ? 'warn' : 'plain'}>{widens ? 'More access' : 'Less access'}</Badge>{' '}
           <Text>{message}</Text>
         </li>
       ))}

@@ -16,26 +16,26 @@ export async function History(): Promise<ReactNode> {
   })
   const currentPolicyChange = changes?.find(({ hash }) => hash === policyHash)
   return (
-    <Card title="Changes">
+    <Card title="Policy changes">
       <Text as="p">
-        This policy has the hash <code translate="no">{policyHash}</code>.{' '}
-        {currentPolicyChange ? 'In force since: ' : 'This instance has run with it since: '}
-        <Time at={currentPolicyChange?.at ?? startedAt} isExact />
+        The current policy has the hash <code translate="no">{policyHash}</code>.{' '}
+        {currentPolicyChange ? 'It was deployed ' : 'This instance started with it '}
+        <Time at={currentPolicyChange?.at ?? startedAt} />.
         {currentPolicyChange &&
           currentPolicyChange !== changes?.[0] &&
-          ' Another has been deployed since, and this instance still runs.'}
+          ' A different policy has been deployed since, but this instance still uses this one.'}
       </Text>
       {changes ? (
         <Table
           columns={['When', 'What changed']}
           rows={changes.map(toTableRow)}
-          empty="None is on record yet."
+          empty="No change has been recorded yet."
         />
       ) : (
         <Empty>
           {store
             ? 'The database did not answer, so earlier changes cannot be shown.'
-            : 'Without a database no changes are kept. Each start logs its hash.'}
+            : 'Without a database, the app keeps no history. It logs the policy’s hash at each start.'}
         </Empty>
       )}
     </Card>
@@ -50,11 +50,20 @@ function toTableRow({ at, hash, revision, differences }: PolicyChange): { key: s
         <Time at={at} isExact />
         <p>
           <small>
-            <Literal>{[hash, revision].filter(Boolean).join(' · ')}</Literal>
+            Hash <Literal>{hash}</Literal>
+            {revision && (
+              <>
+                , revision <Literal>{revision}</Literal>
+              </>
+            )}
           </small>
         </p>
       </>,
-      differences ? <Differences key="what" differences={differences} /> : 'The first policy on record.',
+      differences ? (
+        <Differences key="what" differences={differences} />
+      ) : (
+        'This is the first policy that was recorded.'
+      ),
     ],
   }
 }

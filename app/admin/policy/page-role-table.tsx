@@ -1,8 +1,8 @@
+import { Check, Minus } from 'lucide-react'
 import type { ReactNode } from 'react'
 import { expandRole, type Policy } from '@/lib/policy/model/policy'
 import { ALL_PAGES, opensFor } from '@/lib/server/pages'
 import { Card } from '../../_components/blocks'
-import { Badge } from '../../_components/notice'
 import { Table } from '../../_components/table'
 
 export function PageRoleTable({ policy }: { policy: Policy }): ReactNode {
@@ -18,19 +18,20 @@ export function PageRoleTable({ policy }: { policy: Policy }): ReactNode {
       </>,
       ...[...rolesByColumn].map(([name, roles]) =>
         opensFor(page, roles) ? (
-          <Badge key={name} tone="good">
-            Opens
-          </Badge>
+          <Check key={name} size={16} color="var(--iap-good)" role="img" aria-label="Can open" />
         ) : (
-          <small key={name}>No</small>
+          <Minus key={name} size={16} color="var(--iap-control)" role="img" aria-label="Cannot open" />
         ),
       ),
     ],
   }))
   return (
-    <Card title="Pages by role">
+    <Card title="Which role opens which page">
       <Table columns={['Page', ...rolesByColumn.keys()]} literalFrom={2} rows={rows} empty="" />
-      <small>An included role counts only for somebody who also meets what it requires.</small>
+      <small>
+        A role opens the pages of the roles that it includes, if the person also meets those roles’
+        requirements.
+      </small>
     </Card>
   )
 }

@@ -11,7 +11,7 @@ import { Failure } from '../../_components/failure'
 import { Field } from '../../_components/field'
 import { Form } from '../../_components/form'
 import { Notice, RoleBadges, type Tone } from '../../_components/notice'
-import { PersonLink } from '../../_components/person-link'
+import { Person } from '../../_components/person-link'
 import { Table } from '../../_components/table'
 import { Text } from '../../_components/text'
 import { Differences } from './differences'
@@ -44,7 +44,7 @@ export function PolicyPreview(): ReactNode {
 
   return (
     <Card title="Preview a policy">
-      <p>See whom a new policy would let in or lock out, before you deploy it. This changes nothing.</p>
+      <p>See who would gain or lose a role under a new policy, before you deploy it. Nothing is changed.</p>
       <Form onSubmit={() => trigger(text, { throwOnError: false })}>
         <Field label="Choose a file" error={fileError}>
           {(control) => (
@@ -100,9 +100,9 @@ function PreviewResult({
     .map(({ subject, gained, lost }) => ({
       key: subject,
       cells: [
-        <PersonLink key="person" name={subject} label={names[subject]} />,
+        <Person key="person" name={subject} label={names[subject]} />,
         <RoleBadges key="lost" roles={lost} tone="bad" />,
-        <RoleBadges key="gained" roles={gained} />,
+        <RoleBadges key="gained" roles={gained} tone="warn" />,
       ],
     }))
   const losingCount = changes.filter(({ lost }) => lost.length > 0).length
@@ -111,15 +111,20 @@ function PreviewResult({
   const lockOutCount = isAdminLost ? 1 : 0
   return (
     <Stack>
-      <DiagnosticList tone="bad" title="Lock-out" diagnostics={warnings.slice(0, lockOutCount)} />
+      <DiagnosticList
+        tone="bad"
+        title="Admins would be locked out"
+        diagnostics={warnings.slice(0, lockOutCount)}
+      />
       <DiagnosticList tone="warn" title="Warnings" diagnostics={warnings.slice(lockOutCount)} />
       {differences.length > 0 ? (
         <Differences differences={differences} />
       ) : (
-        <p>It means the same as the policy in force.</p>
+        <p>This policy gives the same access as the current one.</p>
       )}
       <Text as="p">
-        Of {checked} who have signed in, {losingCount} would lose a role and {gainingCount} would gain one.
+        Of the {checked} people who have signed in, {losingCount} would lose a role and {gainingCount} would
+        gain one.
         {changes.length > MAX_SHOWN && ` The first ${MAX_SHOWN} are listed.`}
       </Text>
       <Table
@@ -128,8 +133,8 @@ function PreviewResult({
         empty="Nobody’s roles would change."
       />
       <small>
-        Grants and IAP_ADMINS count. The table takes people as they were at their last visit, and lacks those
-        who never signed in.
+        The table includes roles from grants and from IAP_ADMINS. It uses each person’s claims and groups from
+        their last visit, so it leaves out people who have never signed in.
       </small>
     </Stack>
   )

@@ -6,7 +6,8 @@ import { ruleInWords } from '@/lib/policy/evaluate/explain'
 import { toNormalizedYaml } from '@/lib/policy/diff/normalized-yaml'
 import { directGrantLimit, type Policy } from '@/lib/policy/model/policy'
 import type { Rule } from '@/lib/policy/model/rules'
-import { Card, Facts } from '../../_components/blocks'
+import { Card, Disclosure, Facts } from '../../_components/blocks'
+import { WithContactLink } from '../../_components/contact-link'
 import { CodeBlock } from '../../_components/copy'
 import { Badge } from '../../_components/notice'
 import { Table } from '../../_components/table'
@@ -37,7 +38,7 @@ export function RulesCard({ policy, file }: { policy: Policy; file: string | nul
   }))
   return (
     <Card
-      title="In force"
+      title="Current rules"
       action={
         <small>
           {file ? (
@@ -45,26 +46,32 @@ export function RulesCard({ policy, file }: { policy: Policy; file: string | nul
               From <code translate="no">{basename(file)}</code>
             </>
           ) : (
-            'Built in: IAP_POLICY_FILE is not set'
+            'This is the built-in policy, because IAP_POLICY_FILE is not set'
           )}
         </small>
       }
     >
       <Table
-        columns={['Role', 'Given by any of', 'Also requires', 'Includes', 'Can be granted']}
+        columns={['Role', 'Given if any rule matches', 'Also requires', 'Includes', 'An admin can grant it']}
         rows={rows}
         empty=""
       />
       <Facts
         items={[
-          ['Denied', <RuleList key="deny" rules={policy.deny.rules} empty="Nobody" />],
-          ['Contact', policy.contact ?? <small>None</small>],
+          ['Always denied', <RuleList key="deny" rules={policy.deny.rules} empty="Nobody" />],
+          [
+            'Help contact',
+            policy.contact ? (
+              <WithContactLink text={policy.contact} contact={policy.contact} />
+            ) : (
+              <small>None</small>
+            ),
+          ],
         ]}
       />
-      <details>
-        <summary>The whole policy, in normal form</summary>
+      <Disclosure label="The whole policy as YAML">
         <CodeBlock text={toNormalizedYaml(policy)} what="the policy" />
-      </details>
+      </Disclosure>
     </Card>
   )
 }
@@ -100,12 +107,12 @@ export function RequestTermsCard({ policy }: { policy: Policy }): ReactNode {
             </strong>,
             <RuleList key="allow" rules={request.allow.rules} empty="Nobody" />,
             request.approvals === 0 ? (
-              <Badge key="glass" tone="bad">
-                None: break-glass
+              <Badge key="glass" tone="warn">
+                None: emergency access
               </Badge>
             ) : (
               <>
-                {request.approvals} by <Literal>{request.approvers.join(' / ')}</Literal>
+                {request.approvals} from <Literal>{request.approvers.join(' / ')}</Literal>
               </>
             ),
             durationInWords(request.maxMinutes),
@@ -114,11 +121,11 @@ export function RequestTermsCard({ policy }: { policy: Policy }): ReactNode {
       : [],
   )
   return (
-    <Card title="Who may ask for what">
+    <Card title="Who can request which role">
       <Table
-        columns={['Role', 'May be asked for by any of', 'Approvals', 'At most']}
+        columns={['Role', 'Can be requested if any rule matches', 'Approvals needed', 'Longest duration']}
         rows={rows}
-        empty="No role has a request block, so none can be asked for."
+        empty="No role can be requested, because none has a request block in the policy."
       />
     </Card>
   )

@@ -5,71 +5,120 @@ import useSWRMutation from 'swr/mutation'
 import { readFormFields } from '@/lib/client/form-fields'
 import { request, type RequestError } from '@/lib/client/request'
 
+import type { Person } from '@/lib/policy/evaluate/decide'
 import type { TesterResponse } from '@/lib/server/admin/policy-tester'
-import { Card, Facts, Row, Stack } from '../../_components/blocks'
+import { Card, Columns, Empty, Facts, Row, Stack } from '../../_components/blocks'
 import { Failure } from '../../_components/failure'
 import { Field } from '../../_components/field'
 import { Form } from '../../_components/form'
 import { Notice, RoleBadges } from '../../_components/notice'
 import { Reasons } from '../../_components/reasons'
 import { IdentityFields, type FieldErrorLookup } from './identity-fields'
+import { PersonPicker } from './person-picker'
 import { buildTesterRequestBody } from './tester-request-body'
 
-export function Tester(): ReactNode {
+type KnownPerson = Pick<Person, 'identity' | 'groups'>
+
+interface Props {
+  self: KnownPerson
+  /** Only an admin may read another person's stored identity and groups. */
+  canLookUpPeople: boolean
+}
+
+export function Tester({ self, canLookUpPeople }: Props): ReactNode {
   const [mode, setMode] = useState('identity')
+  // A new key resets the fields to this person's values.
+  const [filled, setFilled] = useState<{ key: number; person?: KnownPerson }>({ key: 0 })
+  // The argument builds the body, so that an error in a field is reported like one from the server.
   const { data, error, isMutating, trigger } = useSWRMutation<
     TesterResponse,
     RequestError,
     string,
-    HTMLFormElement
-  >('/api/admin/explain', async (url: string, { arg: form }: { arg: HTMLFormElement }) =>
-    request<TesterResponse>(url, 'POST', buildTesterRequestBody(readFormFields(form))),
+    () => object
+  >('/api/admin/explain', async (url: string, { arg: buildBody }: { arg: () => object }) =>
+    request<TesterResponse>(url, 'POST', buildBody()),
   )
   const fieldErrors = Object.entries(error?.problem?.fields ?? {})
   const findFieldError: FieldErrorLookup = (field) =>
     fieldErrors.find(([name]) => name.startsWith(field))?.[1]
 
+  async function fillFrom(body: object): Promise<void> {
+    const person = await trigger(() => body, { throwOnError: false })
+    if (!person) return
+    setMode('identity')
+    setFilled(({ key }) => ({ key: key + 1, person }))
+  }
+
   return (
-    <Card title="What if">
-      <p>
-        See what the policy gives somebody. This changes nothing, signs nothing, and leaves out stored grants.
-      </p>
-      <Form onSubmit={(form) => trigger(form, { throwOnError: false })}>
-        <Row>
-          {Object.entries({ identity: 'Describe somebody', claims: 'Paste claims' }).map(([value, label]) => (
-            <label key={value}>
-              <input
-                type="radio"
-                name="mode"
-                value={value}
-                checked={mode === value}
-                onChange={() => setMode(value)}
-              />{' '}
-              {label}
-            </label>
-          ))}
-        </Row>
-        <div hidden={mode !== 'identity'}>
-          <IdentityFields findFieldError={findFieldError} />
-        </div>
-        <div hidden={mode !== 'claims'}>
-          <Field label="Claims" hint="JSON, as the dashboard copies it." error={findFieldError('claims')}>
-            {(control) => <textarea {...control} name="claims" rows={8} spellCheck={false} />}
-          </Field>
-        </div>
-        <Field
-          label="Groups"
-          hint="Addresses of Google Groups, separated by commas. They count for Google accounts only."
+    <Columns>
+      <Card title="Test the policy">
+        <p>See which roles the policy’s rules give a person. Grants are left out, and nothing is changed.</p>
+        <PersonPicker
+          canLookUpPeople={canLookUpPeople}
+          error={findFieldError('person')}
+          onChoose={(person) => void fillFrom({ person })}
+          onChooseSelf={() => void fillFrom(self)}
+        />
+        <Form
+          onSubmit={(form) =>
+            trigger(() => buildTesterRequestBody(readFormFields(form)), { throwOnError: false })
+          }
         >
-          {(control) => <input {...control} name="groups" />}
-        </Field>
-        <Row>
-          <button type="submit">{isMutating ? 'Deciding…' : 'Show roles'}</button>
-        </Row>
-      </Form>
-      {error && fieldErrors.length === 0 && <Failure error={error} />}
-      <div role="status">{data && !error && <TesterResult {...data} />}</div>
-    </Card>
+          <Row>
+            {Object.entries({ identity: 'Enter details', claims: 'Paste claims' }).map(([value, label]) => (
+              <label key={value}>
+                <input
+                  type="radio"
+                  name="mode"
+                  value={value}
+                  checked={mode === value}
+                  onChange={() => setMode(value)}
+                />{' '}
+                {label}
+              </label>
+            ))}
+          </Row>
+          <div hidden={mode !== 'identity'}>
+            <IdentityFields
+              key={filled.key}
+              initial={filled.person?.identity}
+              findFieldError={findFieldError}
+            />
+          </div>
+          <div hidden={mode !== 'claims'}>
+            <Field label="Claims" hint="JSON, as the dashboard copies it." error={findFieldError('claims')}>
+              {(control) => <textarea {...control} name="claims" rows={8} spellCheck={false} />}
+            </Field>
+          </div>
+          <Field
+            label="Groups"
+            hint="Emails of Google Groups, separated by commas. They apply to Google accounts only."
+          >
+            {(control) => (
+              <input
+                key={filled.key}
+                {...control}
+                name="groups"
+                defaultValue={filled.person?.groups.join(', ')}
+              />
+            )}
+          </Field>
+          <Row>
+            <button type="submit">{isMutating ? 'Testing…' : 'Show roles'}</button>
+          </Row>
+        </Form>
+        {error && fieldErrors.length === 0 && <Failure error={error} />}
+      </Card>
+      <Card title="Result">
+        <div role="status">
+          {data && !error ? (
+            <TesterResult {...data} />
+          ) : (
+            <Empty>Fill in a person to see their roles here.</Empty>
+          )}
+        </div>
+      </Card>
+    </Columns>
   )
 }
 
@@ -79,15 +128,17 @@ function TesterResult({ reasons, pages, unreadable, mayAsk, mayDecide }: TesterR
   return (
     <Stack>
       {unreadable.length > 0 && (
-        <Notice tone="warn">These claims count as absent: {unreadable.join(', ')}.</Notice>
+        <Notice tone="warn">
+          These claims have an unexpected shape, and were ignored: {unreadable.join(', ')}.
+        </Notice>
       )}
-      <Reasons reasons={reasons} />
+      <Reasons reasons={reasons} isAboutSomebodyElse />
       <Facts
         items={[
-          ['Would open', pageTitles(true)],
-          ['Would refuse', pageTitles(false)],
-          ['May ask for', <RoleBadges key="ask" roles={mayAsk.map(({ role }) => role)} tone="plain" />],
-          ['May decide on', <RoleBadges key="decide" roles={mayDecide} tone="plain" />],
+          ['Can open', pageTitles(true)],
+          ['Cannot open', pageTitles(false)],
+          ['Can request', <RoleBadges key="ask" roles={mayAsk.map(({ role }) => role)} />],
+          ['Can approve', <RoleBadges key="decide" roles={mayDecide} />],
         ]}
       />
     </Stack>

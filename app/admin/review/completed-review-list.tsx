@@ -2,7 +2,7 @@ import type { ReactNode } from 'react'
 import { getStore } from '@/lib/server/runtime/runtime'
 import { Card } from '../../_components/blocks'
 import { DownloadLink } from '../../_components/download-link'
-import { PersonLink } from '../../_components/person-link'
+import { Person } from '../../_components/person-link'
 import { Table } from '../../_components/table'
 import { Literal } from '../../_components/text'
 import { Time } from '../../_components/time'
@@ -22,8 +22,8 @@ export async function CompletedReviewList(): Promise<ReactNode> {
             <SelectionLink key="open" to={{ review: id }}>
               <Time at={completedAt} isExact />
             </SelectionLink>,
-            <PersonLink key="by" name={completedBy} />,
-            note && <Literal key="note">{note}</Literal>,
+            <Person key="by" name={completedBy} />,
+            note ? <Literal key="note">{note}</Literal> : null,
             count.toLocaleString('en'),
             <DownloadLink
               key="csv"
@@ -33,7 +33,8 @@ export async function CompletedReviewList(): Promise<ReactNode> {
             />,
           ],
         }))}
-        empty="No review has been signed off yet."
+        empty="No review has been completed yet."
+        hasActions
       />
       {next && <small>These are the latest {MAX_LISTED}. The audit trail links to the earlier ones.</small>}
     </Card>

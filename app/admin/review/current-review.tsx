@@ -1,22 +1,25 @@
 import type { ReactNode } from 'react'
 import { readCurrentReview } from '@/lib/server/admin/completed-reviews'
 import { getRuntime } from '@/lib/server/runtime/runtime'
-import { Card } from '../../_components/blocks'
 import { Notice } from '../../_components/notice'
+import { CompleteButton } from './complete-button'
 import { CompletedReviewList } from './completed-review-list'
 import { SignedOff } from './earlier-review'
+import { ReviewHeader } from './review-header'
 import { RoleLists } from './role-lists'
 import { RowList } from './row-list'
 import { isOverview, SelectionLink, type Selection } from './selection'
-import { SignOffForm } from './sign-off-form'
 
 export async function CurrentReview({ selection: requested }: { selection: Selection }): Promise<ReactNode> {
   const { policy, store } = getRuntime()
   const { rows, version, since, added, removed } = await readCurrentReview()
   const selection = { ...requested, version: requested.version ?? version }
-  const changes = `Rows added since: ${added.length.toLocaleString('en')}. Rows removed: ${removed.length.toLocaleString('en')}.`
+  const changes = `Rows added since then: ${added.length.toLocaleString('en')}. Rows removed: ${removed.length.toLocaleString('en')}.`
   return (
     <>
+      <ReviewHeader>
+        {store && isOverview(selection) && <CompleteButton version={selection.version} count={rows.length} />}
+      </ReviewHeader>
       {selection.version !== version && (
         <Notice tone="warn" title="Access has changed since you began this review">
           You can sign off only what you have seen.{' '}
@@ -30,11 +33,11 @@ export async function CurrentReview({ selection: requested }: { selection: Selec
         </Notice>
       )}
       {store && (
-        <Notice tone="plain" title={since ? 'Last review' : 'No review has been signed off yet'}>
+        <Notice tone="plain" title={since ? 'Last review' : 'No review has been completed yet'}>
           {since ? (
             <SignedOff review={since}>{changes}</SignedOff>
           ) : (
-            'Once one is, this page leads with what has changed since.'
+            'After the first one, this page starts with what has changed since.'
           )}
         </Notice>
       )}
@@ -61,14 +64,7 @@ export async function CurrentReview({ selection: requested }: { selection: Selec
         selection={selection}
         newRows={new Set(added)}
       />
-      {store && isOverview(selection) && (
-        <>
-          <Card title="Sign off">
-            <SignOffForm version={selection.version} count={rows.length} />
-          </Card>
-          <CompletedReviewList />
-        </>
-      )}
+      {store && isOverview(selection) && <CompletedReviewList />}
     </>
   )
 }

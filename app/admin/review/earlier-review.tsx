@@ -6,6 +6,7 @@ import type { CompletedReview } from '@/lib/store/completed-reviews'
 import { Notice } from '../../_components/notice'
 import { Literal, Text } from '../../_components/text'
 import { Time } from '../../_components/time'
+import { ReviewHeader } from './review-header'
 import { RoleLists } from './role-lists'
 import { SelectionLink, type Selection } from './selection'
 
@@ -25,6 +26,7 @@ export async function EarlierReview({
   if (!found) notFound()
   return (
     <>
+      <ReviewHeader review={id} />
       <Notice tone="warn" title="This is a completed review, and not today’s access">
         <SignedOff review={found.review}>
           <SelectionLink to={{}}>Show today’s access</SelectionLink>

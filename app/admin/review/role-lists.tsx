@@ -1,7 +1,6 @@
 import type { ReactNode } from 'react'
 import type { ReviewRow } from '@/lib/policy/analysis/review-rows'
-import { Card } from '../../_components/blocks'
-import { DownloadLink } from '../../_components/download-link'
+import { Card, Disclosure, Facts } from '../../_components/blocks'
 import { Table } from '../../_components/table'
 import { Literal } from '../../_components/text'
 import { RowList } from './row-list'
@@ -20,10 +19,10 @@ const isOffboarded = ({ flags }: ReviewRow): boolean => flags.includes('offboard
 
 /** Each row counts in exactly one of the first four columns. */
 const COUNTS: Record<string, (row: ReviewRow) => boolean> = {
-  'Hold it': (row) => row.standing === 'holds' && !isBreakGlassActive(row),
+  'Have it': (row) => row.standing === 'holds' && !isBreakGlassActive(row),
   Conditional: (row) => row.standing === 'conditional' && !isBreakGlassActive(row),
-  'By break-glass': (row) => row.standing === 'break_glass' || isBreakGlassActive(row),
-  'Open rules': ({ standing }) => standing === 'open_rule',
+  'Emergency access': (row) => row.standing === 'break_glass' || isBreakGlassActive(row),
+  'Broad rules': ({ standing }) => standing === 'open_rule',
   Flagged: ({ flags }) => flags.length > 0,
 }
 
@@ -37,13 +36,12 @@ export function RoleLists({ rows, roles, selection, newRows }: Props): ReactNode
     rowsByRole.get(row.role)?.push(row)
   }
   const [breakGlassRows, offboardedRows] = [rows.filter(isBreakGlassActive), rows.filter(isOffboarded)]
-  const exportUrl = review ? `/api/admin/reviews/${review}` : '/api/admin/review?reach=all'
 
   return (
     <>
       {breakGlassRows.length > 0 && (
         <RowList
-          title="Active break-glass"
+          title="Emergency access in use"
           name={{ list: 'break-glass' }}
           rows={breakGlassRows}
           {...shared}
@@ -51,7 +49,7 @@ export function RoleLists({ rows, roles, selection, newRows }: Props): ReactNode
       )}
       {offboardedRows.length > 0 && (
         <RowList
-          title="Offboarded, but still admitted"
+          title="Offboarded, but would still get a role"
           name={{ list: 'offboarded' }}
           rows={offboardedRows}
           {...shared}
@@ -62,10 +60,7 @@ export function RoleLists({ rows, roles, selection, newRows }: Props): ReactNode
           </small>
         </RowList>
       )}
-      <Card
-        title="Roles"
-        action={<DownloadLink href={exportUrl} name="access-review.csv" label="Export CSV" />}
-      >
+      <Card title="Roles">
         <Table
           columns={['Role', ...Object.keys(COUNTS)]}
           rows={[...rowsByRole].map(([role, roleRows]) => ({
@@ -81,12 +76,29 @@ export function RoleLists({ rows, roles, selection, newRows }: Props): ReactNode
           }))}
           empty="Nobody is listed."
         />
-        <small>
-          A conditional role needs an access level, such as a company device, or a group that the app has not
-          looked up. Break-glass is taking a role without approval, and its count includes those who are using
-          it. An open rule matches a whole domain or group, whose members the app learns of only when they
-          sign in.
-        </small>
+        <Disclosure label="What the columns mean">
+          <Facts
+            items={[
+              [
+                'Have it',
+                'People who get the role from the policy or a grant, based on the claims and groups of their last visit.',
+              ],
+              [
+                'Conditional',
+                'People who also need an access level, such as a company device, or a group that the app has not looked up.',
+              ],
+              [
+                'Emergency access',
+                'People who can take the role without approval (break-glass), or have done so.',
+              ],
+              [
+                'Broad rules',
+                'Rules that match a whole domain or group. The app learns of its members only when they sign in.',
+              ],
+              ['Flagged', 'Rows with a warning, such as no visit for 90 days.'],
+            ]}
+          />
+        </Disclosure>
         {!isOverview(selection) && (
           <p>
             <SelectionLink to={{ review, version }}>Show the whole review</SelectionLink>
@@ -104,7 +116,7 @@ export function RoleLists({ rows, roles, selection, newRows }: Props): ReactNode
           {roleRows.some(isOffboarded) && (
             <p>
               <SelectionLink to={{ review, version, list: 'offboarded' }}>
-                Offboarded people who are still admitted to this role are listed apart.
+                Offboarded people who would still get this role are in a separate list.
               </SelectionLink>
             </p>
           )}

@@ -4,10 +4,10 @@ import { getRuntime } from '@/lib/server/runtime/runtime'
 import { Card, Row } from '../../_components/blocks'
 import { EntitlementBadges } from '../../_components/entitlement-badges'
 import { Badge, RoleBadge } from '../../_components/notice'
-import { PersonLink } from '../../_components/person-link'
-import { Table } from '../../_components/table'
+import { Person } from '../../_components/person-link'
+import { RowActions, Table } from '../../_components/table'
 import { Time } from '../../_components/time'
-import { RevokeButton } from './revoke-button'
+import { RevokeButton } from '../people/revoke-button'
 import { isOverview, SelectionLink, type Selection } from './selection'
 
 /** The number of rows that each list shows in the overview. */
@@ -55,26 +55,35 @@ export function RowList({ title, name, rows, selection, newRows, isPast, childre
   return (
     <Card title={title}>
       <Table
-        columns={['Person', ...(name.role ? [] : ['Role']), 'How', 'Why', 'Ends', 'Last seen']}
+        columns={['Person', ...(name.role ? [] : ['Role']), 'Why', 'Expires', 'Last visit', 'Actions']}
         rows={shownRows.map((row, index) => ({
           key: `${row.subject} ${row.person} ${row.role} ${row.person ? '' : index}`,
           cells: [
-            row.person ? <PersonLink name={row.subject ?? row.person} label={row.person} /> : 'Anybody',
-            ...(name.role ? [] : [<RoleBadge key="role" role={row.role} tone="plain" />]),
+            row.person ? <Person name={row.subject ?? row.person} label={row.person} /> : nameBroadRule(row),
+            ...(name.role ? [] : [<RoleBadge key="role" role={row.role} />]),
             <>
-              <EntitlementBadges standing={row.standing} flags={row.flags} />
-              {newRows?.has(row) && <Badge tone="warn">New</Badge>}
+              <EntitlementBadges entitlement={row}>
+                {newRows?.has(row) && <Badge tone="warn">New</Badge>}
+              </EntitlementBadges>{' '}
+              <small>{row.why}</small>
             </>,
-            row.why,
-            <End key="end" row={row} isPast={isPast} />,
-            <LastSeen key="seen" row={row} />,
+            renderExpiry(row, isPast),
+            renderLastVisit(row),
+            <RowActions key="actions">
+              {row.grant?.id && !isPast && (
+                <RevokeButton
+                  grant={{ ...row.grant, id: row.grant.id, role: row.role, holder: row.person }}
+                />
+              )}
+            </RowActions>,
           ],
         }))}
         empty="Nobody is listed."
+        hasActions
       />
       {rows.length > size && (
         <Row>
-          {!isChosen && linkToPage(1, `All ${rows.length.toLocaleString('en')}`)}
+          {!isChosen && linkToPage(1, `Show all ${rows.length.toLocaleString('en')}`)}
           {page > 1 && linkToPage(page - 1, 'Previous')}
           {isChosen && start + size < rows.length && linkToPage(page + 1, 'Next')}
         </Row>
@@ -84,18 +93,18 @@ export function RowList({ title, name, rows, selection, newRows, isPast, childre
   )
 }
 
-function End({ row, isPast }: { row: ReviewRow; isPast?: boolean }): ReactNode {
-  const { person, role, standing, expires, grant } = row
-  const noExpiry = standing === 'break_glass' ? 'Not held' : 'Never'
-  return (
-    <>
-      {expires ? <Time at={expires} isExact={isPast} /> : noExpiry}{' '}
-      {grant?.id && !isPast && <RevokeButton grant={{ ...grant, id: grant.id, role, holder: person }} />}
-    </>
-  )
+/** Names the people whom a broad rule matches. The row has the rule only as part of its `why`. */
+function nameBroadRule({ why }: ReviewRow): string {
+  const [, kind, value] = /^Anybody whose (group|domain) is (\S+?),? (?:by break-glass )?\(/.exec(why) ?? []
+  return value ? `Everyone ${kind === 'group' ? 'in' : 'at'} ${value}` : 'Everyone who matches a rule'
 }
 
-function LastSeen({ row: { person, lastSeen } }: { row: ReviewRow }): ReactNode {
+function renderExpiry({ standing, expires }: ReviewRow, isPast: boolean | undefined): ReactNode {
+  if (expires) return <Time at={expires} isExact={isPast} />
+  return standing === 'break_glass' ? null : 'Never'
+}
+
+function renderLastVisit({ person, lastSeen }: ReviewRow): ReactNode {
   if (lastSeen) return <Time at={lastSeen} />
-  return person ? <Badge>{getRuntime().store ? 'Never signed in' : 'Not known'}</Badge> : null
+  return person ? <small>{getRuntime().store ? 'Never signed in' : 'Not known'}</small> : null
 }

@@ -1,17 +1,14 @@
 import { expect, it, onTestFinished } from 'vitest'
 import { readOrders } from '@/app/refunds/read-orders'
-import { startApp } from '@/test/support/app'
+import { startCompanyApp } from '@/test/support/company-app'
 import { person } from '@/test/support/tokens'
 
 it('lets only support import', async () => {
-  const googleAnswer = (url) => [
-    200,
-    url.pathname.endsWith('/token') ? { access_token: 't', expires_in: 60 } : {},
-  ]
-  const app = await startApp({ IAP_POLICY_FILE: `${process.cwd()}/policy.yaml` }, { googleAnswer })
+  const app = await startCompanyApp()
   onTestFinished(() => app.stop())
   const { status, json } = await app.request('/refunds/import', { as: person('lee') })
   expect([status, json.role]).toEqual([403, 'support'])
+  expect((await app.request('/refunds/import', { as: person('sue') })).status).toBe(200)
 })
 
 it.each([

@@ -2,7 +2,7 @@
 // evaluator behind the access review, the list of people and the policy preview. It runs the same `decide` as
 // a real request does, on the facts from candidate.ts.
 import { decideFromFacts, type HeldGrant, type RoleSource } from '../evaluate/decide'
-import { describeSource, formatUtcMinute, ruleInWords } from '../evaluate/explain'
+import { describeSource, FIELD_LABELS, formatUtcMinute, ruleInWords } from '../evaluate/explain'
 import { findBestMatch, matchRule, type Facts } from '../evaluate/match-rules'
 import { findRequestTerms } from '../evaluate/request-eligibility'
 import type { Policy } from '../model/policy'
@@ -95,7 +95,7 @@ export function listEntitlements(
         latestExpiries.set(role, expires)
         const why = `${describeSource(source)}.${describeAssumed(assumed)}`
         if (moreDirect) {
-          moreDirect.why += ` They have another way to it, which lasts longer. ${why}`
+          moreDirect.why += ` They can also get this role in another way, which lasts longer. ${why}`
           continue
         }
         const entitlement = { role, standing, why, expires, flags: [] }
@@ -111,28 +111,36 @@ export function listEntitlements(
     const assumedByRule = matchRule(match.rule, known).unmet
     for (const [role, { assumed }] of findRolePaths(policy, possible, known, imaginaryGrant(name))) {
       if (entitlements.has(role)) continue
-      const taken = role === name ? 'it' : `the role ${name}, which includes it,`
-      const why = `May take ${taken} at once, by break-glass (${match.rule.origin}).${describeAssumed([...assumedByRule, ...assumed])}`
+      const taken = role === name ? 'this role' : `the role ${name}, which includes ${role},`
+      const why = `Can get ${taken} without approval, through emergency access (${match.rule.origin}).${describeAssumed([...assumedByRule, ...assumed])}`
       entitlements.set(role, { role, standing: 'break_glass', why, expires: null, flags: [] })
     }
   }
   return [...entitlements.values(), ...grants.flatMap((grant) => listUnknownRole(policy, grant))]
 }
 
-/** Returns the entitlements of anybody who matches a broad rule that gives the role, or allows break-glass. */
+/** The labels in the `why` of a broad rule. See `listBroadRuleEntitlements`. */
+const STORED_LABELS = { ...FIELD_LABELS, email: 'address', subject: 'subject' }
+
+/**
+ * Returns the entitlements of anybody who matches a broad rule that gives the role, or allows break-glass.
+ *
+ * Do not reword this `why`. It identifies the row in completed reviews and is part of a review's version, so
+ * new words would show as a change of access.
+ */
 export function listBroadRuleEntitlements(
   policy: Policy,
   givenRole: string,
   { conditions, origin }: Rule,
   isBreakGlass: boolean,
 ): Entitlement[] {
-  const people = `Anybody whose ${ruleInWords(conditions, { maxValues: Infinity })}`
+  const people = `Anybody whose ${ruleInWords(conditions, { maxValues: Infinity, labels: STORED_LABELS })}`
   const rule = `${people}${isBreakGlass ? ', by break-glass' : ''} (${origin}).`
   return [...findRolePaths(policy, ANYBODY.possible, ANYBODY.known, imaginaryGrant(givenRole))].map(
     ([role, { assumed }]) => ({
       role,
       standing: 'open_rule',
-      why: `${rule}${role === givenRole ? '' : ` Included in ${givenRole}.`}${describeAssumed(assumed)}`,
+      why: `${rule}${role === givenRole ? '' : ` Included in ${givenRole}.`}${describeAssumed(assumed, STORED_LABELS)}`,
       expires: null,
       flags: [],
     }),
@@ -172,7 +180,7 @@ function addGrantDetails(
   const breakGlass = grants.find(({ breakGlassReason }) => breakGlassReason !== undefined)
   if (breakGlass) {
     const { role, expiresAt, breakGlassReason } = breakGlass
-    const sentence = `Took ${role} by break-glass until ${formatUtcMinute(expiresAt ?? '')}, with the reason “${breakGlassReason}”.`
+    const sentence = `Has ${role} through emergency access (break-glass) until ${formatUtcMinute(expiresAt ?? '')}, with the reason “${breakGlassReason}”.`
     // The holder is the grantor of such a grant, so "Granted by" would mislead.
     const grantedBy = `${describeSource({ by: 'grant', grant: breakGlass })}.`
     entitlement.why = `${sentence} ${entitlement.why.replace(grantedBy, '').trim()}`.trim()
@@ -192,12 +200,12 @@ function mayRequest(policy: Policy, candidate: Candidate, role: string): boolean
 
 function listUnknownRole({ roles }: Policy, { id, role, grantedBy, expiresAt }: HeldGrant): Entitlement[] {
   if (roles.some(({ name }) => name === role)) return []
-  const why = `Granted by ${grantedBy}. The policy has no such role, and the grant counts again if the name returns.`
+  const why = `Granted by ${grantedBy}. The policy has no such role. The grant would apply again if a role with this name were added.`
   return [{ role, standing: 'holds', why, expires: expiresAt, flags: ['unknown_role'], grant: { id } }]
 }
 
-function describeAssumed(conditions: readonly Condition[]): string {
-  const distinct = new Set(conditions.map((condition) => ruleInWords([condition])))
+function describeAssumed(conditions: readonly Condition[], labels = FIELD_LABELS): string {
+  const distinct = new Set(conditions.map((condition) => ruleInWords([condition], { labels })))
   return distinct.size === 0 ? '' : ` Counts only if ${[...distinct].join(' and ')}.`
 }
 

@@ -26,7 +26,7 @@ const SINGLE_VALUED_PROPERTIES: Record<string, (kind: ConditionKind, value: stri
   },
   tenant: (kind, value) => (kind === 'tenant' ? value : null),
   domain: (kind, value) => (kind === 'domain' ? value : null),
-  address: (kind, value) => (kind === 'email' ? value : null),
+  email: (kind, value) => (kind === 'email' ? value : null),
 }
 
 /** This is plain data, so that it can pass between threads. `policy` is null if there are errors. */
@@ -76,7 +76,7 @@ function lintRule({ line, conditions }: Rule, require: Rule | null = null): Diag
   } else if (require && !findConflict(require.conditions)) {
     const requireConflict = findConflict([...conditions, ...require.conditions])
     if (requireConflict) {
-      messages.push(`Whoever matches this rule fails the role’s "require": ${requireConflict}`)
+      messages.push(`Nobody who matches this rule can meet the role’s "require" rule: ${requireConflict}`)
     }
   }
   return messages.map((message) => ({ line, message }))
@@ -94,7 +94,7 @@ function findConflict(conditions: readonly Condition[]): string | null {
   if (!SOURCES.some((source) => restrictions.every(({ sources }) => sources.includes(source)))) {
     const descriptions = restrictions.map(
       ({ condition, sources }) =>
-        `its ${fieldLabel(condition)} fits only ${sources.map((source) => SOURCE_NAMES[source]).join(' and ')}`,
+        `its ${fieldLabel(condition)} applies only to ${sources.map((source) => SOURCE_NAMES[source]).join(' and ')}`,
     )
     const isForWorkforce = restrictions.some(({ sources }) => sources.join() === 'workforce')
     const remedy =
@@ -110,7 +110,7 @@ function findConflict(conditions: readonly Condition[]): string | null {
       .filter((values) => !values.includes(null))
     const [first, ...others] = valueLists.map((values) => new Set(values))
     if (first && ![...first].some((value) => others.every((other) => other.has(value)))) {
-      return `a person has one ${property}, and these name different ones. Correct one of them.`
+      return `a person has only one ${property}, but these conditions name different ones. Correct one of them.`
     }
   }
   return null
@@ -132,7 +132,7 @@ function lintRequestTerms(
   { line, allow, approvers, approvals }: RequestTerms,
 ): Diagnostic[] {
   if (allow.rules.length === 0) {
-    return [{ line, message: `Nobody may ask for ${role}. Add a rule under "allow".` }]
+    return [{ line, message: `Nobody can request the role ${role}. Add a rule under "allow".` }]
   }
   const rolesThatApprove = policy.roles.filter(({ name }) =>
     expandRole(policy, name).some((includedRole) => approvers.includes(includedRole)),
@@ -151,8 +151,8 @@ function lintRequestTerms(
   const approverCount = approverPrincipals.size - (isEveryRequesterAnApprover ? 1 : 0)
   if (approverCount >= approvals) return []
   const message =
-    `Nobody could approve a request for ${role}: it needs ${approvals} of ${approvers.join(' or ')}, and the rules give that to ` +
-    `${approverCount} besides whoever asks. Add approvers, here or by IAP_ADMINS or a grant.`
+    `Nobody could approve a request for ${role}: it needs ${approvals} ${approvals === 1 ? 'approver' : 'approvers'} with the role ${approvers.join(' or ')}, but the rules name ` +
+    `${approverCount} besides the requester. Add approvers in this file, in IAP_ADMINS or with a grant.`
   return [{ line, message }]
 }
 

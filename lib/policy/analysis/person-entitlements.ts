@@ -50,7 +50,7 @@ function listAccountEntitlements(policy: Policy, person: PersonAtLastVisit): Ent
     .map((entitlement) => ({
       ...entitlement,
       standing: entitlement.standing === 'holds' ? 'conditional' : entitlement.standing,
-      why: `${entitlement.why} Their last visit did not qualify, but another way of signing in could.`,
+      why: `${entitlement.why} They did not qualify at their last visit, but they could if they signed in another way.`,
     }))
     .filter((entitlement) => !entitlements.some((other) => covers(other, entitlement)))
   return [...entitlements, ...byAnotherSignIn]

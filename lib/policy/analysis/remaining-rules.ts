@@ -51,7 +51,7 @@ export function describeRemainingRules(
       ...allow.rules.flatMap((rule) => describeRule(rule, role, `gives the role ${name}`)),
       ...(request?.allow.rules ?? []).flatMap((rule) =>
         request?.approvals === 0
-          ? describeRule(rule, role, `lets them take the role ${name} by break-glass`)
+          ? describeRule(rule, role, `lets them get the role ${name} through emergency access (break-glass)`)
           : describeListing(rule, `lets them request the role ${name}`),
       ),
     ]

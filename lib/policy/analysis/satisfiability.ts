@@ -48,17 +48,17 @@ export function checkSatisfiability({ kind, attribute }: ConditionField, value: 
     case 'attribute':
       return onlyFrom('google', 'identity_platform')
     case 'tenant':
-      return value.includes('/') ? { remedy: 'Give the tenant’s id alone.' } : onlyFrom('identity_platform')
+      return value.includes('/') ? { remedy: 'Write only the tenant ID.' } : onlyFrom('identity_platform')
     case 'claim':
       return STANDARD_CLAIMS.has(attribute)
         ? {
-            remedy: `${quote(attribute)} is one of Identity Platform’s own claims, which never count. Use a custom one.`,
+            remedy: `${quote(attribute)} is a standard claim of Identity Platform, which rules cannot match. Use a custom claim.`,
           }
         : onlyFrom('identity_platform')
     case 'accessLevel':
       return /^\d+$/.test(splitAccessLevel(value).policy ?? '')
         ? { sources: SOURCES }
-        : { remedy: 'Give the access policy’s number, as the dashboard shows it.' }
+        : { remedy: 'Write the access policy’s number, as the dashboard shows it.' }
   }
 }
 
@@ -73,17 +73,17 @@ export function isSatisfiable({ conditions }: Rule): boolean {
 export function validateSubject(value: string): string | null {
   if (/^\d+$/.test(value)) return `Write accounts.google.com:${value.slice(0, 100)}, with its prefix.`
   if (/^principalSet:/i.test(value)) {
-    return 'A token names no groups or sets. Use "provider" for a whole pool, or list each principal.'
+    return 'A token does not contain groups or principal sets. Use "provider" for a whole pool, or list each principal.'
   }
   if (/^principal:/i.test(value)) return poolOfPrincipal(value) === null ? `Write ${PRINCIPAL_FORMAT}.` : null
   if (
     isEmail(value.replace(/^(user|serviceAccount|accounts\.google\.com):/, '')) &&
     sourceOf(value) !== 'identity_platform'
   ) {
-    return 'This is an address. Give it as "email", without a prefix.'
+    return 'This is an email. Write it under "email", without a prefix.'
   }
   if (/^(group|domain):/.test(value)) return 'This is IAM’s notation. Use a "group" or "domain" rule.'
-  return /:\*?$/.test(value) ? 'There are no wildcards. Use "source", "provider" or "tenant".' : null
+  return /:\*?$/.test(value) ? 'Wildcards are not supported. Use "source", "provider" or "tenant".' : null
 }
 
 function checkSubjectSatisfiability(value: string): Satisfiability {
@@ -91,7 +91,7 @@ function checkSubjectSatisfiability(value: string): Satisfiability {
   if (remedy) return { remedy }
   const source = poolOfPrincipal(value) === null ? sourceOf(value) : 'workforce'
   return source === 'unknown' || !value.includes(':')
-    ? { remedy: `Copy the whole subject from the person’s dashboard, or write ${PRINCIPAL_FORMAT}.` }
+    ? { remedy: `Copy the whole account ID (sub) from the person’s dashboard, or write ${PRINCIPAL_FORMAT}.` }
     : onlyFrom(source)
 }
 
@@ -106,7 +106,7 @@ function checkProviderSatisfiability(value: string): Satisfiability {
   const pool = /workforcePools\/([a-z0-9-]+)/.exec(value)?.[1]
   return {
     remedy: pool
-      ? `Write the pool’s id alone: ${pool}.`
-      : 'Write a workforce pool’s id in lower case, or an Identity Platform provider such as saml.corp.',
+      ? `Write only the pool ID: ${pool}.`
+      : 'Write a workforce pool ID in lower case, or an Identity Platform provider such as saml.corp.',
   }
 }

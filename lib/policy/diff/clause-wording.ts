@@ -30,7 +30,9 @@ export function createClauseWording(
 
   function describePeople(clauses: readonly Clause[]): string[] {
     const phrases = clauses.slice(0, maxRules).map((clause) => `anybody whose ${describe(clause)}`)
-    if (clauses.length > maxRules) phrases.push(`those whom ${clauses.length - maxRules} more rules take in`)
+    if (clauses.length > maxRules) {
+      phrases.push(`the people matched by ${clauses.length - maxRules} more rules`)
+    }
     return phrases
   }
 

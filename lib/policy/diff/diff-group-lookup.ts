@@ -23,7 +23,7 @@ export function diffGroupLookup(
   if (membersBefore === membersAfter || !namesGroup) return []
   // A direct lookup is not confined to a customer, so it may find groups that a confined lookup did not.
   const widens = before.mode === 'direct' || before.customer !== null
-  const message = `A rule for a group now matches ${membersAfter}. It matched ${membersBefore}.`
+  const message = `A rule for a group now matches ${membersAfter}. Previously it matched ${membersBefore}.`
   return [{ role: null, widens, message }]
 }
 

@@ -63,11 +63,11 @@ function roleChanges(
   after: CanonicalRole | undefined,
 ): Change[] {
   const theRole = `the role ${name}`
-  if (!after) return [[false, `The policy no longer has ${theRole}. Grants of it give nothing.`]]
+  if (!after) return [[false, `The policy no longer has ${theRole}. Grants of that role have no effect.`]]
   const before = existingRole ?? EMPTY_ROLE
   const requirement = after.require.map(wording.describe).join()
   const changes: (Change | false)[] = [
-    !existingRole && [true, `The policy now has ${theRole}. Any earlier grants of it count again.`],
+    !existingRole && [true, `The policy now has ${theRole}. Any active grants of that role apply again.`],
     ...clauseChanges(
       wording,
       true,
@@ -82,11 +82,11 @@ function roleChanges(
     ),
     ...subtractNames(after.includes, before.includes).map((other): Change => [
       true,
-      `Now ${theRole} includes the role ${other}.`,
+      `The role ${name} now includes the role ${other}.`,
     ]),
     ...subtractNames(before.includes, after.includes).map((other): Change => [
       false,
-      `Now ${theRole} does not include the role ${other}.`,
+      `The role ${name} no longer includes the role ${other}.`,
     ]),
   ]
 
@@ -96,17 +96,17 @@ function roleChanges(
     requirement !== '' &&
     (before.require.length === 0 || subtractClauses(before.require, after.require).length > 0)
   if (isEased || isTightened) {
-    const newRequirement = requirement ? `that ${requirement}` : 'nothing further'
+    const newRequirement = requirement ? `that ${requirement}` : 'no further condition'
     const oldRequirement = before.require
-      .map((clause) => ` It required that ${wording.describe(clause)}.`)
+      .map((clause) => ` Previously it required that ${wording.describe(clause)}.`)
       .join()
-    changes.push([isEased, `Now ${theRole} requires ${newRequirement}.${oldRequirement}`])
+    changes.push([isEased, `The role ${name} now requires ${newRequirement}.${oldRequirement}`])
   }
   if (before.directMinutes !== after.directMinutes) {
     const oldLimit = grantLimitInWords(before.directMinutes)
     changes.push([
       (after.directMinutes ?? Infinity) > (before.directMinutes ?? Infinity),
-      `An admin can grant ${theRole} ${grantLimitInWords(after.directMinutes)}. Before: ${oldLimit}.`,
+      `An admin can now grant ${theRole} ${grantLimitInWords(after.directMinutes)}. Previously an admin could grant it ${oldLimit}.`,
     ])
   }
   return [...changes, ...requestChanges(wording, theRole, before.request, after.request)].filter(
@@ -120,19 +120,20 @@ function requestChanges(
   before: CanonicalRole['request'],
   after: CanonicalRole['request'],
 ): (Change | false)[] {
-  if (!after) return [before !== null && [false, `Nobody may ask for ${theRole} any more.`]]
+  if (!after) return [before !== null && [false, `Nobody can request ${theRole} any more.`]]
   const { approvals, approvers, maxMinutes } = after
-  const action = approvals === 0 ? `take ${theRole} at once, by break-glass` : `ask for ${theRole}`
+  const action =
+    approvals === 0 ? `get ${theRole} through emergency access (break-glass)` : `request ${theRole}`
   const addedRequesters = clauseChanges(
     wording,
     true,
     subtractClauses(after.allow, before?.allow ?? []),
-    (people) => `Now ${people} may ${action}.`,
+    (people) => `A rule now lets ${people} ${action}.`,
   )
   if (!before) {
     const terms = `${approvalsInWords(approvals)}${approvals > 0 ? ` by ${approvers.join(' or ')}` : ''}`
     return [
-      [true, `Now ${theRole} can be asked for, for up to ${durationInWords(maxMinutes)}, with ${terms}.`],
+      [true, `People can now request ${theRole} for up to ${durationInWords(maxMinutes)}, with ${terms}.`],
       ...addedRequesters,
     ]
   }
@@ -142,15 +143,15 @@ function requestChanges(
       wording,
       false,
       subtractClauses(before.allow, after.allow),
-      (people) => `A rule no longer lets ${people} ask for ${theRole}.`,
+      (people) => `A rule no longer lets ${people} request ${theRole}.`,
     ),
     approvals !== before.approvals && [
       approvals < before.approvals,
-      `A request for ${theRole} now needs ${approvalsInWords(approvals)}. It needed ${approvalsInWords(before.approvals)}.`,
+      `A request for ${theRole} now needs ${approvalsInWords(approvals)}. Previously it needed ${approvalsInWords(before.approvals)}.`,
     ],
     maxMinutes !== before.maxMinutes && [
       maxMinutes > before.maxMinutes,
-      `A request for ${theRole} may now be for ${durationInWords(maxMinutes)}. It was ${durationInWords(before.maxMinutes)}.`,
+      `A request for ${theRole} can now be for up to ${durationInWords(maxMinutes)}. Previously the limit was ${durationInWords(before.maxMinutes)}.`,
     ],
     ...subtractNames(approvers, before.approvers).map((other): Change => [
       true,

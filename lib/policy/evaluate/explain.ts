@@ -1,20 +1,19 @@
 import { splitAccessLevel } from '../../iap/access-level'
 import type { Policy } from '../model/policy'
 import { isNamedKind, type Condition, type ConditionField, type ConditionKind } from '../model/rules'
-import {
-  decide,
-  heldRolesOf,
-  type RoleDecision,
-  type RoleSource,
-  type Person,
-  type DecisionReason,
-} from './decide'
+import type { RoleDecision, RoleSource, Person } from './decide'
 import type { RuleMatch } from './match-rules'
-import { withVerifiedEmail, findLongestGrantGiving } from './missing-requirements'
+import { findLongestGrantGiving } from './missing-requirements'
+import {
+  createNearestWayFinder,
+  type ClosestDecision,
+  type MissingAccessLevels,
+  type Remedy,
+} from './nearest-way'
 
-const LABELS: Record<ConditionKind, string> = {
-  email: 'address',
-  subject: 'subject',
+export const FIELD_LABELS: Readonly<Record<ConditionKind, string>> = {
+  email: 'email',
+  subject: 'account ID',
   group: 'group',
   attribute: 'attribute',
   claim: 'claim',
@@ -28,13 +27,18 @@ const LABELS: Record<ConditionKind, string> = {
 export interface Explanation {
   role: string
   held: boolean
+  /** Why the role is held, or else the nearest way to it and what is missing. */
   reason: string
+  /** What the person can do to get a role that they do not hold, if they can do anything themselves. */
+  nextStep?: string
+  /** The full names of the access levels that `nextStep` asks for. */
+  missingAccessLevels?: string[]
   /** When the role expires, if the person holds it only through grants that expire. */
   expiresAt?: string
 }
 
-export function fieldLabel({ kind, attribute }: ConditionField): string {
-  return isNamedKind(kind) ? `${LABELS[kind]} “${attribute}”` : LABELS[kind]
+export function fieldLabel({ kind, attribute }: ConditionField, labels = FIELD_LABELS): string {
+  return isNamedKind(kind) ? `${labels[kind]} “${attribute}”` : labels[kind]
 }
 
 /** Returns a condition's value as it is shown to people. An access level is shown by its short name. */
@@ -47,15 +51,23 @@ function displayValue({ kind }: ConditionField, value: string): string {
  * any access levels that they lack, but no other value from the rules.
  */
 export function explain(policy: Policy, person: Person, decisions: readonly RoleDecision[]): Explanation[] {
-  const verifiedPerson = withVerifiedEmail(person)
-  const rolesIfVerified = verifiedPerson ? heldRolesOf(decide(policy, verifiedPerson)) : []
+  const findNearestWay = createNearestWayFinder(policy, person)
   return decisions
-    .map(({ role, held, why }) => ({
-      role,
-      held,
-      reason: !held && rolesIfVerified.includes(role) ? EMAIL_UNVERIFIED_REASON : describeReason(why, person),
-      expiresAt: (held && findLongestGrantGiving(policy, person, role)?.expiresAt) || undefined,
-    }))
+    .map(({ role, held, why }): Explanation => {
+      if (why.outcome === 'held') {
+        const expiresAt = findLongestGrantGiving(policy, person, role)?.expiresAt ?? undefined
+        return { role, held, reason: `${describeSource(why.giver)}.`, expiresAt }
+      }
+      const way = findNearestWay(role, why)
+      if (way.kind === 'decision') return { role, held, reason: describeClosestDecision(way, role, person) }
+      return {
+        role,
+        held,
+        reason: describeRemedy(way, role),
+        nextStep: describeNextStep(way),
+        missingAccessLevels: way.accessLevels?.levels,
+      }
+    })
     .sort((a, b) => Number(b.held) - Number(a.held) || (a.role < b.role ? -1 : 1))
 }
 
@@ -70,7 +82,7 @@ export function withoutLineNumbers(explanations: readonly Explanation[]): Explan
 /** Describes a rule with its values. Show the result only to those who may read the policy. */
 export function ruleInWords(
   conditions: readonly Condition[],
-  { maxValues = 20, showsFullLevelNames = false } = {},
+  { maxValues = 20, showsFullLevelNames = false, labels = FIELD_LABELS } = {},
 ): string {
   return conditions
     .map((condition) => {
@@ -79,30 +91,67 @@ export function ruleInWords(
         .slice(0, maxValues)
         .map((value) => (showsFullLevelNames ? value : displayValue(condition, value)))
       if (size > maxValues) words.push(`${size - maxValues} more`)
-      return `${fieldLabel(condition)} is ${words.join(' or ')}`
+      return `${fieldLabel(condition, labels)} is ${words.join(' or ')}`
     })
     .join(' and ')
 }
 
-export const EMAIL_UNVERIFIED_REASON = 'All that is missing is that the address is not verified.'
+function describeRemedy(
+  { accessLevels, needsVerifiedEmail, givenRole, source }: Remedy,
+  role: string,
+): string {
+  const hasSeveralLevels = accessLevels?.needs === 'all'
+  const missingLevels =
+    accessLevels &&
+    `the access ${hasSeveralLevels ? 'levels' : 'level'} ${listLevels(accessLevels)} ${hasSeveralLevels ? 'are' : 'is'} missing`
+  // An unverified email may be somebody else's, so the rule or grant that names it is not described.
+  if (needsVerifiedEmail || !missingLevels) {
+    return `The email is not verified${missingLevels ? `, and ${missingLevels}` : ''}.`
+  }
+  return `${capitalize(missingLevels)}. With ${hasSeveralLevels ? 'them' : 'it'}, ${nameSource(source)} would give ${nameRole(givenRole, role)}.`
+}
 
-function describeReason(why: DecisionReason, { identity }: Person): string {
+function describeNextStep({ accessLevels, needsVerifiedEmail }: Remedy): string {
+  const place = accessLevels ? ` from a device or network that has ${listLevels(accessLevels)}` : ''
+  return needsVerifiedEmail
+    ? `Verify the email with the sign-in provider, then sign in again${place}.`
+    : `Sign in${place}.`
+}
+
+function describeClosestDecision({ givenRole, why }: ClosestDecision, role: string, person: Person): string {
   switch (why.outcome) {
-    case 'held':
-      return `${describeSource(why.giver)}.`
     case 'denied':
-      return `Denied by ${describeMatch(why.attempt)}.`
+      return `Every role is denied by ${describeMatch(why.attempt)}.`
     case 'requirement_unmet':
-      return `${describeSource(why.giver)}, but the role also requires ${describeUnmet(why.unmet)}.`
+      return `${capitalize(nameSource(why.giver))} would give ${nameRole(givenRole, role)}, but ${givenRole} also requires ${describeUnmet(why.unmet)}.`
     case 'near_miss':
-      return `Nearly given by ${describeMatch(why.attempt)}, which also needs ${describeUnmet(why.attempt.unmet)}.`
+      return `${capitalize(describeMatch(why.attempt))} would give ${nameRole(givenRole, role)}, but that rule also needs ${describeUnmet(why.attempt.unmet)}.`
     case 'no_rule': {
       if (why.looksAt.length === 0) return 'No rule gives this role directly.'
+      const { email, emailVerified } = person.identity
       const needsEmail = why.looksAt.some(({ kind }) => ['email', 'domain', 'group'].includes(kind))
-      const hint = needsEmail && !identity.emailVerified ? ' An unverified address counts for nothing.' : ''
-      return `Needs a matching ${why.looksAt.map(fieldLabel).join(' or ')}.${hint}`
+      const hint =
+        needsEmail && email !== null && !emailVerified ? ' Rules ignore an email that is not verified.' : ''
+      return `No rule for this role matches the account’s ${why.looksAt.map((field) => fieldLabel(field)).join(' or ')}.${hint}`
     }
   }
+}
+
+function nameRole(givenRole: string, wantedRole: string): string {
+  return givenRole === wantedRole ? 'this role' : `the role ${givenRole}, which includes ${wantedRole}`
+}
+
+function nameSource(source: RoleSource): string {
+  if (source.by === 'includes') return `the role ${source.role}`
+  return source.by === 'rule' ? describeMatch(source.attempt) : `the grant from ${source.grant.grantedBy}`
+}
+
+function listLevels({ levels, needs }: MissingAccessLevels): string {
+  return levels.map((level) => splitAccessLevel(level).name).join(needs === 'all' ? ' and ' : ' or ')
+}
+
+function capitalize(text: string): string {
+  return `${text.charAt(0).toUpperCase()}${text.slice(1)}`
 }
 
 export function describeSource(source: RoleSource): string {

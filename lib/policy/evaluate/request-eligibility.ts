@@ -36,14 +36,14 @@ export function findRequestableRole(
 }
 
 /**
- * Returns a role that the person may request and that would give them one of the needed roles. It prefers a
- * role that is not break-glass, and then the one that includes the fewest others.
+ * Returns the roles that the person may request and that would give them one of the needed roles. The best
+ * suggestion comes first: a role that is not break-glass, and then the one that includes the fewest others.
  */
-export function suggestRoleToRequest(
+export function suggestRolesToRequest(
   policy: Policy,
   person: Person,
   neededRoles: readonly string[],
-): string | undefined {
+): RequestableRole[] {
   const expandedSize = (role: string): number => expandRole(policy, role).length
   return requestableRoles(policy, person)
     .filter(({ role }) =>
@@ -54,7 +54,7 @@ export function suggestRoleToRequest(
     .sort(
       (a, b) =>
         Number(a.approvals === 0) - Number(b.approvals === 0) || expandedSize(a.role) - expandedSize(b.role),
-    )[0]?.role
+    )
 }
 
 const withoutJustInTimeGrants = (person: Person): Person => ({

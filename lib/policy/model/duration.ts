@@ -29,7 +29,7 @@ export function durationInWords(minutes: number): string {
 
 /** Describes a role's `directGrants` limit, to follow words such as "An admin can grant the role". */
 export function grantLimitInWords(minutes: number | null): string {
-  if (minutes === null) return 'for any time'
+  if (minutes === null) return 'with no time limit'
   if (minutes === 0) return 'only through a request'
   return `for at most ${durationInWords(minutes)}`
 }

@@ -21,7 +21,9 @@ export interface RoleGraph {
  */
 export function buildRoleGraph({ data, lineOf }: ParsedYaml): RoleGraph {
   const entries = Object.entries(isObject(data) && isObject(data.roles) ? data.roles : {})
-  if (entries.length > MAX_ROLES) failAt(lineOf(['roles']), `There are over ${MAX_ROLES} roles. Merge some.`)
+  if (entries.length > MAX_ROLES) {
+    failAt(lineOf(['roles']), `The policy has more than ${MAX_ROLES} roles. Merge some of them.`)
+  }
 
   const errors: Diagnostic[] = []
   const declaredRoles = new Map(BUILT_IN_INCLUDES)
@@ -71,7 +73,7 @@ export function buildRoleGraph({ data, lineOf }: ParsedYaml): RoleGraph {
 
 function validateRoleName(name: string, existingNames: string[]): string | null {
   if (!/^[A-Za-z][\w.-]{0,63}$/.test(name)) {
-    return `${quote(name)} cannot name a role. Use a letter, then up to 63 letters, digits, "-", "_" or ".".`
+    return `${quote(name)} is not a valid role name. Use a letter, then up to 63 letters, digits, "-", "_" or ".".`
   }
   const caseVariant = existingNames.find(
     (other) => other !== name && other.toLowerCase() === name.toLowerCase(),

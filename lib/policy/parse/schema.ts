@@ -14,8 +14,8 @@ const VERSION = '1'
 const leniency = z.registry<{ alsoAccepts: 'one value' | 'nothing' | 'any scalar' }>()
 
 const text = z
-  .string({ error: 'A single value is needed here. Give one, or remove the line.' })
-  .min(1, { error: 'This value is empty. Give one, or remove it.', abort: true })
+  .string({ error: 'A single value is needed here. Add one, or remove the line.' })
+  .min(1, { error: 'This value is empty. Add one, or remove it.', abort: true })
 
 function validatedText(
   isValid: (value: string) => boolean,
@@ -60,7 +60,7 @@ function strictMap<Shape extends z.ZodRawShape>(shape: Shape, wrongTypeMessage: 
 const scalar = text.clone().register(leniency, { alsoAccepts: 'any scalar' })
 const email = validatedText(
   isEmail,
-  (value) => `${value} is not an address. Write name@example.com, several as [a, b], or use "domain".`,
+  (value) => `${value} is not an email. Write name@example.com, several as [a, b], or use "domain".`,
 ).overwrite(lowerAscii)
 const domain = validatedText(
   (value) => isDomain(value.replace(/^@/, '')),
@@ -90,16 +90,18 @@ function namedValues(
 }
 
 const conditions = {
-  email: oneOrMore(email).describe('A verified address. In deny, an unverified one too.'),
+  email: oneOrMore(email).describe('A verified email. In a deny rule, it also matches an unverified email.'),
   domain: oneOrMore(domain).describe(
-    'A Google account’s hosted domain, or that of another verified address.',
+    'A Google account’s hosted domain, or the domain of another account’s verified email.',
   ),
-  subject: oneOrMore(scalar).describe('The whole sub claim with its prefix, or a workforce principal.'),
+  subject: oneOrMore(scalar).describe(
+    'The account ID (the whole sub claim, with its prefix), or a workforce principal.',
+  ),
   source: oneOrMore(source).describe('The kind of identity.'),
-  provider: oneOrMore(scalar).describe('The sign-in provider, or the workforce pool’s id or full name.'),
+  provider: oneOrMore(scalar).describe('The sign-in provider, or the workforce pool’s ID or full name.'),
   tenant: oneOrMore(scalar).describe('The Identity Platform tenant.'),
   accessLevel: oneOrMore(accessLevel).describe('The full name of an access level.'),
-  group: oneOrMore(email).describe('The address of a Google Group. Not allowed in deny.'),
+  group: oneOrMore(email).describe('The email of a Google Group. Not allowed in deny.'),
   attribute: namedValues(
     'Name an attribute and its value, as in "attribute: { role: admin }".',
     'Sign-in attributes. Each one named must match. Workforce identities have none.',
@@ -134,7 +136,7 @@ function ruleSchema(shape: z.ZodRawShape, id: string): z.ZodType<RuleEntry> {
 
 const rule = ruleSchema(conditions, 'rule')
 const forbiddenGroup = z.never(
-  '"group" cannot deny, as the API may leave groups out. List the addresses instead.',
+  'A deny rule cannot use "group", because Google’s API may leave groups out. List the emails instead.',
 )
 const denyRule = ruleSchema({ ...conditions, group: forbiddenGroup.optional() }, 'denyRule')
 const ruleList = (item: z.ZodType<RuleEntry>): z.ZodOptional<z.ZodType<RuleEntry[]>> =>
@@ -145,15 +147,19 @@ const MAX_DURATION_MESSAGE = 'Write a number with m, h or d, such as 4h, of at m
 
 const request = strictMap(
   {
-    allow: ruleList(rule).describe('Rules, any one of which lets somebody ask for the role.'),
-    approvers: oneOrMore(text).describe('The roles whose holders decide. Default: admin.'),
+    allow: ruleList(rule).describe('Anybody who matches one of these rules can request the role.'),
+    approvers: oneOrMore(text).describe(
+      'The roles whose holders approve or reject requests. Default: admin.',
+    ),
     approvals: wholeNumber(
       z
-        .enum(APPROVAL_COUNTS, 'Give a whole number from 0 to 5.')
+        .enum(APPROVAL_COUNTS, 'Write a whole number from 0 to 5.')
         .meta({ type: undefined, enum: [...APPROVAL_COUNTS.map(Number), ...APPROVAL_COUNTS] }),
     )
       .optional()
-      .describe('How many people must approve. Default: 1. With 0 it is break-glass: granted at once.'),
+      .describe(
+        'How many people must approve. Default: 1. With 0, a request is emergency access (break-glass) and is granted at once.',
+      ),
     maxDuration: z
       .string(MAX_DURATION_MESSAGE)
       .regex(DURATION_PATTERN, { error: MAX_DURATION_MESSAGE, abort: true })
@@ -162,9 +168,9 @@ const request = strictMap(
         MAX_DURATION_MESSAGE,
       )
       .optional()
-      .describe('The longest time that may be asked for. Default: 8h.'),
+      .describe('The longest duration that can be requested. Default: 8h.'),
   },
-  'A request takes "allow", "approvers", "approvals" and "maxDuration". Say who may ask under "allow".',
+  'A request takes "allow", "approvers", "approvals" and "maxDuration". Say who can request the role under "allow".',
 )
 
 const DIRECT_GRANTS_MESSAGE = 'Write none, or a number with m, h or d, such as 30d.'
@@ -172,9 +178,9 @@ const DIRECT_GRANTS_MESSAGE = 'Write none, or a number with m, h or d, such as 3
 const role = strictMap(
   {
     includes: orOneValue(z.array(text)).optional().describe('Roles that come with this one.'),
-    allow: ruleList(rule).describe('Rules, any one of which gives the role.'),
+    allow: ruleList(rule).describe('Anybody who matches one of these rules holds the role.'),
     require: rule.optional().describe('A rule that must match as well, however the role is given.'),
-    request: request.optional().describe('Lets people ask for the role, for a limited time.'),
+    request: request.optional().describe('Lets people request the role for a limited time.'),
     directGrants: z
       .string(DIRECT_GRANTS_MESSAGE)
       .regex(/^(none|[1-9]\d{0,5} ?[mhd])$/, DIRECT_GRANTS_MESSAGE)
@@ -198,7 +204,7 @@ export const policySchema: z.ZodType<PolicyFile> = strictMap(
   {
     $schema: text.optional(),
     version,
-    contact: text.optional().describe('Whom to ask for access. Shown to people who are refused.'),
+    contact: text.optional().describe('Whom to contact about access. Shown to people who are refused.'),
     roles: orNothing(
       z.record(z.string(), orNothing(role, {}), 'Name each role as a key, as in "viewer:", without a dash.'),
       {},

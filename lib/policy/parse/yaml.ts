@@ -57,7 +57,10 @@ export function parseYaml(text: string): ParsedYaml {
     if (isAlias(node)) {
       const target = anchors.get(node.source)
       if (!target) {
-        failAt(line, `${quote(`*${node.source}`)} reads as an unknown alias. There are no wildcards.`)
+        failAt(
+          line,
+          `${quote(`*${node.source}`)} is read as an unknown YAML alias. Wildcards are not supported.`,
+        )
       }
       return convert(target, path, true)
     }

@@ -2,16 +2,14 @@
 // enforces the rules of each change. This file parses the input and supplies the groups and fresh grants.
 import * as z from 'zod'
 import type { Person } from '../../policy/evaluate/decide'
-import { holdsRole, holdsRoleByPolicy } from '../../policy/evaluate/missing-requirements'
+import { holdsRole } from '../../policy/evaluate/missing-requirements'
 import {
-  requestableRoles,
   approvableRoles,
   findRequestableRole,
   findRequestTerms,
   grantsReliedOn,
-  type RequestableRole,
 } from '../../policy/evaluate/request-eligibility'
-import { DEFAULT_APPROVERS, expandRole } from '../../policy/model/policy'
+import { DEFAULT_APPROVERS } from '../../policy/model/policy'
 import { Refusal } from '../../refusal'
 import { sanitizeKey } from '../../store/db/sanitize'
 import type { AccessRequest } from '../../store/model/access-request'
@@ -19,24 +17,18 @@ import { checkApprover, type NewDecision } from '../../store/requests/request-li
 import type { PendingRequest } from '../../store/requests/request-repository'
 import { currentHeaders } from '../authz/current-request'
 import { withFreshGrants, type EffectiveAccess } from '../authz/effective-access'
-import { linkablePages, opensFor } from '../pages'
 import { addGrantsReliedOn } from '../runtime/request-context'
 import { getRuntime, getStore } from '../runtime/runtime'
 import { announce } from './announce'
 import { isApprover, rolesInApprovalQueue } from './approval-queue'
+import { findNamesField, peopleInRequests, type DisplayNames } from './display-names'
 import { optionalTextSchema, pagingFields, parseBody, parseQuery, reasonSchema } from './parse-input'
 import { recordIfRefused } from './refused-changes'
+import { summarizeRole, type RoleSummary } from './role-options'
 
-/** What a role would give: the other roles that it includes, and the titles of the pages that it opens. */
-export interface RoleSummary {
-  includes: string[]
-  pages: string[]
-}
-
-export type RoleOption = RequestableRole & { opens: RoleSummary }
 export type QueuedRequest = PendingRequest & { requesterName: string; opens: RoleSummary; approvals: number }
 
-const MINUTES_ERROR = 'Give a whole number of minutes, from 1.'
+const MINUTES_ERROR = 'Enter a whole number of minutes, 1 or more.'
 const newRequestSchema = z.strictObject({
   role: z.string('Choose a role.').min(1, 'Choose a role.').max(64, 'Choose a role.'),
   reason: reasonSchema,
@@ -44,26 +36,12 @@ const newRequestSchema = z.strictObject({
 })
 const decisionSchema = z.strictObject({ comment: optionalTextSchema })
 const withdrawalSchema = z.object({
-  status: z.enum(['pending', 'approved'], 'Give pending or approved.').optional(),
+  status: z.enum(['pending', 'approved'], 'Use "pending" or "approved".').optional(),
 })
 const listQuerySchema = z.strictObject({
   ...pagingFields,
-  view: z.enum(['mine', 'to_decide'], 'Choose mine or to_decide.').default('mine'),
+  view: z.enum(['mine', 'to_decide'], 'Use "mine" or "to_decide".').default('mine'),
 })
-
-/** Lists the roles that the person may request, except those that the policy gives them already. */
-export function listRoleOptions(person: Person): RoleOption[] {
-  const { policy } = getRuntime()
-  return requestableRoles(policy, person)
-    .filter(({ role }) => !holdsRoleByPolicy(policy, person, role))
-    .map((terms) => ({ ...terms, opens: summarizeRole(terms.role) }))
-}
-
-function summarizeRole(role: string): RoleSummary {
-  const roles = expandRole(getRuntime().policy, role)
-  const pages = linkablePages().filter((page) => page.role !== null && opensFor(page, roles))
-  return { includes: roles.slice(1), pages: pages.map(({ title }) => title) }
-}
 
 export async function requestRole(request: Request, access: EffectiveAccess): Promise<AccessRequest> {
   const { policy } = getRuntime()
@@ -161,7 +139,7 @@ function isInApprovalQueue(person: Person, role: string): boolean {
 export async function listRequests(
   request: Request,
   access: EffectiveAccess,
-): Promise<{ requests: (AccessRequest | QueuedRequest)[]; next: string | null }> {
+): Promise<{ requests: (AccessRequest | QueuedRequest)[]; next: string | null; names?: DisplayNames }> {
   const { policy } = getRuntime()
   const { requests } = getStore()
   const { view, ...paging } = parseQuery(request, listQuerySchema)
@@ -171,20 +149,25 @@ export async function listRequests(
     // While the requester's groups are unknown, they are assumed to be still eligible.
     const mayRequest = (role: string): boolean =>
       access.groupsFailure !== null || findRequestableRole(policy, access.person, role) !== undefined
-    return { requests: items.map((item) => flagIfOutdated(item, mayRequest(item.role))), next }
+    return {
+      requests: items.map((item) => flagIfOutdated(item, mayRequest(item.role))),
+      next,
+      ...(await findNamesField(peopleInRequests(items))),
+    }
   }
   const approver = await withFreshGrants(access)
   assertGroupsKnownIfNeeded(approver, (person) => isApprover({ person }))
   const { items, next } = await requests.listAwaiting(identity, rolesInApprovalQueue(approver.person), paging)
-  const names = await getStore().findDisplayNames(items.map(({ requestedBy }) => requestedBy))
+  const { names } = await findNamesField(peopleInRequests(items))
   return {
     requests: items.map((item) => ({
       ...flagIfOutdated(item),
-      requesterName: names.get(item.requestedBy) ?? item.requestedBy,
+      requesterName: names?.[item.requestedBy] ?? item.requestedBy,
       opens: summarizeRole(item.role),
       approvals: findRequestTerms(policy, item.role)?.approvals ?? 1,
     })),
     next,
+    names,
   }
 }
 
@@ -206,7 +189,7 @@ function assertGroupsKnownIfNeeded(
   if (!groupsFailure || isAllowed(person)) return
   const personInEveryGroup = { ...person, groups: [...getRuntime().policy.groups] }
   if (!isAllowed(personInEveryGroup)) return
-  const detail = 'This depends on a Google Group, and the lookup failed.'
+  const detail = 'This depends on membership of a Google Group, and the group lookup failed.'
   throw new Refusal('groups_unavailable', {
     detail,
     logged: { email: person.identity.email, ...groupsFailure },

@@ -15,13 +15,13 @@ const dateOrTimestampSchema = (time: string): z.ZodType<Date> =>
     .transform((text) => (/^\d{4}-\d\d-\d\d$/.test(text) ? `${text}T${time}Z` : text))
     .pipe(timestampSchema)
 
-export const idSchema = z.string().trim().toLowerCase().regex(UUID, 'Give its whole id.')
+export const idSchema = z.string().trim().toLowerCase().regex(UUID, 'Enter the whole ID.')
 
 const actionsSchema = z
   .array(z.string())
   .refine(
     (actions) => actions.every((action) => CUSTOM_ACTION_NAME.test(action) || isBuiltInAction(action)),
-    'Give the name of an action, such as grant.created.',
+    'Enter the name of an action, such as grant.created.',
   )
   .transform((actions) => (actions.length > 0 ? actions : undefined))
 
@@ -33,7 +33,7 @@ const querySchema = z
     action: actionsSchema,
     exclude: actionsSchema,
     breakGlass: z
-      .literal('true', 'Give true, or leave it out.')
+      .literal('true', 'Use "true", or leave this parameter out.')
       .transform(() => true)
       .optional(),
     target: z.string().trim().optional(),
@@ -41,7 +41,7 @@ const querySchema = z
     request: idSchema.optional(),
     from: dateOrTimestampSchema('00:00:00').optional(),
     to: dateOrTimestampSchema('23:59:59.999').optional(),
-    format: z.enum(['json', 'csv'], 'Choose json or csv.').default('json'),
+    format: z.enum(['json', 'csv'], 'Use "json" or "csv".').default('json'),
   })
   .refine(({ from, to }) => !(from && to && from > to), {
     path: ['to'],

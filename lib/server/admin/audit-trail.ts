@@ -9,13 +9,13 @@ import type { EventDetail } from '../../store/model/audit-event'
 import { getStore } from '../runtime/runtime'
 import { idSchema } from './audit-query'
 import { respondWithCsv } from './csv-export'
+import { findDisplayNames, peopleInGrants, peopleInRequests, type DisplayNames } from './display-names'
 import { parseQuery } from './parse-input'
+
+export type { DisplayNames }
 
 const EXPORT_PAGE_SIZE = 1000
 const MAX_SUGGESTIONS = 8
-
-/** Maps the subjects in a response to the display names of their people. */
-export type DisplayNames = Record<string, string>
 
 export interface EventsResponse {
   events: StoredEvent[]
@@ -33,7 +33,7 @@ export interface SuggestedPerson extends Pick<Identity, 'subject' | 'name'> {
 
 export async function listEvents(filter: EventFilter, paging: Paging): Promise<EventsResponse> {
   const { items, next } = await getStore().listEvents(filter, paging)
-  return { events: items, next, names: await findDisplayNames(items) }
+  return { events: items, next, names: await findDisplayNames(peopleInEvents(items)) }
 }
 
 export function exportEvents(request: Request, filter: EventFilter, by: Identity): Promise<Response> {
@@ -53,20 +53,24 @@ export async function readStory(request: Request): Promise<StoryResponse> {
     z.strictObject({ grant: idSchema.optional(), request: idSchema.optional() }),
   )
   const key = query.grant ? { grant: query.grant } : query.request && { request: query.request }
-  if (!key) throw invalidRequest({ grant: 'Give the id of a grant, or of a request.' })
+  if (!key) throw invalidRequest({ grant: 'Enter the ID of a grant or of a request.' })
 
   const story = await getStore().readGrantStory(key)
   const { grant, changes, revocation } = story
-  const people = [
-    ...(grant ? [grant.holder, grant.grantedBy] : []),
-    ...(story.request ? [story.request.requestedBy, ...story.request.decisions.map(({ by }) => by)] : []),
-  ]
-  return { ...story, names: await findDisplayNames(changes.concat(revocation ?? []), people) }
+  const names = await findDisplayNames([
+    ...peopleInEvents(changes.concat(revocation ?? [])),
+    ...peopleInGrants(grant ? [grant] : []),
+    ...peopleInRequests(story.request ? [story.request] : []),
+  ])
+  return { ...story, names }
 }
 
 /** Lists people for the person filter. An auditor sees their names here, and nothing else about them. */
 export async function suggestPeople(request: Request): Promise<SuggestedPerson[]> {
-  const { q } = parseQuery(request, z.strictObject({ q: z.string('Give a part of a name.').trim() }))
+  const { q } = parseQuery(
+    request,
+    z.strictObject({ q: z.string('Enter part of a name or an email.').trim() }),
+  )
   const { items } = await getStore().listPeople(q, { limit: MAX_SUGGESTIONS })
   return items.map(({ subject, identity }) => ({
     subject,
@@ -75,12 +79,8 @@ export async function suggestPeople(request: Request): Promise<SuggestedPerson[]
   }))
 }
 
-async function findDisplayNames(
-  events: readonly StoredEvent[],
-  people: readonly string[] = [],
-): Promise<DisplayNames> {
-  const names = events.flatMap(({ actor, target }) => [actor, target])
-  return Object.fromEntries(await getStore().findDisplayNames([...names, ...people]))
+function peopleInEvents(events: readonly StoredEvent[]): string[] {
+  return events.flatMap(({ actor, target }) => [actor, target])
 }
 
 /** Several actions are joined with spaces, which no action's name contains. */

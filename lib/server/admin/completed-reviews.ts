@@ -30,7 +30,7 @@ export interface CurrentReviewResponse {
   removed: ChangeEntry[]
 }
 
-const VERSION_ERROR = 'Give the version from /api/admin/reviews/current.'
+const VERSION_ERROR = 'Send the version from /api/admin/reviews/current.'
 const completionSchema = z.strictObject({
   version: z.string(VERSION_ERROR).min(1, VERSION_ERROR),
   note: optionalTextSchema,
@@ -64,7 +64,7 @@ export async function completeReview(request: Request, access: EffectiveAccess):
   if (hashReview(policyHash, rows) !== version) {
     throw new Refusal('conflict', {
       detail: 'Access has changed since you opened this review, so it was not signed off.',
-      nextStep: 'Reload the review, read what has changed, and sign it off then.',
+      nextStep: 'Reload the review, read what has changed, and then sign it off.',
     })
   }
   return store.reviews.complete({ rows, readAt, note, policy: policyHash }, signer)
@@ -73,8 +73,8 @@ export async function completeReview(request: Request, access: EffectiveAccess):
 async function checkSigner(access: EffectiveAccess): Promise<void> {
   if (!(await findOwnJustInTimeGrant(access, 'auditor'))) return
   throw refuseChange({ attempted: 'complete_review', target: 'access review' }, 'forbidden', {
-    detail: 'Your role auditor is just-in-time, and such a role may not sign off a review.',
-    nextStep: 'Leave it to an auditor whose role is not just-in-time.',
+    detail: 'Your auditor role is just-in-time, so you cannot sign off a review.',
+    nextStep: 'An auditor whose role is not just-in-time must sign it off.',
   })
 }
 

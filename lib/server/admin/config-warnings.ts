@@ -33,20 +33,25 @@ export function createConfigWarnings(settings: Settings, policy: Policy, log: Lo
   }
   for (const buildWarning of BUILD_MANIFEST.warnings.slice(0, MAX_WARNINGS)) {
     add({
-      text: `The build found this in ${buildWarning}`,
-      redactedText: 'The build found a fault in the code. An auditor sees which.',
+      text: `The build reported a warning in ${buildWarning}`,
+      redactedText: 'The build reported a warning about the code. An auditor can see the details.',
     })
   }
   const lintWarnings = lintPolicy(policy)
   for (const lintWarning of lintWarnings.slice(0, MAX_WARNINGS)) {
-    const redacted = { ...lintWarning, message: 'This part of the policy does nothing. An auditor sees why.' }
+    const redacted = {
+      ...lintWarning,
+      message: 'This part of the policy has no effect. An auditor can see the details.',
+    }
     add({
       text: formatDiagnostics(file, [lintWarning]).join(),
       redactedText: formatDiagnostics(file, [redacted]).join(),
     })
   }
   if (lintWarnings.length > MAX_WARNINGS) {
-    add({ text: `${file} has ${lintWarnings.length - MAX_WARNINGS} more warnings. check-policy lists all.` })
+    add({
+      text: `${file} has ${lintWarnings.length - MAX_WARNINGS} more warnings. Run check-policy to see them all.`,
+    })
   }
   const maxKnownRoles = knownRoles.size + MAX_UNKNOWN_ROLES
   return {
@@ -55,7 +60,7 @@ export function createConfigWarnings(settings: Settings, policy: Policy, log: Lo
       if (knownRoles.has(role) || knownRoles.size >= maxKnownRoles) return
       knownRoles.add(role)
       add({
-        text: `The code asked for ${quote(role)}, and the policy has no such role. Nobody can pass there.`,
+        text: `The code requires the role ${quote(role)}, but the policy has no such role, so nobody can pass that check.`,
       })
     },
   }
@@ -69,10 +74,10 @@ function rolesInCode(): string[] {
 export function findPolicyMismatches({ database, notifyUrl }: Settings, policy: Policy): string[] {
   const requestWarnings = policy.roles.flatMap(({ name, request }) => {
     if (request && !database) {
-      return `Nobody can ask for the role ${name}: its "request" needs a database. Set DATABASE_URL.`
+      return `Nobody can request the role ${name}, because access requests need a database. Set DATABASE_URL.`
     }
     if (request?.approvals !== 0 || notifyUrl !== null) return []
-    return `Break-glass for the role ${name} is announced only in the log and the trail. Set IAP_NOTIFY_URL.`
+    return `Emergency access (break-glass) to the role ${name} is recorded only in the log and the audit trail. Set IAP_NOTIFY_URL to send a notification too.`
   })
   return [...findMissingRoleWarnings(policy), ...requestWarnings]
 }
@@ -104,10 +109,10 @@ function findSettingsWarnings(settings: Settings, policy: Policy): string[] {
     warnings.push('There is a policy.yaml, but it is not used. Set IAP_POLICY_FILE=policy.yaml.')
   }
   if (settings.notifyUrl !== null && settings.appOrigin === null) {
-    warnings.push('Notices have no link to the app. Set IAP_APP_URL.')
+    warnings.push('Notifications have no link to the app. Set IAP_APP_URL.')
   }
   if (settings.groupsCustomer && settings.groupsMode === 'direct') {
-    warnings.push('IAP_GROUPS_CUSTOMER does nothing without IAP_GROUPS=nested.')
+    warnings.push('IAP_GROUPS_CUSTOMER has no effect without IAP_GROUPS=nested.')
   }
   if (settings.audiences.length === 0 && !settings.platform) {
     warnings.push(
@@ -144,5 +149,5 @@ export function describeIgnoredProxy(env: Environment): string {
   const isIgnored =
     (env.HTTPS_PROXY ?? env.https_proxy) &&
     !(env.NODE_USE_ENV_PROXY === '1' && parseInt(process.versions.node) >= 22)
-  return isIgnored ? ' HTTPS_PROXY counts only with NODE_USE_ENV_PROXY=1, on Node 24.' : ''
+  return isIgnored ? ' HTTPS_PROXY is used only with NODE_USE_ENV_PROXY=1, on Node 24.' : ''
 }

@@ -40,12 +40,14 @@ export async function loadEntitlementResolver(people?: readonly KnownPerson[]): 
     subjects: people?.map(({ subject }) => subject),
     requestedGrantIds: grants?.all().flatMap(({ id, isRequested }) => (isRequested ? id : [])) ?? [],
   })
+  const grantorNames = await store?.findDisplayNames(grants?.all().map(({ grantedBy }) => grantedBy) ?? [])
 
-  const withReason = (grant: CachedGrant): ActiveGrant => ({
+  const toActiveGrant = (grant: CachedGrant): ActiveGrant => ({
     ...grant,
+    grantedBy: grantorNames?.get(grant.grantedBy) ?? grant.grantedBy,
     breakGlassReason: context?.breakGlassReasons.get(grant.id),
   })
-  const activeGrants = (): ActiveGrant[] => grants?.all().map(withReason) ?? []
+  const activeGrants = (): ActiveGrant[] => grants?.all().map(toActiveGrant) ?? []
 
   function withCurrentGrants(person: KnownPerson): PersonAtLastVisit {
     const ownGrants = grants?.forIdentity(person.identity)
@@ -53,7 +55,7 @@ export async function loadEntitlementResolver(people?: readonly KnownPerson[]): 
       ...person,
       ...toLastVisit(person),
       ...ownGrants,
-      grants: ownGrants?.grants.map(withReason) ?? [],
+      grants: ownGrants?.grants.map(toActiveGrant) ?? [],
       hasReturned: person.returnedAt !== null && +person.returnedAt >= +(context?.lastReviewAt ?? 0),
       isEmailReused: context?.subjectsWithReusedEmail.has(person.subject) ?? false,
     }

@@ -56,17 +56,17 @@ export function findNewGrantWarnings(
 function findPolicyObstacles(policy: Policy, role: string, { name, lookups, hasSignedIn }: Holder): string[] {
   const denial = findBestMatch(policy.deny, lookups.deny)
   if (denial?.unmet.length === 0) {
-    return [`The policy denies ${name} (${denial.rule.origin}), so this grant gives them nothing.`]
+    return [`The policy denies ${name} (${denial.rule.origin}), so this grant has no effect.`]
   }
   const evidence = hasSignedIn
-    ? `The last visit of ${name} did not meet that requirement.`
+    ? `At their last visit, ${name} did not meet that requirement.`
     : `It is not yet known whether ${name} meets that requirement.`
   const givenRoles = expandRole(policy, role)
   return policy.roles.flatMap(({ name: givenRole, require }) => {
     const unmet = require && givenRoles.includes(givenRole) ? matchRule(require, lookups.allow).unmet : []
     if (unmet.length === 0) return []
     const label = givenRole === role ? 'role' : 'included role'
-    return `The policy requires for the ${label} ${givenRole} that the ${ruleInWords(unmet)}. ${evidence}`
+    return `The ${label} ${givenRole} requires that the ${ruleInWords(unmet)}. ${evidence}`
   })
 }
 

@@ -22,9 +22,9 @@ export interface Warnings {
 
 export type GrantResponse = Grant & Warnings
 
-const EMAIL_ERROR = 'Give an address, such as kim@example.com.'
+const EMAIL_ERROR = 'Enter an email, such as kim@example.com.'
 const SUBJECT_ERROR =
-  'Give the whole subject with its prefix, such as accounts.google.com:1234, or a workforce principal.'
+  'Enter the whole account ID (sub) with its prefix, such as accounts.google.com:1234, or a workforce principal.'
 
 export const knownRoleSchema = z.string('Choose a role.').refine((role) => roleNames().includes(role), {
   error: () => `Choose one of: ${roleNames().join(', ')}.`,
@@ -94,11 +94,11 @@ export function directGrantLimits(): Record<string, number | null> {
 function checkDirectGrantLimit(newGrant: NewGrant): void {
   const { role, expiresAt } = newGrant
   const minutes = directGrantLimit(getRuntime().policy, role)
-  const detail = `The policy lets the role ${role} be granted ${grantLimitInWords(minutes)}.`
+  const detail = `The policy allows the role ${role} to be granted ${grantLimitInWords(minutes)}.`
   if (minutes === 0) {
     throw refuseChange(toGrantAttempt(newGrant), 'forbidden', {
       detail,
-      nextStep: 'Have the person ask for it on /access.',
+      nextStep: 'The person must request the role themselves, at /access.',
     })
   }
   if (minutes !== null && (!expiresAt || expiresAt.getTime() > Date.now() + minutes * 60_000)) {
@@ -113,5 +113,5 @@ async function parseNewGrant(request: Request): Promise<NewGrant> {
   const { email, subject, role, reason, expiresAt = null } = await parseBody(request, newGrantSchema)
   if (email && !subject) return { to: { email }, role, reason, expiresAt }
   if (subject && !email) return { to: { subject }, role, reason, expiresAt }
-  throw invalidRequest({ email: 'Give either an email or a subject.' })
+  throw invalidRequest({ email: 'Enter either an email or an account ID.' })
 }

@@ -4,7 +4,7 @@ import { isBlank } from '../../util/blank-text'
 import { parseJson } from '../../util/json'
 import { checkSize } from '../http/request-checks'
 
-const LIMIT_ERROR = 'Give a whole number from 1 to 200.'
+const LIMIT_ERROR = 'Enter a whole number from 1 to 200.'
 export const pagingFields = {
   cursor: z.string().optional(),
   limit: z.coerce.number(LIMIT_ERROR).int(LIMIT_ERROR).min(1, LIMIT_ERROR).max(200, LIMIT_ERROR).default(50),
@@ -14,16 +14,16 @@ export const pagingFields = {
  * The published query parameter `reach`. With `reach=all`, a list covers every kind of entitlement, and not
  * only the roles that people hold.
  */
-export const reachSchema = z.literal('all', 'Give all, or leave it out.').optional()
+export const reachSchema = z.literal('all', 'Use "all", or leave this parameter out.').optional()
 
-const REASON_ERROR = 'Say why, in at most 500 characters.'
+const REASON_ERROR = 'Enter a reason of at most 500 characters.'
 export const reasonSchema = z
   .string(REASON_ERROR)
   .trim()
   .max(500, REASON_ERROR)
   .refine((reason) => !isBlank(reason), REASON_ERROR)
 
-const OPTIONAL_TEXT_ERROR = 'Keep this to 500 characters of text.'
+const OPTIONAL_TEXT_ERROR = 'Enter at most 500 characters of text.'
 /** Accepts an optional note or comment. One that is absent or blank becomes null. */
 export const optionalTextSchema: z.ZodType<string | null> = z
   .string(OPTIONAL_TEXT_ERROR)
@@ -32,7 +32,8 @@ export const optionalTextSchema: z.ZodType<string | null> = z
   .nullish()
   .transform((text) => (text && !isBlank(text) ? text : null))
 
-const TIMESTAMP_ERROR = 'Give a time with its zone, such as 2030-01-31T17:00:00Z, from 1971 to 9998.'
+const TIMESTAMP_ERROR =
+  'Enter a time with its time zone, such as 2030-01-31T17:00:00Z. The year must be from 1971 to 9998.'
 /** Accepts an ISO timestamp. One without a time zone is refused, so that no zone has to be guessed. */
 export const timestampSchema: z.ZodType<Date, string> = z.iso
   .datetime({ offset: true, error: TIMESTAMP_ERROR })

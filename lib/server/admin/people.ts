@@ -13,6 +13,7 @@ import type { EffectiveAccess } from '../authz/effective-access'
 import { getRuntime, getStore } from '../runtime/runtime'
 import { flagIfOutdated } from './access-requests'
 import { announceInBatch } from './announce'
+import { findNamesField, peopleInGrants, peopleInRequests, type DisplayNames } from './display-names'
 import { loadEntitlementResolver, toLastVisit, type EntitlementResolver } from './entitlement-resolver'
 import { findRevocationWarnings } from './grant-warnings'
 import { knownRoleSchema } from './grants'
@@ -42,6 +43,7 @@ export interface PersonResponse {
   accounts: (ListedPerson & Pick<KnownPerson, 'identity' | 'groups'> & { formerAddresses: string[] })[]
   grants: Grant[]
   requests: AccessRequest[]
+  names?: DisplayNames
   /** Present if offboarding the person would leave the app without an admin. */
   offboardingWarnings?: string[]
 }
@@ -61,7 +63,7 @@ const listQuerySchema = z.object({
   role: knownRoleSchema.optional(),
   reach: reachSchema,
 })
-const PRINCIPAL_ERROR = 'Give an address or a subject.'
+const PRINCIPAL_ERROR = 'Enter an email or an account ID.'
 const offboardingSchema = z.strictObject({
   name: z
     .string(PRINCIPAL_ERROR)
@@ -125,6 +127,7 @@ export async function readPerson(name: string): Promise<PersonResponse> {
     })),
     grants,
     requests: requests.map((request) => flagIfOutdated(request)),
+    ...(await findNamesField([...peopleInGrants(grants), ...peopleInRequests(requests)])),
   }
 }
 

@@ -38,7 +38,7 @@ export interface PreviewResponse {
   differences: PolicyDifference[]
 }
 
-const previewSchema = z.strictObject({ policy: z.string('Give the text of a policy file.') })
+const previewSchema = z.strictObject({ policy: z.string('Enter the text of a policy file.') })
 
 /** Reports what a proposed policy would change for the people who have signed in. It stores nothing. */
 export async function previewPolicy(request: Request): Promise<PreviewResponse> {
@@ -125,7 +125,9 @@ function describePreviewLimits(
   hasDatabase: boolean,
 ): string[] {
   if (!hasDatabase) {
-    return ['Without a database the app knows nobody, so it cannot say who would gain or lose a role.']
+    return [
+      'Without a database the app does not know who has signed in, so it cannot say who would gain or lose a role.',
+    ]
   }
   const newGroups = [...proposed.groups].filter((group) => !currentPolicy.groups.has(group))
   const removedRoles = [...new Set(grants.map(({ role }) => role))].filter(
@@ -134,8 +136,10 @@ function describePreviewLimits(
   return [
     ...newGroups.map(
       (group) =>
-        `The members of ${group} cannot be known, as the policy in force does not name it. Nobody is counted as one.`,
+        `The members of ${group} are not known, because the current policy does not name that group. This preview counts nobody as a member.`,
     ),
-    ...removedRoles.map((role) => `Grants of the role ${role} are in force, and would give nothing.`),
+    ...removedRoles.map(
+      (role) => `The role ${role} has active grants, which would no longer have any effect.`,
+    ),
   ]
 }

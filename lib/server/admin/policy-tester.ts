@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { ACCESS_LEVEL } from '../../iap/access-level'
+import { ACCESS_LEVEL, splitAccessLevel } from '../../iap/access-level'
 import { domainOf } from '../../iap/email'
 import {
   parseIdentity,
@@ -16,12 +16,16 @@ import {
   approvableRoles,
   type RequestableRole,
 } from '../../policy/evaluate/request-eligibility'
-import { invalidRequest } from '../../refusal'
+import type { Policy } from '../../policy/model/policy'
+import { invalidRequest, Refusal } from '../../refusal'
+import { requireRole } from '../access'
 import { ALL_PAGES, opensFor, type Page } from '../pages'
 import { getRuntime } from '../runtime/runtime'
 import { parseBody } from './parse-input'
 
 export interface TesterResponse extends ParsedIdentity {
+  /** The groups with which the roles were decided. */
+  groups: string[]
   roles: string[]
   reasons: Explanation[]
   /** The roles that the person could request. `mayAsk` is the published name. */
@@ -45,9 +49,7 @@ const identitySchema = z
     emailVerified: z.boolean().default(true),
     name: optionalText,
     domain: text.nullish(),
-    accessLevels: z
-      .array(text.regex(ACCESS_LEVEL, 'Write accessPolicies/NUMBER/accessLevels/NAME.'))
-      .default([]),
+    accessLevels: z.array(text.transform(resolveAccessLevel)).default([]),
     deviceId: optionalText,
     provider: optionalText,
     tenant: optionalText,
@@ -74,22 +76,19 @@ const identitySchema = z
     }
   })
 
+const PERSON_ERROR = 'Enter an email or an account ID.'
 const testerSchema = z.strictObject({
   identity: identitySchema.optional(),
   claims: z.record(z.string(), z.unknown(), 'Paste the claims as one JSON object.').optional(),
+  person: z.string(PERSON_ERROR).trim().min(1, PERSON_ERROR).max(600, PERSON_ERROR).optional(),
   groups: z.array(text).default([]),
 })
 
-/** Decides the roles of a hypothetical person. Nothing is looked up, stored or signed. */
-export async function testPolicy(request: Request): Promise<TesterResponse> {
-  const { identity: typedIdentity, claims, groups } = await parseBody(request, testerSchema)
-  if (Boolean(typedIdentity) === Boolean(claims)) {
-    throw invalidRequest({ identity: 'Give either an identity or claims.' })
-  }
-  const { identity, unreadable } = typedIdentity
-    ? { identity: typedIdentity, unreadable: [] }
-    : parseClaims(claims ?? {})
+type TestedPerson = ParsedIdentity & Pick<TesterResponse, 'groups'>
 
+/** Decides which roles the policy's rules give a person. Grants are left out, and nothing is stored. */
+export async function testPolicy(request: Request): Promise<TesterResponse> {
+  const { identity, unreadable, groups } = await readTestedPerson(request)
   const { policy } = getRuntime()
   const person = { identity, groups, grants: [] }
   const decisions = decide(policy, person)
@@ -98,6 +97,7 @@ export async function testPolicy(request: Request): Promise<TesterResponse> {
   return {
     identity,
     unreadable,
+    groups,
     roles,
     reasons: explain(policy, person, decisions),
     pages,
@@ -106,9 +106,64 @@ export async function testPolicy(request: Request): Promise<TesterResponse> {
   }
 }
 
+async function readTestedPerson(request: Request): Promise<TestedPerson> {
+  const { identity, claims, person, groups } = await parseBody(request, testerSchema)
+  if ([identity, claims, person].filter(Boolean).length !== 1) {
+    throw invalidRequest({ identity: 'Send exactly one of identity, claims and person.' })
+  }
+  if (identity) return { identity, unreadable: [], groups }
+  if (!person) return { ...parseClaims(claims ?? {}), groups }
+  if (groups.length > 0) {
+    throw invalidRequest({ groups: 'Leave this out, because a person is tested with their stored groups.' })
+  }
+  return readLastVisit(person)
+}
+
+async function readLastVisit(name: string): Promise<TestedPerson> {
+  // An auditor may use the tester, but only an admin may read a person's stored identity and groups.
+  await requireRole('admin')
+  const { store } = getRuntime()
+  if (!store) {
+    throw invalidRequest({ person: 'This app has no database, so it does not know who has signed in.' })
+  }
+  const [latestAccount] = (await store.findPerson(name)).accounts
+  if (!latestAccount) {
+    throw new Refusal('not_found', {
+      detail: 'Nobody has signed in with this email or account ID.',
+      nextStep: 'Check the spelling, or enter the person’s details yourself.',
+    })
+  }
+  return { identity: latestAccount.identity, unreadable: [], groups: [...latestAccount.groups] }
+}
+
+/** Accepts any full name of an access level, and the short name of one that the policy mentions. */
+function resolveAccessLevel(name: string, context: z.RefinementCtx): string {
+  if (ACCESS_LEVEL.test(name)) return name
+  const knownLevels = listAccessLevels(getRuntime().policy)
+  const [level, ...otherLevels] = knownLevels.filter((known) => splitAccessLevel(known).name === name)
+  if (level && otherLevels.length === 0) return level
+
+  const shortNames = [...new Set(knownLevels.map((known) => splitAccessLevel(known).name))].sort()
+  const choices = shortNames.length > 0 ? `one of ${shortNames.join(', ')}, or ` : ''
+  context.addIssue(
+    level
+      ? `Several access levels have this name. Enter one in full: ${[level, ...otherLevels].join(', ')}.`
+      : `The policy has no access level with this name. Enter ${choices}a full name such as accessPolicies/NUMBER/accessLevels/NAME.`,
+  )
+  return z.NEVER
+}
+
+/** Unlike `policy.accessLevels`, this includes the levels that only a deny rule mentions. */
+function listAccessLevels({ accessLevels, deny }: Policy): string[] {
+  const deniedLevels = deny.rules
+    .flatMap(({ conditions }) => conditions)
+    .flatMap(({ kind, values }) => (kind === 'accessLevel' ? [...values] : []))
+  return [...new Set([...accessLevels, ...deniedLevels])]
+}
+
 function parseClaims(claims: Record<string, unknown>): ParsedIdentity {
   if (typeof claims.sub === 'string' && claims.sub.trim() !== '') return parseIdentity(claims.sub, claims)
   throw invalidRequest({
-    claims: 'The claims have no "sub", so the gate would refuse them with no_identity.',
+    claims: 'The claims have no account ID ("sub"), so the app would refuse them with no_identity.',
   })
 }

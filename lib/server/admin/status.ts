@@ -72,7 +72,7 @@ function findAdminWarnings(): string[] {
   const grants = store ? store.grantCache.getCached()?.all() : []
   // While the grants are unknown, one of them may make somebody admin.
   if (!grants || hasAdmin(policy, grants)) return []
-  const exception = policy.roles.some(({ request }) => request) ? ', unless by just-in-time access' : ''
+  const exception = policy.roles.some(({ request }) => request) ? ', except through just-in-time access' : ''
   return [`Nobody is admin${exception}. To appoint one, set IAP_ADMINS or add a rule to the policy.`]
 }
 
@@ -85,7 +85,7 @@ function findGrantWarnings(): string[] {
     .flatMap(({ role }) => (policyRoles.has(role) ? [] : role))
   return [...new Set(unknownRoles)].map(
     (role) =>
-      `The policy has no role ${role}, but grants of it are in force, and would count again if the name returned. The access review lists them.`,
+      `The policy has no role ${role}, but there are active grants of it. They would apply again if a role with this name were added. The access review lists them.`,
   )
 }
 
@@ -101,15 +101,15 @@ function summarize({
     groups.isFailing && 'group lookups are failing',
     database.failure && 'the database is not available',
     database.migrationFailure && 'the company’s migrations have not run',
-    notifications?.failure && 'notices are not being sent',
+    notifications?.failure && 'notifications are not being sent',
   ].filter((text) => typeof text === 'string')
   if (failures.length > 0) {
     const text = new Intl.ListFormat('en').format(failures)
     return { state: 'failing', text: `${text.charAt(0).toUpperCase()}${text.slice(1)}.` }
   }
-  if (warnings.length === 0) return { state: 'well', text: 'All is well.' }
+  if (warnings.length === 0) return { state: 'well', text: 'Everything is working.' }
   const warningsNeed = warnings.length === 1 ? 'one warning needs' : `${warnings.length} warnings need`
-  return { state: 'warnings', text: `Nothing is failing, but ${warningsNeed} a look.` }
+  return { state: 'warnings', text: `Nothing is failing, but ${warningsNeed} attention.` }
 }
 
 function isFailing({ lastFailure, lastSuccessAt }: GroupsStatus): boolean {

@@ -3,8 +3,7 @@
 import { headers } from 'next/headers'
 import { TOKEN_HEADER } from '../../iap/protocol'
 import type { VerifiedToken } from '../../iap/verifier'
-import { PAGE_URL_HEADER } from '../http/limits'
-import { currentRequest } from '../runtime/request-context'
+import { currentRequest, getNextRequestStore, getRequestState } from '../runtime/request-context'
 import { getRuntime } from '../runtime/runtime'
 
 export async function currentHeaders(): Promise<Pick<Headers, 'get'>> {
@@ -16,17 +15,22 @@ export async function currentHeaders(): Promise<Pick<Headers, 'get'>> {
  */
 export async function verifyCurrentRequest(): Promise<VerifiedToken> {
   // The headers are read before the runtime, because that tells the build not to prerender the page.
-  const token = (await currentHeaders()).get(TOKEN_HEADER)
-  return getRuntime().verify(token)
+  const requestHeaders = await currentHeaders()
+  const verified = await getRuntime().verify(requestHeaders.get(TOKEN_HEADER))
+  const state = getRequestState()
+  if (state) state.caller = { identity: verified.identity, headers: requestHeaders }
+  return verified
 }
 
 /**
  * Returns the current request's URL for the log, the audit trail and the link back from an access request. No
  * access decision may depend on it.
  */
-export async function currentUrl(): Promise<string | null> {
-  const url = currentRequest.getStore()?.url ?? (await headers()).get(PAGE_URL_HEADER)
-  return url !== null && URL.canParse(url) ? url : null
+export function currentUrl(): Promise<string | null> {
+  const url = getNextRequestStore()?.url
+  return Promise.resolve(
+    currentRequest.getStore()?.url ?? (url ? `http://app${url.pathname}${url.search}` : null),
+  )
 }
 
 /**

@@ -9,6 +9,3 @@ export const MAX_UPLOAD_BYTES = 32 * 1024 * 1024
 
 /** The server sets this header if it left the body unread. A client that forges it is only refused. */
 export const UNREAD_BODY_HEADER = 'x-iap-admin-unread-body'
-
-/** The gate puts the request's URL in this header, because Next gives it to neither pages nor actions. */
-export const PAGE_URL_HEADER = 'x-iap-admin-url'

@@ -1,27 +1,36 @@
 import type { Problem } from '../../refusal'
 import { readableAccents } from '../../util/accent-colour'
+import { findContactLink } from '../../util/contact-link'
 import { html, renderPage, type Html } from '../../util/html'
 import { splitLiterals } from '../../util/untranslatable-text'
 import { CONFIG, DASHBOARD_PATH } from '../runtime/app-config'
 
 const ACCENTS = readableAccents(CONFIG.accent)
 
+// The colours are those of app/_shell/tokens.css. The page cannot load the app's typeface, so it uses Inter only
+// if that is installed.
 export const REFUSAL_STYLE = `
-:root { color-scheme: light dark; font: 15px/1.55 system-ui, sans-serif;
-  --text: #1b1f27; --muted: #58616f; --line: #dde1e7; --page: #f6f7f9; --card: #fff; --link: ${ACCENTS.light} }
+:root { color-scheme: light dark; font: 14px/1.55 Inter, -apple-system, 'Segoe UI', Roboto, Arial, sans-serif;
+  --text: #191a1f; --muted: #5c616e; --line: #e3e4e9; --page: #f9f9fb; --card: #fff; --fill: #f0f1f4; --link: ${ACCENTS.light} }
 @media (prefers-color-scheme: dark) { :root {
-  --text: #e5e8ee; --muted: #9ba5b4; --line: #2c323d; --page: #101318; --card: #181c23; --link: ${ACCENTS.dark} } }
-body { margin: 0; padding: 10vh 16px; color: var(--text); background: var(--page) }
-main { max-width: 620px; margin: auto; padding: 20px 28px; overflow-wrap: anywhere;
-  background: var(--card); border: 1px solid var(--line); border-radius: 10px }
-h1 { margin: 0; font-size: 1.4rem; line-height: 1.3 }
-dt, small { color: var(--muted); font-size: .87rem }
+  --text: #e8e9ed; --muted: #a0a5b2; --line: #2c2e37; --page: #111216; --card: #191a20; --fill: #24262d; --link: ${ACCENTS.dark} } }
+body { max-width: 580px; margin: auto; padding: 12vh 16px; color: var(--text); background: var(--page); overflow-wrap: anywhere }
+header { display: flex; gap: 8px; align-items: center; margin: 0 4px 16px; font-size: 15px; font-weight: 600 }
+header svg { height: 24px; fill: var(--link) }
+main { padding: 24px 28px; background: var(--card); border: 1px solid var(--line); border-radius: 10px }
+h1 { margin: 0; font-size: 22px; font-weight: 600; line-height: 1.3; letter-spacing: -.02em }
+p, dl { margin: 12px 0 0 }
+dt, small { color: var(--muted); font-size: 12.5px }
 dd { margin: 2px 0 12px }
-a { color: var(--link) }
-.button { display: inline-block; margin: 0 12px 8px 0; padding: 6px 14px; font-weight: 600; text-decoration: none;
-  color: var(--card); background: var(--link); border-radius: 6px }
-code { font: .87rem ui-monospace, monospace }
-dd code { display: block; padding: 8px 10px; background: var(--page); border-radius: 6px; user-select: all }
+a { color: var(--link); text-underline-offset: 3px }
+.buttons { display: flex; flex-wrap: wrap; gap: 8px; margin-top: 20px }
+.buttons > * { padding: 5px 12px; color: var(--text); font: inherit; font-weight: 500; text-decoration: none; cursor: pointer;
+  background: var(--card); border: 1px solid color-mix(in srgb, var(--muted) 35%, var(--card)); border-radius: 6px }
+.buttons > .primary { color: var(--card); background: var(--link); border-color: transparent }
+.buttons:not(:has(*)) { display: none }
+.reference { margin-top: 20px; padding-top: 12px; border-top: 1px solid var(--line) }
+code { font: 12.5px ui-monospace, monospace }
+dd code { display: block; padding: 8px 12px; background: var(--fill); border-radius: 6px; user-select: all }
 `
 
 /**
@@ -33,15 +42,14 @@ export function renderRefusalPage(problem: Problem, appName: string): string {
     ['The token’s audience', tokenAudience && html`<code translate="no">${tokenAudience}</code>`],
     ['Kind of deployment', problem.deployment],
     ['Confirm that it is yours', confirmCommand && html`<code translate="no">${confirmCommand}</code>`],
-    ['Take care', problem.warning],
-    ['What to do', html`${protectLiterals(nextStep)}`],
+    ['Warning', problem.warning],
+    [problem.pendingRequest ? 'Your request' : 'What to do', linkContact(nextStep, problem.contact)],
   ] as const
   const isSignedIn = status !== 401 && code !== 'keys_unavailable' && code !== 'not_configured'
+  const requestLabel = problem.pendingRequest ? 'View your request' : 'Request access'
   return renderPage(
-    `${title} · ${appName}`,
-    REFUSAL_STYLE,
-    html`<p><small translate="no">${appName}</small></p>
-      <h1>${title}</h1>
+    { title, productName: appName, style: REFUSAL_STYLE },
+    html`<h1>${problem.pendingRequest ? 'Your request is waiting for approval' : title}</h1>
       <p>${protectLiterals(detail)}</p>
       <dl>
         ${facts.flatMap(([name, value]) =>
@@ -51,17 +59,24 @@ export function renderRefusalPage(problem: Problem, appName: string): string {
             : [],
         )}
       </dl>
-      <p>
-        ${problem.requestUrl ? html`<a class="button" href="${problem.requestUrl}">Request access</a>` : ''}
+      <p class="buttons">
+        ${problem.requestUrl ? html`<a class="primary" href="${problem.requestUrl}">${requestLabel}</a>` : ''}
         ${isSignedIn ? html`<a href="${DASHBOARD_PATH}">Back to the dashboard</a>` : ''}
       </p>
-      <p>
+      <p class="reference">
         <small
           >${status} <code translate="no">${code}</code> · reference
           <code translate="no">${reference}</code></small
         >
       </p>`,
   )
+}
+
+function linkContact(text: string, contact: string | undefined): Html {
+  const link = findContactLink(text, contact)
+  if (!link) return html`${protectLiterals(text)}`
+  const anchor = html`<a href="${link.href}" translate="no">${link.label}</a>`
+  return html`${protectLiterals(link.before)}${anchor}${protectLiterals(link.after)}`
 }
 
 /** Marks the literal values in a text, such as emails, so that a browser's translation leaves them alone. */

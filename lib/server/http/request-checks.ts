@@ -29,7 +29,7 @@ export function checkSize(bytes: number, url: string): void {
   const limit = getRuntime().bodyLimitAt(url)
   if (bytes <= limit) return
   const [unit, bytesPerUnit] = UNITS.find(([, unitBytes]) => limit % unitBytes === 0) ?? ['bytes', 1]
-  const detail = `A request body may hold at most ${(limit / bytesPerUnit).toLocaleString('en')} ${unit} at this address.`
+  const detail = `A request body may hold at most ${(limit / bytesPerUnit).toLocaleString('en')} ${unit} at this URL.`
   throw new Refusal('too_large', { detail, shown: { limit } })
 }
 

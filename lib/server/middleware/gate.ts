@@ -4,7 +4,7 @@ import { TOKEN_HEADER } from '../../iap/protocol'
 import { isRefusal, Refusal } from '../../refusal'
 import { resolveAccessFromCache } from '../authz/effective-access'
 import { assertAnyRole } from '../authz/role-check'
-import { PAGE_URL_HEADER } from '../http/limits'
+import { checkAccount } from '../http/account-check'
 import { respondWithRefusal } from '../http/refusal-response'
 import { checkRequest, isPrefetch } from '../http/request-checks'
 import { securityHeaders } from '../http/security-headers'
@@ -29,6 +29,7 @@ export async function gate(request: NextRequest): Promise<Response> {
   try {
     const { identity } = await verify(request.headers.get(TOKEN_HEADER))
     checkRequest(request)
+    checkAccount(request.headers, identity)
 
     // Next treats /_next/data/ paths as another spelling of any page. No page of this app uses them.
     if (pathname.startsWith('/_next/data/')) throw new Refusal('not_found')
@@ -65,6 +66,5 @@ function forwardToNext(request: NextRequest): Response {
   const requestHeaders = new Headers(request.headers)
   requestHeaders.set('content-security-policy', headers['content-security-policy'])
   requestHeaders.set('x-nonce', nonce)
-  requestHeaders.set(PAGE_URL_HEADER, request.url)
   return NextResponse.next({ headers, request: { headers: requestHeaders } })
 }

@@ -11,6 +11,10 @@ const findRoute = createPatternFinder([...BUILD_MANIFEST.routes, ...ALL_PAGES.ma
 const ROLES_BY_PAGE = new Map(
   ALL_PAGES.filter(({ role }) => role !== null).map((page) => [page.path, rolesOf(page)]),
 )
+for (const { path, entryPath } of BUILD_MANIFEST.intercepts) {
+  const roles = ROLES_BY_PAGE.get(entryPath)
+  if (roles) ROLES_BY_PAGE.set(path, roles)
+}
 const BODY_LIMITS = new Map(
   // A policy file of 1 MiB grows when it is decoded and sent as JSON.
   Object.entries({ '/api/admin/policy/preview': 4 * 1024 * 1024, ...CONFIG.bodyLimits }),

@@ -31,7 +31,7 @@ function describeNotification(notification: Notification): [summary: string, pat
   switch (notification.kind) {
     case 'granted': {
       const { role, holder, expiresAt, reason } = notification.grant
-      const until = expiresAt ? `until ${formatUtcMinute(expiresAt)}` : 'without an end'
+      const until = expiresAt ? `until ${formatUtcMinute(expiresAt)}` : 'with no expiry'
       return [
         `${formatName(notification.by)} granted ${role} to ${formatName(holder)} directly, ${until}. Reason: “${escapeForChat(reason)}”`,
         '/admin/people',
@@ -88,15 +88,15 @@ function describeRequest(request: Extract<Notification, { status: string }>): st
   const until = `until ${formatUtcMinute(expiresAt ?? '')}`
 
   const sentences: Record<typeof status, string> = {
-    pending: `${requester} asks for ${role} for ${duration}. Reason: “${reason}”`,
+    pending: `${requester} requested ${role} for ${duration}. Reason: “${reason}”`,
     approved: isBreakGlass
-      ? `BREAK-GLASS: ${requester} took ${role} without approval, ${until}. Reason: “${reason}”`
+      ? `BREAK-GLASS: ${requester} used emergency access to get ${role} without approval, ${until}. Reason: “${reason}”`
       : `${approvers} approved ${role} for ${requester}, ${until}.${commentSuffix}`,
     rejected: `${approvers} rejected ${role} for ${requester}.${commentSuffix}`,
     withdrawn: expiresAt
-      ? `${requester} gave up ${request.isStillHeld ? `the borrowed ${role}, and still holds the role another way` : `${role} early`}.`
-      : `${requester} withdrew the request for ${role}.`,
-    lapsed: `The request of ${requester} for ${role} lapsed.`,
+      ? `${requester} ended their just-in-time access to ${role}${request.isStillHeld ? ', but still holds the role in another way' : ' early'}.`
+      : `${requester} withdrew their request for ${role}.`,
+    lapsed: `The request from ${requester} for ${role} expired without a decision.`,
   }
   return sentences[status]
 }

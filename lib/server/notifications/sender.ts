@@ -62,7 +62,9 @@ export function createNotificationSender({
     // A message is given up only when it was refused by itself.
     const kind = result.kind === 'final' && claimed.messageIds.length > 1 ? 'refused' : result.kind
     if (result.failure !== null) onFailure(result.failure)
-    if (kind === 'final') onDrop(claimed.text, `The service will never accept it. ${result.failure}`)
+    if (kind === 'final') {
+      onDrop(claimed.text, `The chat service rejected the notification permanently. ${result.failure}`)
+    }
 
     const backoffMs = Math.min(PACE_MS * 2 ** Math.max(0, consecutiveFailures - 1), MAX_BACKOFF_MS)
     const retryAfterMs = Math.min(result.retryAfterMs ?? 0, MAX_RETRY_AFTER_MS)
@@ -75,7 +77,7 @@ export function createNotificationSender({
       const claim = await outbox.claim()
       status = claim.status
       for (const text of claim.obsolete) {
-        onDrop(text, 'It is a day old, and its request is no longer pending.')
+        onDrop(text, 'The notification is a day old, and its request is no longer pending.')
       }
       if (!claim.post) return claim.waitMs
       await deliver(claim.post)

@@ -9,6 +9,8 @@ const MINUTE_MS = 60_000
 const DAY_MS = 24 * 60 * MINUTE_MS
 /** The same denial, or the same use of a grant, is recorded once in each period of this length. */
 const PERIOD_MS = 10 * MINUTE_MS
+/** The text of a custom denial may quote the request, and so could be of any length. */
+const MAX_TEXT_LENGTH = 500
 
 export interface Denial {
   role: string
@@ -18,14 +20,25 @@ export interface Denial {
   reference: string
 }
 
+/** A denial by the company's own code, which calls `forbid()`. No role is missing. */
+export interface CustomDenial extends Omit<Denial, 'role'> {
+  target: string | undefined
+}
+
 /**
- * Records visits, role denials and the use of just-in-time grants. Repeats are coalesced, so that a reload
+ * Records visits, denials and the use of just-in-time grants. Repeats are coalesced, so that a reload
  * loop writes little. A call that records something waits briefly for the write, because Cloud Run may take
  * the CPU away as soon as the response is sent.
  */
 export interface ActivityRecorder {
   recordVisit: (identity: Identity, groupLookup: GroupsResult) => Promise<void>
   recordDenial: (identity: Identity, denial: Denial, path: string | null) => Promise<void>
+  recordCustomDenial: (
+    identity: Identity,
+    denial: CustomDenial,
+    path: string | null,
+    grantIds: string[],
+  ) => Promise<void>
   recordGrantUse: (identity: Identity, grant: HeldGrant, path: string | null) => Promise<void>
   /** Every attempt is recorded, because only an admin, an approver or an auditor can make one. */
   recordRefusedChange: (
@@ -125,6 +138,18 @@ export function createActivityRecorder({
         target: path ?? role,
         detail: { role, cause, reference },
       }),
+
+    recordCustomDenial(identity, { target: fullTarget, cause: fullCause, reference }, path, grantIds) {
+      const target = fullTarget?.slice(0, MAX_TEXT_LENGTH)
+      const cause = fullCause.slice(0, MAX_TEXT_LENGTH)
+      return recordOncePerPeriod(
+        'forbidden',
+        JSON.stringify([identity.subject, target, cause]),
+        identity,
+        { action: 'access.denied', target: target ?? path ?? 'a request', detail: { cause, reference } },
+        grantIds,
+      )
+    },
 
     recordGrantUse: (identity, { id = '', role }, path) =>
       recordOncePerPeriod(

@@ -1,3 +1,4 @@
+import type { Instrumentation } from 'next'
 import config from '../../../app.config'
 
 /** The Content Security Policy directives to which `contentPolicy` may add sources. */
@@ -16,7 +17,7 @@ export const CONTENT_DIRECTIVES = [
 interface PageListing {
   /**
    * The page's path as under app/, without route groups such as `(admin)`. A path with a `[name]` segment is
-   * left out of the navigation.
+   * left out of the navigation. An intercepting route needs no entry, because it shares its target's.
    */
   path: string
   title: string
@@ -96,6 +97,11 @@ export interface AppConfig {
    * app stops and prints the error's message.
    */
   onStart?: () => unknown
+  /**
+   * Next's hook of this name, for a service such as Sentry. It is called after the app has logged an error from
+   * a page, an action or a handler. It is not called for a `Refusal`, and its headers hold no token or cookie.
+   */
+  onRequestError?: Instrumentation.onRequestError
   /**
    * The maximum size of a request body in bytes, up to 32 MiB, by path as under app/. Give a handler's path,
    * or for a Server Action the path of the page with its form. The default limit is 64 KiB.

@@ -64,13 +64,18 @@ export function createLog(writeLine: (line: string) => void, now: () => number):
   return { write, writeRateLimited, flush }
 }
 
+/** Replaces anything that looks like a JWT. */
+export function redactTokens(text: string): string {
+  return text.replace(/\beyJ[\w-]{8,}\.[\w-]+(\.[\w-]*)?/g, '[token]')
+}
+
 function serializeEntry(entry: Fields): string {
   // Tokens are redacted from every string, because one can turn up in an unexpected place, such as a path.
-  const redactTokens = (_: string, value: unknown): unknown =>
-    typeof value === 'string' ? value.replace(/\beyJ[\w-]{8,}\.[\w-]+(\.[\w-]*)?/g, '[token]') : value
+  const redact = (_: string, value: unknown): unknown =>
+    typeof value === 'string' ? redactTokens(value) : value
   // JSON does not escape these control characters, but terminals and some log readers act on them.
   const escape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`
-  return JSON.stringify(entry, redactTokens).replace(/[\x7f-\x9f\u2028\u2029]/g, escape)
+  return JSON.stringify(entry, redact).replace(/[\x7f-\x9f\u2028\u2029]/g, escape)
 }
 
 /** Turns a JSON log line into text for a person at a terminal. */

@@ -24,6 +24,7 @@ export function createRefusalLog(log: Log, projectId: string | null, now: () => 
   const loggedErrors = new WeakSet<Error>()
 
   function recordRefusal(refusal: Refusal, request: LoggedRequest | null): Problem {
+    loggedErrors.add(refusal)
     const problem = refusal.toProblem()
     const { code, status, reference, detail } = problem
     const count = (counts.get(code)?.count ?? 0) + 1
@@ -39,7 +40,7 @@ export function createRefusalLog(log: Log, projectId: string | null, now: () => 
   }
 
   function recordError(error: unknown, request: LoggedRequest | null, preface = ''): void {
-    // A known error that comes without a request is one that Next has reported already, and then printed.
+    // A known error that comes without a request has been logged already, and was then printed.
     if (error instanceof Error && !request && loggedErrors.has(error)) return
     if (error instanceof Error) loggedErrors.add(error)
     if (isRefusal(error)) {

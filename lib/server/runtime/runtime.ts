@@ -1,4 +1,5 @@
 import 'server-only'
+import type { Instrumentation } from 'next'
 import type { GroupCache } from '../../google/group-cache'
 import type { KeyCache } from '../../iap/keys'
 import type { Verify } from '../../iap/verifier'
@@ -35,6 +36,7 @@ export interface Runtime {
   notifications: NotificationSender | null
   activity: ActivityRecorder
   refusals: RefusalLog
+  onRequestError: Instrumentation.onRequestError
   /** Null if the app runs without a database. */
   dueWork: DueWork | null
   /** Finishes the due work, or gives up on it when `timeUp` resolves, and closes the database. */

@@ -23,6 +23,7 @@ import { createActivityRecorder } from '../runtime/activity-recorder'
 import { readEnvText } from '../runtime/env'
 import { createLog, formatForTerminal } from '../runtime/log'
 import { createRefusalLog } from '../runtime/refusal-log'
+import { createRequestErrorHandler } from '../runtime/request-errors'
 import type { Runtime } from '../runtime/runtime'
 import { describeGroupSettings, readSettings, type Settings } from '../runtime/settings'
 import { createDueWork } from './due-work'
@@ -60,7 +61,7 @@ export async function start(): Promise<void> {
   if (errors.length > 0) await exitWithErrors(errors)
   const canonicalPolicy = toCanonicalPolicy(policy)
   const policyHash = hashPolicy(canonicalPolicy)
-  log.write('INFO', `The policy in force has the hash ${policyHash}.`, {
+  log.write('INFO', `The current policy has the hash ${policyHash}.`, {
     policy: policyHash,
     revision: settings.revision ?? undefined,
   })
@@ -148,7 +149,9 @@ function createRuntime(
           post: (text) => postToWebhook(notifyUrl, text, fetch),
           now,
           onFailure: (failure) =>
-            log.writeRateLimited('ERROR', `A notice was not sent. ${failure}`, { code: 'notice_failed' }),
+            log.writeRateLimited('ERROR', `A notification was not sent. ${failure}`, {
+              code: 'notice_failed',
+            }),
           onDrop: (text, reason) =>
             log.write('ERROR', `A notification was dropped. ${reason}`, { code: 'notice_dropped', text }),
         })
@@ -160,6 +163,7 @@ function createRuntime(
     revision: settings.revision,
   }
   const dueWork = store && createDueWork({ store, notifications, deployedPolicy, log, now })
+  const refusals = createRefusalLog(log, settings.projectId, now)
 
   return {
     dueWork,
@@ -192,7 +196,8 @@ function createRuntime(
       now,
       onEvent,
     }),
-    refusals: createRefusalLog(log, settings.projectId, now),
+    refusals,
+    onRequestError: createRequestErrorHandler(refusals, CONFIG.onRequestError),
     async stop(timeUp) {
       // This starts a new rate limit window, so that the shutdown's own lines are not left out.
       log.flush()

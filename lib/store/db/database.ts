@@ -153,9 +153,9 @@ export function toUnavailableRefusal(error: unknown): Refusal {
   const isCommitUnsure = error instanceof DriverError && error.kind === 'lost_at_commit'
   return new Refusal('store_unavailable', {
     detail: isCommitUnsure
-      ? 'The connection broke at the last step, so the change may or may not have been made.'
+      ? 'The database connection was lost during the commit, so the change may or may not have been made.'
       : undefined,
-    nextStep: isCommitUnsure ? 'Look before you try again.' : undefined,
+    nextStep: isCommitUnsure ? 'Check whether the change was made before you try again.' : undefined,
     logged: {
       cause: rootCauseMessage(error),
       sqlState: sqlStateOf(error) ?? undefined,

@@ -1,5 +1,6 @@
 import { and, desc, eq, gt, inArray, isNull, or, sql, type SQL } from 'drizzle-orm'
 import { lowerAscii } from '../../iap/email'
+import { displayNameOf } from '../../iap/identity'
 import { Refusal } from '../../refusal'
 import type { Db } from '../db/driver'
 import { afterCursor, toResultPage, UUID, type ResultPage, type Paging } from '../db/paging'
@@ -45,8 +46,8 @@ export async function createGrant(unit: UnitOfWork, newGrant: NewGrant): Promise
   const holderAliases = await findKnownAliases(db, target)
   if (aliasesOf(by).some((alias) => holderAliases.includes(alias))) {
     throw refuseChange(toGrantAttempt(newGrant), 'forbidden', {
-      detail: 'Nobody may grant a role to themselves.',
-      nextStep: 'Ask another admin.',
+      detail: 'Nobody can grant a role to themselves.',
+      nextStep: 'Another admin must grant it.',
     })
   }
 
@@ -54,8 +55,8 @@ export async function createGrant(unit: UnitOfWork, newGrant: NewGrant): Promise
   await lockGrants(db)
   if (parentGrantId) await checkParentGrant(unit, parentGrantId, newGrant)
   if ((await db.$count(grants, and(eq(column, target), eq(grants.role, role), isActiveAt(now)))) > 0) {
-    const detail = `${target} has a grant of ${role} already.`
-    throw new Refusal('conflict', { detail, nextStep: 'To change it, revoke it first.' })
+    const detail = `${target} already has an active grant of the role ${role}.`
+    throw new Refusal('conflict', { detail, nextStep: 'To change the grant, revoke it first.' })
   }
   const holder = 'email' in to ? { email: target } : { subject: target }
   const grant = await insertGrant(unit, {
@@ -66,7 +67,7 @@ export async function createGrant(unit: UnitOfWork, newGrant: NewGrant): Promise
     borrowedFrom: parentGrantId,
     grantedBy: actorOf(by),
   })
-  unit.notify({ kind: 'granted', by: actorOf(by), grant })
+  unit.notify({ kind: 'granted', by: displayNameOf(by), grant })
   return grant
 }
 
@@ -79,13 +80,13 @@ async function checkParentGrant({ db, now }: UnitOfWork, id: string, newGrant: N
     .where(and(eq(grants.id, id), isActiveAt(now)))
   if (!parent?.expiresAt) {
     throw refuseChange(toGrantAttempt(newGrant), 'forbidden', {
-      detail: 'The role with which you would grant this has just ended.',
+      detail: 'Your just-in-time admin role has ended, so you can no longer grant roles.',
     })
   }
   if (expiresAt !== null && expiresAt <= parent.expiresAt) return
   throw refuseChange(toGrantAttempt(newGrant), 'forbidden', {
-    detail: `Your own role is borrowed until ${parent.expiresAt.toISOString()}, and what you grant must end by then.`,
-    nextStep: 'Choose an earlier expiry, or ask somebody who holds the role in their own right.',
+    detail: `Your admin role is just-in-time and expires at ${parent.expiresAt.toISOString()}. A grant that you make must expire by then.`,
+    nextStep: 'Choose an earlier expiry, or contact an admin whose role is not just-in-time.',
   })
 }
 
@@ -116,12 +117,12 @@ export async function revokeGrant(unit: UnitOfWork, id: string, reason?: string)
   const detail: EventDetail = reason === undefined ? {} : { revokeReason: reason }
   const [grant] = UUID.test(id) ? await endGrants(unit, eq(grants.id, id), detail) : []
   if (!grant) throw noSuchGrant()
-  unit.notify({ kind: 'revoked', by: actorOf(unit.by), grant, reason })
+  unit.notify({ kind: 'revoked', by: displayNameOf(unit.by), grant, reason })
   return grant
 }
 
 export function noSuchGrant(): Refusal {
-  return new Refusal('not_found', { detail: 'No such grant is in force.', nextStep: 'Reload the list.' })
+  return new Refusal('not_found', { detail: 'There is no such active grant.', nextStep: 'Reload the list.' })
 }
 
 /**
@@ -143,7 +144,7 @@ export async function endGrants(
   const parentIds = ended.filter(({ isBorrowed }) => isBorrowed).map(({ id }) => id)
   if (parentIds.length > 0) {
     await endGrants(unit, inArray(grants.borrowedFrom, parentIds), {
-      cause: 'The role that granted it has ended.',
+      cause: 'The just-in-time role of the admin who made this grant has ended.',
     })
   }
   return ended

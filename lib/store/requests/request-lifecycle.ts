@@ -1,6 +1,7 @@
 // Creates, decides and withdraws access requests. A request for a role that needs no approvals is
 // break-glass, and is granted at once.
 import { and, eq, gt, inArray, isNotNull, lte, ne, or, sql, type SQL } from 'drizzle-orm'
+import { displayNameOf } from '../../iap/identity'
 import type { Person } from '../../policy/evaluate/decide'
 import { holdsRole } from '../../policy/evaluate/missing-requirements'
 import {
@@ -24,7 +25,7 @@ import { refuseChange, type Attempt } from '../model/refused-change'
 import { aliasesOf } from '../people/people'
 import { isRequestedBy, DAY_MS, findRequest, isPending, toRequest, type RequestRow } from './request-queries'
 
-const MAX_PENDING = 10
+export const MAX_PENDING = 10
 const MAX_PER_DAY = 50
 
 export type NewRequest = Pick<AccessRequest, 'role' | 'reason' | 'minutes'>
@@ -39,7 +40,10 @@ export async function createRequest(
   const { db, by, now } = unit
   const { approvals } = checkTerms(policy, { identity: by, groups }, newRequest)
   if (approvals === 0 && !hasLetterOrDigit(newRequest.reason)) {
-    throw invalidRequest({ reason: 'Say why in words, because nobody approves emergency access.' })
+    throw invalidRequest({
+      reason:
+        'Describe the emergency in words. Nobody approves this access, so your reason is its only explanation.',
+    })
   }
   const subject = sanitizeKey(by.subject)
   const requestedBy = sanitizeKey(actorOf(by))
@@ -89,8 +93,8 @@ export async function decideRequest(
   checkPending(row, now)
   if (aliasesOf(by).some((alias) => row.involved.includes(alias))) {
     throw new Refusal('conflict', {
-      detail: 'You have decided on this request already.',
-      nextStep: 'It waits for somebody else.',
+      detail: 'You have already approved this request.',
+      nextStep: 'It is waiting for another approver.',
     })
   }
   // One rejection closes a request. An approval is checked against the current policy.
@@ -141,7 +145,7 @@ export async function withdrawRequest(
   const row = await findRequest(db, id, true)
   if (row.subject !== subject) {
     throw new Refusal('forbidden', {
-      detail: 'Only whoever asked can withdraw a request.',
+      detail: 'Only the requester can withdraw a request.',
       nextStep: 'An approver can reject it, and an admin can revoke its grant.',
     })
   }
@@ -150,7 +154,7 @@ export async function withdrawRequest(
   if (!isRelinquishing) checkPending(row, now)
 
   const endedGrants = isRelinquishing
-    ? await endGrants(unit, isRequestedGrant(row), { cause: 'It was given up.' })
+    ? await endGrants(unit, isRequestedGrant(row), { cause: 'The holder ended their access.' })
     : []
   const endedGrantIds = endedGrants.map((endedGrant) => endedGrant.id)
   const endedGrantRows = await db
@@ -204,8 +208,8 @@ function checkTerms(policy: Policy, requester: Requester, { role, minutes }: New
   const terms = findRequestableRole(policy, requester, role)
   if (!terms) {
     throw new Refusal('forbidden', {
-      detail: `The policy does not let ${actorOf(requester.identity)} ask for the role ${role}.`,
-      nextStep: `If it is needed, ask ${policy.contact ?? 'an admin of this app'}.`,
+      detail: `The policy does not let ${displayNameOf(requester.identity)} request the role ${role}.`,
+      nextStep: `If the role is needed, contact ${policy.contact ?? 'an admin of this app'}.`,
     })
   }
   if (minutes <= terms.maxMinutes) return terms
@@ -234,14 +238,14 @@ async function checkLimits(
   const pending = recentRequests.filter(({ status }) => status === 'pending')
   if (pending.some((request) => request.role === role)) {
     throw new Refusal('conflict', {
-      detail: `You have asked for the role ${role} already.`,
+      detail: `You already have a pending request for the role ${role}.`,
       nextStep: 'Wait for the decision, or withdraw that request.',
     })
   }
   if (pending.length >= MAX_PENDING) {
     throw new Refusal('too_many_requests', {
       detail: `You have ${MAX_PENDING} requests pending.`,
-      nextStep: 'Withdraw one first.',
+      nextStep: 'Withdraw one of them first.',
     })
   }
   if (recentRequests.length >= MAX_PER_DAY) {
@@ -257,10 +261,10 @@ export function checkApprover(
   decision: NewDecision['decision'],
 ): void {
   const approverRoles = findRequestTerms(policy, role)?.approvers ?? DEFAULT_APPROVERS
-  const nextStep = 'Leave it to another approver.'
+  const nextStep = 'Another approver must approve or reject it.'
   // This is not recorded as a refused change, or anybody who has signed in could fill the audit trail.
   if (!approverRoles.some((approverRole) => holdsRole(policy, approver, approverRole))) {
-    const detail = `Deciding on this request needs the role ${approverRoles.join(' or ')}.`
+    const detail = `To approve or reject this request, you need the role ${approverRoles.join(' or ')}.`
     throw new Refusal('forbidden', { detail, nextStep })
   }
 
@@ -270,18 +274,23 @@ export function checkApprover(
     detail: { requestId: id, role },
   }
   if (!rolesWithoutJustInTime(policy, approver).some((heldRole) => approverRoles.includes(heldRole))) {
-    const detail = 'Your role comes from a request, and a borrowed role decides on nothing.'
+    const detail = 'A just-in-time role cannot be used to approve or reject requests.'
     throw refuseChange(attempt, 'forbidden', { detail, nextStep })
   }
   if (aliasesOf(approver.identity).some((alias) => aliasesOf(identity).includes(alias))) {
-    throw refuseChange(attempt, 'forbidden', { detail: 'Nobody decides on their own request.', nextStep })
+    throw refuseChange(attempt, 'forbidden', {
+      detail: 'Nobody can approve or reject their own request.',
+      nextStep,
+    })
   }
 }
 
 function checkPending(row: RequestRow, now: Date): void {
   const { status } = toRequest(row, now)
   if (status !== 'pending') {
-    throw new Refusal('conflict', { detail: `This request is closed: it is ${status}.` })
+    throw new Refusal('conflict', {
+      detail: `This request ${status === 'lapsed' ? 'has expired' : `was already ${status}`}.`,
+    })
   }
 }
 
@@ -312,7 +321,9 @@ async function grantRequestedRole(
   const replacedIds = (await db.select({ id: grants.id }).from(grants).where(isReplaced)).map((row) => row.id)
   if (replacedIds.length > 0) {
     await db.update(grants).set({ borrowedFrom: grantId }).where(inArray(grants.borrowedFrom, replacedIds))
-    await endGrants(unit, inArray(grants.id, replacedIds), { cause: 'A longer one takes its place.' })
+    await endGrants(unit, inArray(grants.id, replacedIds), {
+      cause: 'A grant that lasts longer replaced this one.',
+    })
   }
   return expiresAt
 }

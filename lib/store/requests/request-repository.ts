@@ -1,3 +1,4 @@
+import { and } from 'drizzle-orm'
 import type { Identity } from '../../iap/identity'
 import type { Policy } from '../../policy/model/policy'
 import type { Db } from '../db/driver'
@@ -8,6 +9,7 @@ import type { AccessRequest } from '../model/access-request'
 import type { Grant } from '../model/grant'
 import { aliasesOf, findPeople } from '../people/people'
 import {
+  MAX_PENDING,
   createRequest,
   decideRequest,
   withdrawRequest,
@@ -18,6 +20,7 @@ import {
 import {
   isRequestedBy,
   isAwaitingApprover,
+  isPending,
   countRequests,
   findRequest,
   listRequests,
@@ -47,6 +50,8 @@ export interface RequestRepository {
   withdraw: (id: string, by: Identity, withdrawal?: Withdrawal) => Promise<AccessRequest>
   get: (id: string) => Promise<AccessRequest | undefined>
   listByRequester: (subjects: readonly string[], paging: Paging) => Promise<ResultPage<AccessRequest>>
+  /** Returns the person's own pending requests, newest first. */
+  listPendingByRequester: (subject: string) => Promise<AccessRequest[]>
   listAwaiting: (
     approver: Identity,
     roles: RoleSelection,
@@ -83,6 +88,12 @@ export function createRequestRepository({ read, write, currentDate }: Options): 
         listRequests(db, isRequestedBy(subjects), paging, currentDate()),
       )
       return { items: items.map(({ request }) => request), next }
+    },
+    async listPendingByRequester(subject) {
+      const now = currentDate()
+      const condition = and(isRequestedBy([subject]), isPending(now))
+      const { items } = await read((db) => listRequests(db, condition, { limit: MAX_PENDING }, now))
+      return items.map(({ request }) => request)
     },
     listAwaiting: (approver, roles, paging) =>
       read(async (db) => {

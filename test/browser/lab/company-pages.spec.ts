@@ -30,14 +30,17 @@ test('a bright accent colour is readable in both themes, on a refusal page too',
 }) => {
   expected.push(/403/)
   await startSession(page, 'lin')
-  for (const path of ['/lab/bills', '/admin/people']) {
+  for (const { path, selector, property } of [
+    { path: '/lab/bills', selector: 'main a', property: 'color' },
+    { path: '/admin/people', selector: 'header svg', property: 'fill' },
+  ]) {
     await page.goto(path)
     for (const [colorScheme, colour] of [
       ['dark', 'rgb(255, 212, 0)'],
       ['light', /^rgb\(1\d\d, \d+, 0\)/],
     ]) {
       await page.emulateMedia({ colorScheme })
-      await expect(main(page).getByRole('link').last()).toHaveCSS('color', colour)
+      await expect(page.locator(selector).last()).toHaveCSS(property, colour)
       await expectAccessible(page)
     }
   }

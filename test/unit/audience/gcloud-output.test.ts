@@ -56,7 +56,7 @@ it('reads the region of a regional backend service', () => {
 })
 
 it.each([
-  ['two backend services', service + service.replace(SERVICE_ID, '5'), /more than one backend service id/],
+  ['two backend services', service + service.replace(SERVICE_ID, '5'), /more than one backend service ID/],
   [
     'a service from another project',
     project + service.replace('my-project', 'other'),

@@ -10,7 +10,7 @@ it.each(KNOWN_AUDIENCES)('accepts an audience of $deployment without a warning',
 it.each([
   ['/projects/my-project/apps/my-project', /project number/],
   ['/projects/42/global/backendServices/web', /not the service name/],
-  ['42-abc.apps.googleusercontent.com', /OAuth client id/],
+  ['42-abc.apps.googleusercontent.com', /OAuth client ID/],
   ['https://web-abc.a.run.app', /a URL/],
   ['projects/42/apps/p', /leading slash/],
   ['/projects/42/apps/p/', /trailing slash/],
@@ -22,5 +22,5 @@ it.each([
 
 it('gives a warning, and no error, for a format that it does not know', () => {
   expect(validateAudience('/projects/42/new/form')).toBeNull()
-  expect(findAudienceWarning('/projects/42/new/form')).toMatch(/known forms/)
+  expect(findAudienceWarning('/projects/42/new/form')).toMatch(/known audience formats/)
 })

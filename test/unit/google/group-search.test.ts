@@ -60,12 +60,12 @@ describe('a failed search', () => {
     ],
     ['403', 'nested', apiError(403, 'Permission denied'), /IAP_GROUPS=direct.*Groups Reader/],
     ['429', 'direct', apiError(429, 'Quota'), /quota/],
-    ['500', 'direct', apiError(500, 'Internal'), /usually passes/],
-    ['500 on the second page', 'direct', secondPageFails, /usually passes/],
-    ['a hang of 3 s', 'direct', (_, elapse) => elapse(3000), /usually passes/],
-    ['pages that go on for 3 s', 'direct', pagesUntilTimeLimit, /usually passes/],
-    ['HTML', 'direct', () => [200, '<html>'], /usually passes/],
-    ['JSON of another shape', 'direct', () => [200, { memberships: 'x' }], /usually passes/],
+    ['500', 'direct', apiError(500, 'Internal'), /usually temporary/],
+    ['500 on the second page', 'direct', secondPageFails, /usually temporary/],
+    ['a hang of 3 s', 'direct', (_, elapse) => elapse(3000), /usually temporary/],
+    ['pages that go on for 3 s', 'direct', pagesUntilTimeLimit, /usually temporary/],
+    ['HTML', 'direct', () => [200, '<html>'], /usually temporary/],
+    ['JSON of another shape', 'direct', () => [200, { memberships: 'x' }], /usually temporary/],
   ])(
     'after %s in %s mode gives no group, names the remedy, and is cached for 5 s',
     async (_, mode, answer, remedy) => {
@@ -93,8 +93,8 @@ describe('a failed search', () => {
     expect(await search('kim@example.com')).toEqual({
       groups: [],
       failure: {
-        cause: expect.stringMatching(/pages do not end/),
-        remedy: expect.stringMatching(/usually passes/),
+        cause: expect.stringMatching(/too many pages/),
+        remedy: expect.stringMatching(/usually temporary/),
       },
     })
   })

@@ -31,7 +31,7 @@ describeOnEachDatabase('a change of the group lookup', () => {
         policy: hashPolicy(BY_GROUP),
         widens,
         differences: expect.stringMatching(
-          `^A rule for a group now matches .*IAP_GROUPS=${after.mode}.*It matched`,
+          `^A rule for a group now matches .*IAP_GROUPS=${after.mode}.*Previously it matched`,
         ),
       },
     ])

@@ -108,6 +108,9 @@ for (const colorScheme of ['light', 'dark']) {
   test(`our pages and a bare one look the same after a visit there, in ${colorScheme}`, async ({ page }) => {
     await page.emulateMedia({ colorScheme })
     await signIn(page, 'kim', '/notes')
+    // The list is in the order of the last visits, which could change between the two rounds.
+    const people = await (await page.request.get('/api/admin/people')).json()
+    await page.route('**/api/admin/people', (route) => route.fulfill({ json: people }))
     const names = ['Dashboard', 'Audience', 'Policy', 'Audit trail', 'People', 'Notes']
     const rounds = [[], []]
     for (const round of rounds) {
@@ -143,6 +146,18 @@ test('an action in a guard, a second database, a PDF and the redirects work', as
 
   await signIn(page, 'kim', '/admin/audit?action=ticket.opened')
   await expect(card(page, 'Events').getByRole('row')).toHaveText([/When/, /sam@example.com.*Printer/])
+})
+
+test('next.plugins.js is applied', async ({ page }) => {
+  await signIn(page, 'sam', '/desk')
+  expect((await page.request.get('/api/bill')).headers()['x-desk']).toBe('from a plugin')
+})
+
+// Next sends such a page as an empty document, without what the root layout puts in its head.
+test('a page that throws breaks no rule of the content security policy', async ({ page, expected }) => {
+  expected.push(/403/)
+  await signIn(page, 'sam', '/archive')
+  await expect(page.getByRole('main')).toContainText('The archive is closed.')
 })
 
 test('the navigation holds 30 pages in groups, on a phone too', async ({ page }) => {

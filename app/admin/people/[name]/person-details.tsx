@@ -1,103 +1,127 @@
 'use client'
 
 import type { ReactNode } from 'react'
-import { findRow, updateInPlace } from '@/lib/client/list-rows'
 import { toQueryString } from '@/lib/client/use-paged-list'
 import { usePolledData } from '@/lib/client/use-polled-data'
 import { displayNameOf } from '@/lib/iap/identity'
 import type { PersonResponse } from '@/lib/server/admin/people'
-import { Card, Empty } from '../../../_components/blocks'
+import { Avatar } from '../../../_components/avatar'
+import { Card, Empty, PageHeader } from '../../../_components/blocks'
 import { Failure } from '../../../_components/failure'
 import { Id } from '../../../_components/id'
 import { Notice } from '../../../_components/notice'
 import { RequestTable } from '../../../_components/request-table'
-import { Changes } from '../../../_components/steady'
+import { sourceLabelOf } from '../../../_components/source-label'
+import { Tabs } from '../../../_components/tabs'
+import { Literal } from '../../../_components/text'
+import { Time } from '../../../_components/time'
 import { EventList, useEvents } from '../../audit/event-list'
-import { GrantForm } from '../grant-form'
-import { GrantTable } from '../grant-table'
-import { AccountCards } from './account-cards'
-import { OffboardForm } from './offboard-form'
+import { GrantButton } from '../grant-dialog'
+import { GrantTable, isActiveGrant } from '../grant-table'
+import { AccountCards, RolesCard } from './account-cards'
+import { OffboardButton } from './offboard-button'
 
-export function PersonDetails({
-  name,
-  limits,
-}: {
+interface Props {
+  /** The email or account ID in the page's URL. */
   name: string
   limits: Readonly<Record<string, number | null>>
-}): ReactNode {
-  const polled = usePolledData<PersonResponse>(`/api/admin/person${toQueryString({ name })}`, {
-    refreshInterval: 30_000,
-    merge: (shown, { accounts, grants, requests }) => ({
-      accounts: updateInPlace(shown.accounts, accounts),
-      grants: updateInPlace(shown.grants, grants),
-      requests: updateInPlace(shown.requests, requests),
-    }),
-  })
-  const { latest, error, retry } = polled
-  const data = polled.isLoading ? undefined : polled.data
-  const isEmailShared = (data?.accounts.length ?? 0) > 1
-  const firstAccount = data?.accounts[0]
+}
+
+export function PersonDetails({ name, limits }: Props): ReactNode {
+  const polled = usePolledData<PersonResponse>(`/api/admin/person${toQueryString({ name })}`)
+  const { error, retry } = polled
+  const person = polled.isLoading ? undefined : polled.data
+  const account = person?.accounts[0]
+  const displayName = account ? displayNameOf(account) : name
+  const buttons = person && (
+    <>
+      <OffboardButton
+        name={name}
+        displayName={displayName}
+        accountCount={person.accounts.length}
+        grantedRoles={[...new Set(person.grants.filter(isActiveGrant).map(({ role }) => role))]}
+        warnings={person.offboardingWarnings}
+      />
+      <GrantButton limits={limits} fixedPrincipal={name} />
+    </>
+  )
   return (
     <>
-      <h1>
-        <Id text={firstAccount ? displayNameOf(firstAccount) : name} />
-      </h1>
-      {!data && error && <Failure error={error} retry={retry} />}
-      {!data && !error && <Empty>Loading…</Empty>}
-      {data && (
-        <>
-          {!firstAccount && (
-            <Notice tone="plain">Nobody is known to have this name now. A grant will wait for them.</Notice>
-          )}
-          {isEmailShared && (
-            <Notice tone="warn" title="Several accounts have had this address">
-              What follows is of them all. Each has a page of its own.
-            </Notice>
-          )}
-          {data.accounts.map((account) => (
-            <AccountCards
-              key={account.subject}
-              // An offboarding shows at once, although other changes may wait.
-              account={
-                latest?.accounts.find(
-                  ({ subject, isOffboarded }) => isOffboarded && subject === account.subject,
-                ) ?? account
-              }
-              isEmailShared={isEmailShared}
-              changesControl={<Changes {...polled} anchor={undefined} error={undefined} />}
-            />
-          ))}
-          <GrantForm limits={limits} fixedPrincipal={name} />
-          <Card title="Grants" action={<Changes {...polled} />}>
-            <GrantTable
-              grants={data.grants}
-              hasEnded={(grant) => Boolean(findRow(latest?.grants, grant)?.revokedAt)}
-              empty="They have never had a grant."
-            />
-          </Card>
-          <Card title="Requests">
-            <RequestTable
-              requests={data.requests}
-              latest={latest?.requests}
-              empty="They have asked for nothing."
-            />
-          </Card>
-          <OffboardForm
-            name={name}
-            accountCount={data.accounts.length}
-            warnings={latest?.offboardingWarnings}
-          />
-          <PersonEvents person={firstAccount && !isEmailShared ? firstAccount.subject : name} />
-        </>
-      )}
+      <PageHeader
+        title={<Id text={displayName} />}
+        picture={<Avatar name={account?.name ?? displayName} size={44} />}
+        action={buttons}
+      >
+        {account ? (
+          <>
+            {account.name && (
+              <>
+                <Literal>{account.name}</Literal> ·{' '}
+              </>
+            )}
+            {sourceLabelOf(account)} · Last visit <Time at={account.lastSeenAt} />
+          </>
+        ) : (
+          'Roles, grants and activity.'
+        )}
+      </PageHeader>
+      {error && <Failure error={error} retry={retry} />}
+      {person ? <PersonTabs name={name} person={person} /> : !error && <Empty>Loading…</Empty>}
     </>
   )
 }
 
-/**
- * `person` is a subject where possible, so that a reused email does not bring up its previous holder's
- * events.
- */
-function PersonEvents({ person }: { person: string }): ReactNode {
-  return <EventList filter={{ person }} paged={useEvents({ person })} />
+function PersonTabs({ name, person }: { name: string; person: PersonResponse }): ReactNode {
+  const { accounts, grants, requests, names } = person
+  const [account] = accounts
+  const isEmailShared = accounts.length > 1
+  // The filter is the account ID where possible, so that a reused email does not bring up the events of the
+  // person who had it before.
+  const filter = { person: account && !isEmailShared ? account.subject : name }
+  const events = useEvents(filter)
+
+  const accessTab = (
+    <>
+      {accounts.map((each) => (
+        <RolesCard key={each.subject} account={each} isEmailShared={isEmailShared} />
+      ))}
+      <Card title="Grants">
+        <GrantTable
+          grants={grants}
+          names={names}
+          empty="This person has never had a grant."
+          hidesPerson={!isEmailShared}
+        />
+      </Card>
+      <Card title="Requests">
+        <RequestTable requests={requests} names={names} empty="This person has never requested a role." />
+      </Card>
+    </>
+  )
+  const accountTab = account ? (
+    accounts.map((each) => <AccountCards key={each.subject} account={each} isEmailShared={isEmailShared} />)
+  ) : (
+    <Empty>The account is shown here after the first visit.</Empty>
+  )
+  return (
+    <>
+      {!account && (
+        <Notice tone="plain" title="No account that has signed in uses this email or account ID">
+          You can still grant a role. It applies from the first visit.
+        </Notice>
+      )}
+      {isEmailShared && (
+        <Notice tone="warn" title="Several accounts have used this email">
+          This page covers all of them. The “Account” tab links to each account’s own page.
+        </Notice>
+      )}
+      <Tabs
+        tabs={[
+          { name: 'access', label: 'Access', content: accessTab },
+          { name: 'account', label: 'Account', content: accountTab },
+          { name: 'activity', label: 'Activity', content: <EventList filter={filter} paged={events} /> },
+        ]}
+      />
+    </>
+  )
 }

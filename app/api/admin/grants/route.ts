@@ -1,5 +1,6 @@
 import * as z from 'zod'
 import { getAccess, requireRole, route } from '@/lib/server/access'
+import { findNamesField, peopleInGrants } from '@/lib/server/admin/display-names'
 import { grantRole } from '@/lib/server/admin/grants'
 import { pagingFields, parseQuery } from '@/lib/server/admin/parse-input'
 import { getStore } from '@/lib/server/runtime/runtime'
@@ -9,7 +10,7 @@ const querySchema = z.object(pagingFields)
 export const GET = route(async (request) => {
   await requireRole('admin')
   const { items, next } = await getStore().listGrants(parseQuery(request, querySchema))
-  return Response.json({ grants: items, next })
+  return Response.json({ grants: items, next, ...(await findNamesField(peopleInGrants(items))) })
 })
 
 export const POST = route(async (request) => {

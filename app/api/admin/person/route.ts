@@ -3,7 +3,7 @@ import { requireRole, route } from '@/lib/server/access'
 import { parseQuery } from '@/lib/server/admin/parse-input'
 import { readPerson } from '@/lib/server/admin/people'
 
-const querySchema = z.strictObject({ name: z.string('Give an address or a subject.').trim() })
+const querySchema = z.strictObject({ name: z.string('Enter an email or an account ID.').trim() })
 
 export const GET = route(async (request) => {
   await requireRole('admin')

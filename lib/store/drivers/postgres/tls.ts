@@ -77,7 +77,7 @@ export function findTargetWarnings(target: PostgresTarget): string[] {
   return [
     ...(needsVerification && !isVerified
       ? [
-          `The database server is not verified (sslmode=${sslMode}), so whoever is on the way to it can pose as it. ` +
+          `The database server is not verified (sslmode=${sslMode}), so anybody on the network path can impersonate it. ` +
             'Add sslmode=verify-ca and sslrootcert=FILE to DATABASE_URL, or sslmode=verify-full.',
         ]
       : []),

@@ -99,7 +99,7 @@ export function parsePostgresUrl(
   )
   parseChoice('channel_binding', parameters.channel_binding ?? 'prefer', ['disable', 'prefer', 'require'])
   if (!/^-?\d+$/.test(parameters.connect_timeout ?? '0')) {
-    throw new Error('Give connect_timeout in whole seconds.')
+    throw new Error('Write connect_timeout in whole seconds.')
   }
   // These are older ways to ask for TLS, of which only pg knows `ssl`. They never weaken sslmode.
   const legacySslFlags = [urlValues.get('ssl'), urlValues.get('requiressl'), env.PGREQUIRESSL]

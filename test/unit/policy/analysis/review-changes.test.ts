@@ -1,5 +1,7 @@
 import { expect, it } from 'vitest'
 import { diffReviews, hashReview } from '@/lib/policy/analysis/review-changes'
+import { createReviewBuilder } from '@/lib/policy/analysis/review-rows'
+import { parsePolicy } from '@/lib/policy/parse/parse-policy'
 
 const lee = {
   person: 'lee@example.com',
@@ -70,4 +72,26 @@ it('gives another version under another policy, and the same one in any order', 
   const rows = [lee, broadRule('Group a (line 3).')]
   expect(hashReview('p', rows.toReversed())).toBe(hashReview('p', rows))
   expect(hashReview('q', rows)).not.toBe(hashReview('p', rows))
+})
+
+it('finds no change against the broad rules of a review that an earlier release stored', () => {
+  const policy = parsePolicy(`version: 1
+roles:
+  admin:
+    includes: [ops]
+    allow: [{ group: security@example.com }]
+    require: { email: a@example.com, subject: "accounts.google.com:1" }
+  ops: { request: { allow: [{ domain: example.com }], approvals: 0 } }`)
+  const builder = createReviewBuilder({ policy, grants: [], offboardedNames: new Set(), now: 0 })
+  const rows = [...builder.listOthers()].flat()
+  const rule = 'Anybody whose group is security@example.com (line 5).'
+  const condition = 'Counts only if address is a@example.com and subject is accounts.google.com:1.'
+  const stored = [
+    ['admin', `${rule} ${condition}`],
+    ['ops', `${rule} Included in admin. ${condition}`],
+    ['ops', 'Anybody whose domain is example.com, by break-glass (line 7).'],
+  ].map(([role, why]) => ({ ...broadRule(why), role }))
+
+  expect(diffReviews(stored, rows)).toEqual({ added: [], removed: [] })
+  expect(hashReview('p', rows)).toBe(hashReview('p', stored))
 })

@@ -111,29 +111,31 @@ it('says what changed in plain sentences, widenings first', () => {
     {
       role: 'admin',
       widens: true,
-      message: 'A rule now gives the role admin to anybody whose address is out@other.example.',
+      message: 'A rule now gives the role admin to anybody whose email is out@other.example.',
     },
     {
       role: 'admin',
       widens: true,
-      message: 'Now anybody whose domain is example.com may take the role admin at once, by break-glass.',
+      message:
+        'A rule now lets anybody whose domain is example.com get the role admin through emergency access (break-glass).',
     },
     {
       role: 'pay',
       widens: true,
-      message: 'An admin can grant the role pay for at most 30 days. Before: only through a request.',
+      message:
+        'An admin can now grant the role pay for at most 30 days. Previously an admin could grant it only through a request.',
     },
     {
       role: 'admin',
       widens: false,
-      message: 'A rule no longer gives the role admin to anybody whose address is kim@example.com.',
+      message: 'A rule no longer gives the role admin to anybody whose email is kim@example.com.',
     },
     {
       role: 'admin',
       widens: false,
-      message: 'A rule no longer lets anybody whose group is ops@example.com ask for the role admin.',
+      message: 'A rule no longer lets anybody whose group is ops@example.com request the role admin.',
     },
-    { role: null, widens: false, message: 'The policy now denies anybody whose address is x@example.com.' },
+    { role: null, widens: false, message: 'The policy now denies anybody whose email is x@example.com.' },
   ])
 })
 
@@ -145,7 +147,7 @@ it('names the one email added to a list of 10,000, and shortens a list of 10,000
     })
   const [many, more] = [listing(10_000), listing(10_001)]
   expect(differences(many, more)).toMatchObject([
-    { message: expect.stringMatching(/address is p10000@example.com.$/) },
+    { message: expect.stringMatching(/email is p10000@example.com.$/) },
   ])
   expect(differences(listing(1), more)).toMatchObject([
     { message: expect.stringMatching(/^.{100,400} or 9990 more.$/) },
@@ -159,7 +161,7 @@ it('gives the full names of access levels that differ only in their policy’s n
     {
       role: 'admin',
       widens: true,
-      message: `Now the role admin requires that access level is ${after}. It required that access level is ${before}.`,
+      message: `The role admin now requires that access level is ${after}. Previously it required that access level is ${before}.`,
     },
   ])
 })

@@ -1,18 +1,18 @@
-import { expect, it } from 'vitest'
+import { describe, expect, it } from 'vitest'
 import { decide } from '@/lib/policy/evaluate/decide'
 import { explain } from '@/lib/policy/evaluate/explain'
-import { external, onCorpDevice, person } from '../../../support/tokens'
-import { examplePolicy, signedInWith, somebody } from './fixtures'
+import { CORP_DEVICE, external, onCorpDevice, person } from '../../../support/tokens'
+import { compile, examplePolicy, signedInWith, somebody } from './fixtures'
 
-const reasonFor = (who, role) =>
-  explain(examplePolicy, who, decide(examplePolicy, who)).find((each) => each.role === role).reason
+const explainRole = (who, role, policy = examplePolicy) =>
+  explain(policy, who, decide(policy, who)).find((each) => each.role === role)
 
 it.each([
   [
     'the rule that gives a role, and its line',
     somebody(person('kim', onCorpDevice)),
     'admin',
-    /^Given by the rule for address kim@example.com \(line \d+\)\.$/,
+    /^Given by the rule for email kim@example.com \(line \d+\)\.$/,
   ],
   [
     'the role that includes another',
@@ -30,7 +30,7 @@ it.each([
     'the access level that a role also requires',
     somebody(person('sam')),
     'admin',
-    /but the role also requires the access level corp_device\.$/,
+    /^The access level corp_device is missing\. With it, the rule for email sam@example.com \(line \d+\) would give this role\.$/,
   ],
   [
     'the person who granted a role',
@@ -42,7 +42,7 @@ it.each([
     'the rule that denies a person',
     somebody(person('former')),
     'viewer',
-    /^Denied by the rule for address former@example.com/,
+    /^Every role is denied by the rule for email former@example.com/,
   ],
   [
     'the condition that a partly matching rule still needs',
@@ -54,20 +54,78 @@ it.each([
     'the unverified email that keeps a person from a role',
     somebody(external('m@example.com')),
     'viewer',
-    /^All that is missing is that the address is not verified/,
+    /^The email is not verified\.$/,
   ],
   [
     'what a person needs when no rule matches',
     somebody(person('lee')),
     'admin',
-    /^Needs a matching address or attribute “role”\.$/,
+    /^No rule for this role matches the account’s email or attribute “role”\.$/,
   ],
 ])('names %s', (_, who, role, reason) => {
-  expect(reasonFor(who, role)).toMatch(reason)
+  expect(explainRole(who, role).reason).toMatch(reason)
 })
 
-it('blames an unverified email alone only if nothing else is missing', () => {
-  const who = somebody(external('kim@example.com'))
-  expect(reasonFor(who, 'viewer')).toMatch(/^All that is missing/)
-  expect(reasonFor(who, 'admin')).not.toMatch(/^All that is missing/)
+describe('the nearest way to a role that is not held', () => {
+  const [a, b, c] = ['a', 'b', 'c'].map((name) => `accessPolicies/1/accessLevels/${name}`)
+
+  it('leads through a role that includes it', () => {
+    expect(explainRole(somebody(person('sam')), 'auditor')).toEqual({
+      role: 'auditor',
+      held: false,
+      reason: expect.stringMatching(
+        /^The access level corp_device is missing\. With it, the rule for email sam@example.com \(line \d+\) would give the role admin, which includes auditor\.$/,
+      ),
+      nextStep: 'Sign in from a device or network that has corp_device.',
+      missingAccessLevels: [CORP_DEVICE],
+    })
+  })
+
+  it('leads through a grant', () => {
+    expect(explainRole(somebody(person('lee'), [], ['admin']), 'auditor').reason).toContain(
+      'With it, the grant from kim@example.com would give the role admin, which includes auditor.',
+    )
+  })
+
+  it.each([
+    ['both of two access levels', { allow: [{ accessLevel: a }], require: { accessLevel: b } }, 'a and b'],
+    [
+      'either of two access levels',
+      { allow: [{ source: 'google' }], require: { accessLevel: [a, b] } },
+      'a or b',
+    ],
+  ])('names %s, and no other', (_, ops, names) => {
+    const policy = compile({ roles: { ops, other: { allow: [{ accessLevel: c }] } } })
+    expect(explainRole(somebody(person('lee')), 'ops', policy)).toMatchObject({
+      reason: expect.stringContaining(names),
+      nextStep: `Sign in from a device or network that has ${names}.`,
+      missingAccessLevels: [a, b],
+    })
+  })
+
+  it('names an unverified email together with an access level, but not the rule for that email', () => {
+    expect(explainRole(somebody(external('kim@example.com')), 'admin')).toMatchObject({
+      reason: 'The email is not verified, and the access level corp_device is missing.',
+      nextStep:
+        'Verify the email with the sign-in provider, then sign in again from a device or network that has corp_device.',
+    })
+  })
+
+  it('names an unmet requirement of an including role, but not its value', () => {
+    const policy = compile({
+      roles: { admin: { allow: [{ source: 'google' }], require: { domain: 'x.example' } } },
+    })
+    expect(explainRole(somebody(person('lee')), 'viewer', policy).reason).toBe(
+      'The rule for source google (line 1) would give the role admin, which includes viewer, but admin also requires a matching domain.',
+    )
+  })
+
+  it.each([
+    ['whom no rule matches', somebody(person('lee'))],
+    ['who is denied', somebody(person('former'), [], ['admin'])],
+    ['whose email would not help if it were verified', somebody(external('lee@example.com'))],
+    ['who holds the role', somebody(person('kim', onCorpDevice))],
+  ])('has no next step for somebody %s', (_, who) => {
+    expect(explainRole(who, 'admin')).not.toHaveProperty('nextStep')
+  })
 })

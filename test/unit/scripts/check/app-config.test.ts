@@ -24,12 +24,14 @@ it('accepts a configuration that has every key', () => {
     next: { serverExternalPackages: ['pdfkit'] },
     guards: ['supportAction'],
     onStart() {},
+    onRequestError() {},
   }
   expect(errorsIn(config)).toEqual([])
 })
 
 it.each([
   ['a misspelt key', { nmae: 'x' }, /^app.config.ts: Unknown key "nmae". Did you mean "name"/],
+  ['a hook that is not a function', { onRequestError: 'sentry' }, /onRequestError: Give a function/],
   ['an empty name', { name: '' }, /name: Give a name/],
   [
     'a page without a role',
@@ -79,7 +81,7 @@ it.each([
   [
     'Next’s rewrites',
     { next: { rewrites() {} } },
-    /rewrites gets round the gate.*Use redirects in app.config.ts/,
+    /rewrites would bypass the middleware.*Use redirects in app.config.ts/,
   ],
   ['an unknown option for Next', { next: { experimental: {} } }, /Unknown key "experimental"/],
   [

@@ -5,6 +5,7 @@ it.each([
   ['src/middleware.ts', /one middleware/],
   ['app/desk/middleware.ts', /one middleware/],
   ['next.config.ts', /Use next in app.config.ts/],
+  ['next.plugins.ts', /only next.plugins.js is read/],
   ['src/app/desk/page.tsx', /Move it under app/],
   ['app/_old/page.tsx', /starts with _/],
   ['app/healthz/route.ts', /clashes with the health check/],

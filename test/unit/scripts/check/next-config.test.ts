@@ -20,6 +20,6 @@ it.each([
   ['skipTrailingSlashRedirect', false],
 ])('refuses a change to %s, which would bypass the middleware', (name, value) => {
   expect(validateNextConfig({ ...REQUIRED_OPTIONS, [name]: value })).toEqual([
-    expect.stringContaining(`${name} gets round the gate`),
+    expect.stringContaining(`${name} would bypass the middleware`),
   ])
 })

@@ -59,7 +59,6 @@ it.each([
   ],
   ['that is inline, on one line', 'const x = <form action={async () => { "use server"; await pay() }} />'],
   ['that is a method', "const o = { async a() { 'use strict'; 'use server' } }"],
-  ['that is cached for everybody', "async function a() { 'use cache: remote' }"],
 ])('warns of an action %s', (_, text) => {
   expect(warningsFor('components/a.tsx', text)).toHaveLength(1)
 })

@@ -120,7 +120,7 @@ describe('with the real outbox, the sender', () => {
       ...rows.map(({ id, reason }) => ({ text: reason, isUrgent: false, pendingRequestId: id })),
     ])
     await opened.execute("update iap_admin_notices set created_at = now() - interval '60 hours'")
-    const reason = 'It is a day old, and its request is no longer pending.'
+    const reason = 'The notification is a day old, and its request is no longer pending.'
     expect(await send([])).toMatchObject({
       posts: ['granted\n\npending'],
       drops: [
@@ -160,7 +160,7 @@ describe('with the real outbox, the sender', () => {
     const answer = refusingPoison({ failure: 'Invalid.', kind: 'final' })
     expect(await send(['poison', 'next'], answer)).toMatchObject({
       posts: ['poison\n\nnext', 'poison', 'next'],
-      drops: [{ text: 'poison', reason: 'The service will never accept it. Invalid.' }],
+      drops: [{ text: 'poison', reason: 'The chat service rejected the notification permanently. Invalid.' }],
       status: { waiting: 0, failure: 'Invalid.' },
     })
   })

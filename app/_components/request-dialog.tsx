@@ -1,0 +1,142 @@
+'use client'
+
+import { Plus } from 'lucide-react'
+import { useState, type ReactNode } from 'react'
+import { showToast } from '@/lib/client/overlays'
+import { durationInWords } from '@/lib/policy/model/duration'
+import type { RoleOption } from '@/lib/server/admin/role-options'
+import type { AccessRequest } from '@/lib/store/model/access-request'
+import { Facts } from './blocks'
+import { DialogButton } from './dialog'
+import { Field, Fields } from './field'
+import { FormDialog, ReasonField } from './form-dialog'
+import { Notice, RoleBadges } from './notice'
+import { Literal } from './text'
+import { Approvers } from './waiting-for'
+
+const DURATION_CHOICES_MINUTES = [15, 30, 60, 120, 240, 480, 1440, 3 * 1440, 7 * 1440, 30 * 1440]
+
+interface Props {
+  roleOptions: readonly RoleOption[]
+  /** The role that is chosen at first. */
+  neededRole?: string | null
+}
+
+export function RequestButton({ isMain = true, ...props }: Props & { isMain?: boolean }): ReactNode {
+  return (
+    props.roleOptions.length > 0 && (
+      <DialogButton look={isMain ? 'primary' : 'plain'} dialog={<RequestDialog {...props} />}>
+        <Plus size={16} />
+        <span>Request access</span>
+      </DialogButton>
+    )
+  )
+}
+
+export function RequestDialog({ roleOptions, neededRole }: Props): ReactNode {
+  const [chosenRole, setChosenRole] = useState(neededRole)
+  const [chosenMinutes, setChosenMinutes] = useState(60)
+  const option = roleOptions.find(({ role }) => role === chosenRole) ?? roleOptions[0]
+  if (!option) return null
+  const { role, maxMinutes, approvals, opens, obstacle } = option
+  const isEmergency = approvals === 0
+  // The chosen duration stays when the role changes, as far as the new role allows it.
+  const minutes = Math.min(chosenMinutes, maxMinutes)
+  const durations = new Set([
+    ...DURATION_CHOICES_MINUTES.filter((choice) => choice < maxMinutes),
+    minutes,
+    maxMinutes,
+  ])
+
+  return (
+    <FormDialog
+      title="Request access"
+      url="/api/requests"
+      toBody={(field) => ({ role, minutes, reason: field('reason') })}
+      onDone={confirmRequest}
+      submitLabel={isEmergency ? 'Take emergency access' : 'Send request'}
+      isDangerous={isEmergency}
+    >
+      {(errors) => (
+        <>
+          <Fields>
+            <Field label="Role" error={errors.role}>
+              {(control) => (
+                <select
+                  {...control}
+                  translate="no"
+                  value={role}
+                  onChange={({ target }) => setChosenRole(target.value)}
+                >
+                  {roleOptions.map((roleOption) => (
+                    <option key={roleOption.role} value={roleOption.role}>
+                      {roleOption.role}
+                    </option>
+                  ))}
+                </select>
+              )}
+            </Field>
+            <Field
+              label="Duration"
+              hint={isEmergency ? 'It starts at once.' : 'It starts once you are approved.'}
+              error={errors.minutes}
+            >
+              {(control) => (
+                <select
+                  {...control}
+                  value={minutes}
+                  onChange={({ target }) => setChosenMinutes(Number(target.value))}
+                >
+                  {[...durations]
+                    .sort((a, b) => a - b)
+                    .map((choice) => (
+                      <option key={choice} value={choice}>
+                        {durationInWords(choice)}
+                      </option>
+                    ))}
+                </select>
+              )}
+            </Field>
+          </Fields>
+          <ReasonField
+            error={errors.reason}
+            hint={isEmergency ? undefined : 'Approvers read it, and the audit trail keeps it.'}
+          />
+          <Facts
+            items={[
+              ['Lets you open', opens.pages.join(', ') || 'No additional page'],
+              ['Also gives', opens.includes.length > 0 && <RoleBadges roles={opens.includes} />],
+              [
+                'Approval',
+                !isEmergency && (
+                  <>
+                    From <Approvers {...option} />. The request expires if nobody decides in 24 hours.
+                  </>
+                ),
+              ],
+            ]}
+          />
+          {obstacle && (
+            <Notice tone="warn" title="You could not use this role right now, even with a grant">
+              {obstacle}
+            </Notice>
+          )}
+          {isEmergency && (
+            <Notice tone="warn" title="This is emergency access (break-glass)">
+              You get the role at once, without approval. The audit trail records it, and what you open with
+              it.
+            </Notice>
+          )}
+        </>
+      )}
+    </FormDialog>
+  )
+}
+
+function confirmRequest({ role, isBreakGlass }: AccessRequest): void {
+  showToast(
+    <>
+      {isBreakGlass ? 'You were granted the role' : 'You requested the role'} <Literal>{role}</Literal>.
+    </>,
+  )
+}

@@ -1,0 +1,30 @@
+import type { ReactNode } from 'react'
+import type { Access } from '@/lib/server/access'
+import { Card } from '../_components/blocks'
+import { RoleBadge } from '../_components/notice'
+import { Table } from '../_components/table'
+import { Time } from '../_components/time'
+
+/** Lists the person's grants that expire, with the time that is left. */
+export function TemporaryRoles({ access }: { access: Access }): ReactNode {
+  const { person, roles, areGrantsUnknown } = access
+  const rows = person.grants.flatMap(({ id = '', role, expiresAt }) => {
+    if (!expiresAt) return []
+    const cells = [
+      <>
+        <RoleBadge role={role} /> {!roles.includes(role) && <small>Not usable now. “Roles” says why.</small>}
+      </>,
+      <Time key="expires" at={expiresAt} isExact />,
+    ]
+    return { key: id, cells }
+  })
+  return (
+    <Card title="Your temporary roles">
+      <Table
+        columns={['Role', 'Expires']}
+        rows={rows}
+        empty={areGrantsUnknown ? 'They cannot be listed right now.' : 'You have no temporary role.'}
+      />
+    </Card>
+  )
+}

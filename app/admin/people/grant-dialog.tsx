@@ -1,0 +1,159 @@
+'use client'
+
+import { Plus } from 'lucide-react'
+import { useState, type ReactNode } from 'react'
+import { openDialog, showToast } from '@/lib/client/overlays'
+import { durationInWords, grantLimitInWords } from '@/lib/policy/model/duration'
+import type { GrantResponse } from '@/lib/server/admin/grants'
+import { DialogButton, ResultDialog } from '../../_components/dialog'
+import { Field, Fields } from '../../_components/field'
+import { FormDialog, ReasonField } from '../../_components/form-dialog'
+import { Notice } from '../../_components/notice'
+import { Literal, Text } from '../../_components/text'
+import { computeExpiresAt, listExpiryChoices } from './expiry-choices'
+
+interface Props {
+  /**
+   * The maximum duration of a direct grant of each role, in minutes. Null means no limit, and 0 means that
+   * the role can be granted only through an access request.
+   */
+  limits: Readonly<Record<string, number | null>>
+  /** If this email or subject is given, the form grants only to that person. */
+  fixedPrincipal?: string
+}
+
+export function GrantButton(props: Props): ReactNode {
+  return (
+    <DialogButton look="primary" dialog={<GrantDialog {...props} />}>
+      <Plus size={16} />
+      <span>Grant role</span>
+    </DialogButton>
+  )
+}
+
+function GrantDialog({ limits, fixedPrincipal }: Props): ReactNode {
+  const [role, setRole] = useState('viewer')
+  const [chosenExpiry, setChosenExpiry] = useState('4')
+  const limit = limits[role] ?? null
+  const offeredExpiries = listExpiryChoices(limit || null)
+  const fallbackExpiry = limit ? 'longest' : '4'
+  const expiry = offeredExpiries.some(([choice]) => choice === chosenExpiry) ? chosenExpiry : fallbackExpiry
+  const isCustom = expiry === 'custom'
+
+  function toBody(field: (name: string) => string): object {
+    const principal = field('who')
+    return {
+      [principal.includes(':') ? 'subject' : 'email']: principal,
+      role,
+      reason: field('reason'),
+      expiresAt: computeExpiresAt(expiry, field('expiresAt'), limit),
+    }
+  }
+
+  return (
+    <FormDialog
+      title="Grant a role"
+      url="/api/admin/grants"
+      toBody={toBody}
+      onDone={confirmGrant}
+      submitLabel="Grant"
+    >
+      {(errors) => (
+        <>
+          <Field
+            label="Email or account ID"
+            hint={fixedPrincipal ? undefined : 'The person does not need to have signed in yet.'}
+            error={errors.email ?? errors.subject}
+          >
+            {(control) => (
+              <input
+                {...control}
+                name="who"
+                defaultValue={fixedPrincipal}
+                readOnly={!!fixedPrincipal}
+                required
+                spellCheck={false}
+              />
+            )}
+          </Field>
+          <Fields>
+            <Field
+              label="Role"
+              hint={
+                limit === null
+                  ? 'The policy’s requirements and deny rules still apply.'
+                  : `It can be granted ${grantLimitInWords(limit)}.`
+              }
+              error={errors.role}
+            >
+              {(control) => (
+                <select
+                  {...control}
+                  name="role"
+                  translate="no"
+                  value={role}
+                  onChange={({ target }) => setRole(target.value)}
+                >
+                  {Object.keys(limits).map((role) => (
+                    <option key={role} value={role}>
+                      {role}
+                    </option>
+                  ))}
+                </select>
+              )}
+            </Field>
+            <Field label="Expires" error={isCustom ? undefined : errors.expiresAt}>
+              {(control) => (
+                <select
+                  {...control}
+                  name="expiry"
+                  value={expiry}
+                  onChange={({ target }) => setChosenExpiry(target.value)}
+                >
+                  {offeredExpiries.map(([value, label]) => (
+                    <option key={value} value={value}>
+                      {label}
+                    </option>
+                  ))}
+                </select>
+              )}
+            </Field>
+            {isCustom && (
+              <Field
+                label="Time of expiry"
+                hint="In your own time zone."
+                error={
+                  errors.expiresAt &&
+                  `Choose a date and time in the future${limit ? `, within ${durationInWords(limit)}` : ''}.`
+                }
+              >
+                {(control) => <input {...control} name="expiresAt" type="datetime-local" />}
+              </Field>
+            )}
+          </Fields>
+          <ReasonField error={errors.reason} />
+        </>
+      )}
+    </FormDialog>
+  )
+}
+
+// During a rollout, an earlier release may answer, and its answer has no warnings.
+function confirmGrant({ role, holder, warnings = [] }: GrantResponse): void {
+  const confirmation = (
+    <>
+      You granted <Literal>{role}</Literal> to <Literal>{holder}</Literal>.
+    </>
+  )
+  if (warnings.length === 0) return showToast(confirmation)
+  openDialog(
+    <ResultDialog title="The grant was made, but may not be enough">
+      <Text as="p">{confirmation}</Text>
+      {warnings.map((warning) => (
+        <Notice key={warning} tone="warn" isUrgent>
+          {warning}
+        </Notice>
+      ))}
+    </ResultDialog>,
+  )
+}

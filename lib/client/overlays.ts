@@ -1,0 +1,55 @@
+// The open dialog and the toast. They are kept here, outside the component that opened them, so that
+// a dialog keeps what it was opened with when a poll changes or removes that component.
+import { useSyncExternalStore, type ReactNode } from 'react'
+
+export interface Overlay {
+  /** A new overlay has a new id, so that it shares no state with the one that it replaces. */
+  id: number
+  content: ReactNode
+}
+
+interface Overlays {
+  /** Only the first is shown. A result that arrives late waits here, and does not replace an open form. */
+  dialogs: readonly Overlay[]
+  toast: (Overlay & { tone: 'good' | 'bad' }) | null
+}
+
+const NONE: Overlays = { dialogs: [], toast: null }
+let overlays = NONE
+let lastId = 0
+const listeners = new Set<() => void>()
+
+function update(changes: Partial<Overlays>): void {
+  overlays = { ...overlays, ...changes }
+  for (const listener of listeners) listener()
+}
+
+/** `content` is a `Dialog`, or a component that renders one. */
+export function openDialog(content: ReactNode): void {
+  update({ dialogs: [...overlays.dialogs, { id: ++lastId, content }], toast: null })
+}
+
+export function closeDialog(): void {
+  update({ dialogs: overlays.dialogs.slice(1) })
+}
+
+export function showToast(content: ReactNode, tone: 'good' | 'bad' = 'good'): void {
+  update({ toast: { id: ++lastId, content, tone } })
+}
+
+export function hideToast(): void {
+  update({ toast: null })
+}
+
+function subscribe(listener: () => void): () => void {
+  listeners.add(listener)
+  return () => listeners.delete(listener)
+}
+
+export function useOverlays(): Overlays {
+  return useSyncExternalStore(
+    subscribe,
+    () => overlays,
+    () => NONE,
+  )
+}

@@ -1,0 +1,36 @@
+import type { Identity } from '../../iap/identity'
+import { Refusal } from '../../refusal'
+import { isBlank } from '../../util/blank-text'
+import { loggablePath } from '../runtime/refusal-log'
+import { getGrantsReliedOn } from '../runtime/request-context'
+import { getRuntime } from '../runtime/runtime'
+import { currentHeaders, currentUrl } from './current-request'
+
+/** Records that the company's own code has denied a person something, and returns the refusal to throw. */
+export async function recordForbidden(
+  identity: Identity,
+  message: string,
+  target: string | undefined,
+): Promise<Refusal> {
+  if (typeof message !== 'string' || isBlank(message)) {
+    throw new TypeError('forbid() needs a message, such as "Only its owner may see this invoice."')
+  }
+  if (target !== undefined && (typeof target !== 'string' || isBlank(target))) {
+    throw new TypeError('The target of forbid() must be text, such as "invoice 17".')
+  }
+  const { policy, activity } = getRuntime()
+  const refusal = new Refusal('forbidden', {
+    detail: message,
+    nextStep: `If you need access, contact ${policy.contact ?? 'an admin of this app'}.`,
+    shown: { contact: policy.contact ?? undefined },
+    logged: { email: identity.email, subject: identity.subject, target },
+  })
+  const url = await currentUrl()
+  await activity.recordCustomDenial(
+    identity,
+    { target: target?.trim(), cause: message, reference: refusal.reference },
+    url && loggablePath({ url }),
+    getGrantsReliedOn(await currentHeaders()),
+  )
+  return refusal
+}

@@ -1,0 +1,217 @@
+// Lists show the latest data. A click still acts on what the person saw: rows of the approval queue keep their
+// places, and every other change is confirmed in a dialog.
+import { testWithoutChat as test } from './app-variants'
+import { card, expect, expectAccessible, openDialog, polled, signIn, submitWithReason } from './fixtures'
+
+const requestRole = (api, id, role) => api(id, '/api/requests', { role, reason: 'Because', minutes: 60 })
+const grant = (api, email, role = 'payroll') =>
+  api('zoe', '/api/admin/grants', { email, role, reason: 'Long '.repeat(30) })
+const revoke = (api, { id }) => api('zoe', `/api/admin/grants/${id}`, undefined, 'DELETE')
+
+const pendingCount = (page) => page.getByTitle('Requests waiting').filter({ visible: true })
+
+test.beforeEach(({ page }) => page.clock.install())
+
+/** Records where each control of the queue is. Returns a check that it is still there, or is gone and has left a gap. */
+async function recordControls(page) {
+  await expect(page.getByText('Loading…')).toHaveCount(0)
+  const findMoves = await page.evaluateHandle(() => {
+    const readControls = () =>
+      [...document.querySelectorAll('[aria-label^="Waiting for"] :is(a, button, input)')]
+        .filter((element) => element.checkVisibility({ visibilityProperty: true }))
+        .map((element) => {
+          const { x, y, width, height } = element.getBoundingClientRect()
+          const label = `${element.ariaLabel ?? element.href ?? element.firstChild?.textContent}`
+          return { element, label, box: [x + scrollX, y + scrollY, width, height].map(Math.round) }
+        })
+    const overlap = ([x, y, w, h], [a, b, c, d]) => x < a + c && a < x + w && y < b + d && b < y + h
+    const describe = ({ label, box }) => `${label} at ${box.slice(0, 2)}`
+    const controlsBefore = readControls()
+    return () => {
+      const controlsNow = readControls()
+      return controlsBefore.flatMap((before) => {
+        const after =
+          controlsNow.find(({ element }) => element === before.element) ??
+          controlsNow.find(({ box }) => overlap(box, before.box))
+        if (!after || describe(before) === describe(after)) return []
+        return `${describe(before)} became ${describe(after)}`
+      })
+    }
+  })
+  return async () => expect(await findMoves.evaluate((find) => find()), 'controls that moved').toEqual([])
+}
+
+for (const width of [1280, 360]) {
+  test.describe(`at ${width} px`, () => {
+    test.use({ viewport: { width, height: 800 } })
+
+    test('an approver’s rows keep their places, and show each request’s outcome', async ({ page, api }) => {
+      const samsRequest = await requestRole(api, 'sam', 'auditor')
+      const anasRequest = await requestRole(api, 'ana', 'auditor')
+      const olusRequest = await requestRole(api, 'olu', 'payroll')
+      await signIn(page, 'kim', '/access')
+      const queue = card(page, 'Waiting for your approval')
+      await queue.getByLabel('Comment for sam').fill('Half a sent')
+      const expectUnmoved = await recordControls(page)
+
+      await requestRole(api, 'ana', 'admin')
+      await api('ana', `/api/requests/${anasRequest.id}/withdraw`, {})
+      await api('zoe', `/api/requests/${olusRequest.id}/approve`, {})
+      await polled(page, async (soon) => {
+        await soon(queue).toContainText(
+          /sam@.*ana.*was withdrawn.*olu@.*was approved by zoe@example.com.*ana.*requests admin/,
+        )
+        await soon(pendingCount(page)).toHaveText('2')
+      })
+      await expectUnmoved()
+      await expect(queue.getByLabel('Comment for sam')).toHaveValue('Half a sent')
+
+      const approve = queue.getByRole('button', { name: 'Approve auditor for sam' })
+      await approve.hover()
+      for (let click = 0; click < 2; click++) {
+        await page.mouse.down()
+        await page.mouse.up()
+        await expect(queue).toContainText('You approved auditor for sam@example.com')
+      }
+      await expectUnmoved()
+      await expectAccessible(page)
+      expect((await api('zoe', '/api/requests?view=to_decide')).requests).toMatchObject([{ role: 'admin' }])
+      expect((await api('sam', `/api/requests/${samsRequest.id}`)).status).toBe('approved')
+
+      await expect(queue.getByRole('button', { name: /^Approve/ })).toHaveAccessibleName(/admin for ana/)
+    })
+
+    test('a refused decision and a failed poll move no row of the queue', async ({ page, api, expected }) => {
+      expected.push(/502/)
+      for (const id of ['sam', 'ana']) await requestRole(api, id, 'auditor')
+      await signIn(page, 'kim', '/access')
+      const expectUnmoved = await recordControls(page)
+      await page.route('**/api/**', (route) => route.fulfill({ status: 502 }))
+      await page.getByRole('button', { name: 'Approve auditor for sam' }).click()
+      await expect(page.getByRole('alert').filter({ has: page.getByLabel('Dismiss') })).toContainText(
+        'status 502',
+      )
+      await polled(page, (soon) => soon(card(page, 'Waiting for your approval')).toContainText('status 502'))
+      await expectUnmoved()
+    })
+  })
+}
+
+test('a list shows the latest data by itself, and keeps it when a poll fails', async ({
+  page,
+  api,
+  expected,
+}) => {
+  expected.push(/502/)
+  const earlierGrant = await grant(api, 'earlier@example.com')
+  await signIn(page, 'kim', '/admin/people?tab=grants')
+  const list = card(page, 'Active grants')
+  await expect(list).toContainText('earlier@')
+  await revoke(api, earlierGrant)
+  await grant(api, 'later@example.com')
+  await polled(page, (soon) => soon(list.getByRole('row')).toHaveText([/Person/, /later@/]))
+
+  await page.route('**/api/**', (route) => route.fulfill({ status: 502 }))
+  await polled(page, (soon) => soon(list).toContainText(/Not up to date.*later@.*status 502/))
+})
+
+test('the revoke dialog keeps naming its grant after a poll has replaced the row', async ({
+  page,
+  api,
+  expected,
+}) => {
+  expected.push(/404|409/)
+  const first = await grant(api, 'first@example.com')
+  await signIn(page, 'kim', '/admin/people?tab=grants')
+  const dialog = await openDialog(page, 'Revoke payroll from first@')
+  await expect(dialog.getByRole('button', { name: 'Revoke' })).toBeEnabled()
+  await revoke(api, first)
+  await grant(api, 'second@example.com')
+  await polled(page, (soon) => soon(page.locator('main tbody tr:visible')).toHaveText([/second@/]))
+
+  await expect(dialog.getByRole('heading')).toHaveText('Revoke payroll from first@example.com?')
+  const [request] = await Promise.all([page.waitForRequest('**/revoke'), submitWithReason(page, 'Done')])
+  expect(request.url()).toContain(first.id)
+  expect((await api('kim', '/api/admin/grants')).grants).toMatchObject([{ email: 'second@example.com' }])
+})
+
+test('a double click on a row’s button only opens the dialog', async ({ page, api }) => {
+  const { id } = await requestRole(api, 'sam', 'auditor')
+  await signIn(page, 'sam', '/access')
+  await page.getByRole('button', { name: 'Withdraw: auditor' }).dblclick()
+  await expect(page.getByRole('dialog')).toBeVisible()
+  expect((await api('sam', `/api/requests/${id}`)).status).toBe('pending')
+})
+
+test('withdrawing a request that was approved in the meantime does not end the access', async ({
+  page,
+  api,
+  expected,
+}) => {
+  expected.push(/409/)
+  const { id } = await requestRole(api, 'sam', 'auditor')
+  await signIn(page, 'sam', '/access')
+  const dialog = await openDialog(page, 'Withdraw: auditor')
+  await api('kim', `/api/requests/${id}/approve`, {})
+  await polled(page, (soon) =>
+    soon(page.locator('main tbody tr').first()).toContainText(/Approved.*End access/),
+  )
+  await expect(dialog.getByRole('heading')).toHaveText('Withdraw your request for auditor?')
+  await dialog.getByRole('button', { name: 'Withdraw' }).click()
+  await expect(dialog.getByRole('alert')).toContainText('conflict')
+  expect((await api('sam', '/api/me')).roles).toContain('auditor')
+})
+
+test('an error is still reported if its dialog was closed while the request was in flight', async ({
+  page,
+  api,
+  expected,
+}) => {
+  expected.push(/502/)
+  await requestRole(api, 'sam', 'auditor')
+  await signIn(page, 'sam', '/access')
+  const dialog = await openDialog(page, 'Withdraw: auditor')
+  const pausedRoute = new Promise((resolve) => page.route('**/withdraw', resolve))
+  await dialog.getByRole('button', { name: 'Withdraw' }).click()
+  const route = await pausedRoute
+  await page.keyboard.press('Escape')
+  await expect(dialog).toHaveCount(0)
+  await route.fulfill({ status: 502 })
+  await expect(page.getByRole('alert').filter({ hasText: 'status 502' })).toBeVisible()
+})
+
+test('a late result waits for the form that was opened in the meantime', async ({ page }) => {
+  await signIn(page, 'kim', '/admin/people/late@example.com')
+  const dialog = await openDialog(page, 'Grant role')
+  const pausedRoute = new Promise((resolve) => page.route('**/api/admin/grants', resolve))
+  await submitWithReason(page, 'The first')
+  const route = await pausedRoute
+  await page.keyboard.press('Escape')
+  await openDialog(page, 'Grant role')
+  await dialog.getByLabel('Reason').fill('The second')
+  await route.continue()
+  await expect(page.locator('[aria-label="Grants"]')).toContainText('The first')
+  await expect(dialog.getByLabel('Reason')).toHaveValue('The second')
+  await page.keyboard.press('Escape')
+  await expect(dialog).toContainText('may not be enough')
+})
+
+test('a row says so when its request is still pending, but no longer waits for this approver', async ({
+  page,
+  api,
+}) => {
+  await requestRole(api, 'sam', 'auditor')
+  await signIn(page, 'kim', '/access')
+  const queue = card(page, 'Waiting for your approval')
+  await expect(queue.getByRole('button', { name: /^Approve/ })).toBeVisible()
+  await page.route('**/api/requests?view=to_decide', (route) =>
+    route.fulfill({ json: { requests: [], next: null } }),
+  )
+  await polled(page, (soon) => soon(queue).toContainText(/sam@.*no longer waiting for you/))
+  await expect(queue.getByRole('button')).toHaveCount(0)
+})
+
+test('the request form warns if the role would not be usable', async ({ page }) => {
+  await signIn(page, 'ana', '/access?role=vault')
+  await expect(page.getByRole('dialog')).toContainText(/could not use this role right now.*corp_device/)
+})
