@@ -82,6 +82,10 @@ switch (task) {
     )
     break
   }
+  case 'screenshots':
+    await buildIfStale()
+    await import('./take-screenshots.js')
+    break
   case 'bench': {
     await buildIfStale()
     await ensurePostgres()
