@@ -211,13 +211,17 @@ export class Refusal extends Error {
   }
 
   /**
-   * When a page or an action throws, Next sends only the error's digest to the browser. The prefix is that of
-   * Next's own forbidden() and notFound(), and makes Next answer with the refusal's status instead of 500.
+   * When a page or an action throws, Next sends only the error's digest to the browser.
+   *
+   * A 403 or a 404 gets the prefix of Next's own forbidden() and notFound(), which makes Next answer with that
+   * status instead of 500. Next reports such an error to no hook, and only reads its digest. So it is logged here.
    */
   get digest(): string {
     const problem = this.toProblem()
-    const prefix = [403, 404].includes(problem.status) ? `NEXT_HTTP_ERROR_FALLBACK;${problem.status};` : ''
-    return `${prefix}REFUSAL;${JSON.stringify(problem)}`
+    const digest = `REFUSAL;${JSON.stringify(problem)}`
+    if (problem.status !== 403 && problem.status !== 404) return digest
+    globalThis.iapAdminRuntime?.refusals.recordUnreported(this)
+    return `NEXT_HTTP_ERROR_FALLBACK;${problem.status};${digest}`
   }
 
   toProblem(reference: string = this.reference): Problem {

@@ -5,13 +5,18 @@ import type { Identity } from '../iap/identity'
 import type { VerifiedToken } from '../iap/verifier'
 import { isRefusal } from '../refusal'
 import { isList } from '../util/json'
-import { currentUrl, setPublicUrl, verifyCurrentRequest } from './authz/current-request'
+import { setPublicUrl, verifyCurrentRequest } from './authz/current-request'
 import { resolveAccess, type EffectiveAccess } from './authz/effective-access'
 import { recordForbidden } from './authz/forbid'
 import { assertAnyRole, recordGrantsUsed } from './authz/role-check'
 import { respondWithRefusal } from './http/refusal-response'
 import { checkRequest } from './http/request-checks'
-import { currentRequest, getRequestState, keepRequestWhileStreaming } from './runtime/request-context'
+import {
+  currentRequest,
+  currentUrl,
+  getRequestState,
+  keepRequestWhileStreaming,
+} from './runtime/request-context'
 import { getRuntime } from './runtime/runtime'
 
 // The checks that pages, route handlers and Server Actions call. None of them trusts that the gate ran. The
@@ -38,7 +43,7 @@ export async function requireAnyRole(roles: readonly string[]): Promise<Identity
   }
   const { person } = roles.some((role) => access.roles.includes(role))
     ? access
-    : await assertAnyRole(access, roles, { url: await currentUrl() }).catch(rethrowForNext)
+    : await assertAnyRole(access, roles, { url: currentUrl() }).catch(rethrowForNext)
   if (person.grants.length > 0) await recordGrantsUsed(person, roles)
   return access.identity
 }
@@ -105,15 +110,14 @@ const readAccess = cache(async (): Promise<Access> => {
  * Throws a check's refusal. Inside `route()`, the wrapper logs it and answers. Elsewhere Next answers: with 401
  * or 403, which it does not report and so are logged here, or else with a 500 that names its cause.
  */
-async function rethrowForNext(error: unknown): Promise<never> {
+function rethrowForNext(error: unknown): never {
   if (!isRefusal(error)) throw error
   const state = getRequestState()
   if (state) state.refusal = error
   const { status } = error.toProblem()
   if (currentRequest.getStore() || (status !== 401 && status !== 403)) throw error
 
-  const url = await currentUrl()
-  getRuntime().refusals.recordRefusal(error, url === null ? null : { url, headers: new Headers() })
+  getRuntime().refusals.recordUnreported(error)
   if (status === 401) unauthorized()
   throw error
 }

@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { sql } from 'drizzle-orm'
+import { isRefusal } from '../refusal'
 import { appendEvents, listEvents, type StoredEvent } from './audit/event-queries'
 import { logAfterCommit, MAYBE_NOT_STORED, type OnEvent } from './audit/log-events'
 import { toUnavailableRefusal, type Database } from './db/database'
@@ -96,6 +97,8 @@ export function createAppDatabase(database: Database, onEvent: OnEvent): AppData
 
 /** Next's redirect() throws, so it would roll back a change that the person is told has succeeded. */
 function isRedirect(error: unknown): boolean {
+  // Reading a refusal's digest would log it, although the caller may still catch it.
+  if (isRefusal(error)) return false
   return error instanceof Error && 'digest' in error && String(error.digest).startsWith('NEXT_REDIRECT')
 }
 

@@ -22,11 +22,26 @@ describe.each([
     ['other', 403, 'may see this invoice.'],
     ['sealed', 403, 'This invoice is sealed.'],
     ['gone', 404, 'This invoice was deleted.'],
-  ])('the invoice "%s" is refused with %d and its message', async (id, status, message) => {
-    const answer = await app.request(`${path}/${id}`, { as: sue })
-    expect(answer).toMatchObject({ status, body: expect.stringContaining(message) })
-    expect(answer.body).not.toMatch(/PAGE-invoice|<owner>.*<\/html>/s)
-  })
+  ])(
+    'the invoice "%s" is refused with %d and its message, and is logged once',
+    async (id, status, message) => {
+      const answer = await app.request(`${path}/${id}`, { as: sue })
+      expect(answer).toMatchObject({ status, body: expect.stringContaining(message) })
+      expect(answer.body).not.toMatch(/PAGE-invoice|<owner>.*<\/html>/s)
+
+      const [, reference] = /reference\W+(\w{8})/.exec(answer.body)
+      await expect
+        .poll(() => app.logs().filter((line) => line.reference === reference))
+        .toMatchObject([{ path: `${path}/${id}`, httpRequest: { status } }])
+    },
+  )
+})
+
+it('a refusal that a page catches from database() is not logged', async () => {
+  expect((await app.request('/lab/invoices/caught', { as: sue })).status).toBe(200)
+  await app.request('/lab/invoices/gone-later', { as: sue })
+  await app.printed(/invoices\/gone-later/)
+  expect(app.logs().filter(({ path }) => path === '/lab/invoices/caught')).toEqual([])
 })
 
 describe('forbid()', () => {

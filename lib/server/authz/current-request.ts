@@ -3,7 +3,7 @@
 import { headers } from 'next/headers'
 import { TOKEN_HEADER } from '../../iap/protocol'
 import type { VerifiedToken } from '../../iap/verifier'
-import { currentRequest, getNextRequestStore, getRequestState } from '../runtime/request-context'
+import { currentRequest, getRequestState } from '../runtime/request-context'
 import { getRuntime } from '../runtime/runtime'
 
 export async function currentHeaders(): Promise<Pick<Headers, 'get'>> {
@@ -20,17 +20,6 @@ export async function verifyCurrentRequest(): Promise<VerifiedToken> {
   const state = getRequestState()
   if (state) state.caller = { identity: verified.identity, headers: requestHeaders }
   return verified
-}
-
-/**
- * Returns the current request's URL for the log, the audit trail and the link back from an access request. No
- * access decision may depend on it.
- */
-export function currentUrl(): Promise<string | null> {
-  const url = getNextRequestStore()?.url
-  return Promise.resolve(
-    currentRequest.getStore()?.url ?? (url ? `http://app${url.pathname}${url.search}` : null),
-  )
 }
 
 /**

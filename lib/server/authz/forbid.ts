@@ -2,9 +2,9 @@ import type { Identity } from '../../iap/identity'
 import { Refusal } from '../../refusal'
 import { isBlank } from '../../util/blank-text'
 import { loggablePath } from '../runtime/refusal-log'
-import { getGrantsReliedOn } from '../runtime/request-context'
+import { currentUrl, getGrantsReliedOn } from '../runtime/request-context'
 import { getRuntime } from '../runtime/runtime'
-import { currentHeaders, currentUrl } from './current-request'
+import { currentHeaders } from './current-request'
 
 /** Records that the company's own code has denied a person something, and returns the refusal to throw. */
 export async function recordForbidden(
@@ -25,7 +25,7 @@ export async function recordForbidden(
     shown: { contact: policy.contact ?? undefined },
     logged: { email: identity.email, subject: identity.subject, target },
   })
-  const url = await currentUrl()
+  const url = currentUrl()
   await activity.recordCustomDenial(
     identity,
     { target: target?.trim(), cause: message, reference: refusal.reference },

@@ -3,9 +3,9 @@ import { grantCouldGiveRole, groupCouldGiveRole } from '../../policy/evaluate/mi
 import { grantsReliedOn } from '../../policy/evaluate/request-eligibility'
 import { Refusal } from '../../refusal'
 import { loggablePath } from '../runtime/refusal-log'
-import { addGrantsReliedOn } from '../runtime/request-context'
+import { addGrantsReliedOn, currentUrl } from '../runtime/request-context'
 import { getRuntime } from '../runtime/runtime'
-import { currentHeaders, currentUrl } from './current-request'
+import { currentHeaders } from './current-request'
 import { withFreshGrants, type EffectiveAccess } from './effective-access'
 import { explainDenial, type CheckedRequest } from './role-denial'
 
@@ -65,7 +65,7 @@ export async function recordGrantsUsed(person: Person, roles: readonly string[])
     await currentHeaders(),
     grants.flatMap(({ id }) => id ?? []),
   )
-  const url = await currentUrl()
+  const url = currentUrl()
   await Promise.all(
     grants
       .filter(({ isBorrowed }) => isBorrowed)

@@ -1,6 +1,7 @@
 import { isRefusal, type Problem, type Refusal, type RefusalCode } from '../../refusal'
 import { messageWithRootCause } from '../../util/error-cause'
 import type { Log } from './log'
+import { currentRequest, currentUrl } from './request-context'
 
 export interface RefusalCount {
   code: RefusalCode
@@ -16,6 +17,11 @@ export interface RefusalLog {
   recordError: (error: unknown, request: LoggedRequest | null, preface?: string) => void
   /** Counts and logs a refusal, and returns the body of its response. Both carry the same `reference`. */
   recordRefusal: (refusal: Refusal, request: LoggedRequest | null) => Problem
+  /**
+   * Counts and logs a 401, 403 or 404 that Next answers without reporting it to `onRequestError`. It skips a
+   * refusal that has been logged already, or that `route()` is about to log.
+   */
+  recordUnreported: (refusal: Refusal) => void
   counts: () => RefusalCount[]
 }
 
@@ -37,6 +43,12 @@ export function createRefusalLog(log: Log, projectId: string | null, now: () => 
       ...requestFields(request, status),
     })
     return problem
+  }
+
+  function recordUnreported(refusal: Refusal): void {
+    if (loggedErrors.has(refusal) || currentRequest.getStore()) return
+    const url = currentUrl()
+    recordRefusal(refusal, url === null ? null : { url, headers: new Headers() })
   }
 
   function recordError(error: unknown, request: LoggedRequest | null, preface = ''): void {
@@ -76,7 +88,12 @@ export function createRefusalLog(log: Log, projectId: string | null, now: () => 
     }
   }
 
-  return { recordRefusal, recordError, counts: () => [...counts.values()].sort((a, b) => b.count - a.count) }
+  return {
+    recordRefusal,
+    recordUnreported,
+    recordError,
+    counts: () => [...counts.values()].sort((a, b) => b.count - a.count),
+  }
 }
 
 /** Returns the request's path, truncated. The query is left out, because it may hold secrets. */

@@ -46,9 +46,18 @@ export const currentRequest: AsyncLocalStorage<RequestHead> = context.currentReq
  * Returns Next's own record of the current request. Next's public API gives no URL outside a route handler,
  * and no headers inside a page's `after()`.
  */
-export function getNextRequestStore(): RequestStore | undefined {
+function getNextRequestStore(): RequestStore | undefined {
   const store = workUnitAsyncStorage.getStore()
   return store?.type === 'request' ? store : undefined
+}
+
+/**
+ * Returns the current request's URL for the log, the audit trail and the link back from an access request. No
+ * access decision may depend on it.
+ */
+export function currentUrl(): string | null {
+  const url = getNextRequestStore()?.url
+  return currentRequest.getStore()?.url ?? (url ? `http://app${url.pathname}${url.search}` : null)
 }
 
 /** Returns the current request's state, or undefined if no request is being handled. */

@@ -34,6 +34,7 @@ test('a page shows its refusal’s message, after a navigation and after a reloa
 test('an action answers with its refusal’s status, and the form shows the message', async ({
   page,
   expected,
+  loggedProcesses,
 }) => {
   expected.push(/403|404/)
   await signIn(page, 'lin', '/lab/invoices')
@@ -46,6 +47,11 @@ test('an action answers with its refusal’s status, and the form shows the mess
     expect(response.status()).toBe(id === 'gone' ? 404 : 403)
     await expect(main(page)).toContainText(message)
     await expect(page.getByLabel('Invoice', { exact: true })).toHaveValue(id)
+
+    const [, reference] = /reference (\w{8})/.exec(await main(page).innerText())
+    const [demo] = loggedProcesses
+    const logLines = () => demo.stdout.split('\n').filter((line) => line.includes(reference))
+    await expect.poll(logLines).toContainEqual(expect.stringMatching(/Refused with.*\/lab\/invoices/))
   }
 })
 
