@@ -1,6 +1,7 @@
 import { headers } from 'next/headers'
 import type { ReactNode } from 'react'
 import { explain, withoutLineNumbers } from '@/lib/policy/evaluate/explain'
+import { whomToContact } from '@/lib/policy/model/policy'
 import type { Access } from '@/lib/server/access'
 import { isApprover } from '@/lib/server/admin/approval-queue'
 import { listRoleOptions } from '@/lib/server/admin/role-options'
@@ -22,7 +23,7 @@ export async function Dashboard({ access }: { access: Access }): Promise<ReactNo
   const { identity, claims, person, decisions, roles } = access
   const { policy, store } = getRuntime()
   const roleOptions = store ? listRoleOptions(person) : []
-  const help = `${roleOptions.length > 0 ? 'request access or ' : ''}contact ${policy.contact ?? 'an admin of this app'}`
+  const help = `${roleOptions.length > 0 ? 'request access or ' : ''}contact ${whomToContact(policy)}`
   return (
     <>
       <PageHeader title="Dashboard" action={<RequestButton roleOptions={roleOptions} />}>

@@ -1,5 +1,6 @@
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
+import { whomToContact } from '@/lib/policy/model/policy'
 import { getAccess } from '@/lib/server/access'
 import { isApprover } from '@/lib/server/admin/approval-queue'
 import { listRoleOptions } from '@/lib/server/admin/role-options'
@@ -44,7 +45,7 @@ export default async function AccessPage({ searchParams }: Props): Promise<React
     !roleOptions.some((option) => option.role === neededRole)
   const help = (
     <WithContactLink
-      text={`If you need a role, contact ${policy.contact ?? 'an admin of this app'}.`}
+      text={`If you need a role, contact ${whomToContact(policy)}.`}
       contact={policy.contact}
     />
   )

@@ -1,4 +1,5 @@
 import { useSyncExternalStore } from 'react'
+import { createListeners } from './listeners'
 
 /**
  * The state of the connection to the app, as the latest request found it. `outdated` means that a deployment
@@ -7,23 +8,18 @@ import { useSyncExternalStore } from 'react'
 export type ConnectionStatus = 'ok' | 'session_ended' | 'offline' | 'outdated'
 
 let currentStatus: ConnectionStatus = 'ok'
-const listeners = new Set<() => void>()
+const listeners = createListeners()
 
 export function setConnectionStatus(status: ConnectionStatus): void {
   if (currentStatus === 'outdated') return
   currentStatus = status
-  for (const listener of listeners) listener()
+  listeners.notify()
 }
 
 export function getConnectionStatus(): ConnectionStatus {
   return currentStatus
 }
 
-function subscribe(listener: () => void): () => void {
-  listeners.add(listener)
-  return () => listeners.delete(listener)
-}
-
 export function useConnectionStatus(): ConnectionStatus {
-  return useSyncExternalStore(subscribe, getConnectionStatus, () => 'ok')
+  return useSyncExternalStore(listeners.subscribe, getConnectionStatus, () => 'ok')
 }

@@ -1,6 +1,7 @@
 // The open dialog and the toast. They are kept here, outside the component that opened them, so that
 // a dialog keeps what it was opened with when a poll changes or removes that component.
 import { useSyncExternalStore, type ReactNode } from 'react'
+import { createListeners } from './listeners'
 
 export interface Overlay {
   /** A new overlay has a new id, so that it shares no state with the one that it replaces. */
@@ -17,11 +18,11 @@ interface Overlays {
 const NONE: Overlays = { dialogs: [], toast: null }
 let overlays = NONE
 let lastId = 0
-const listeners = new Set<() => void>()
+const listeners = createListeners()
 
 function update(changes: Partial<Overlays>): void {
   overlays = { ...overlays, ...changes }
-  for (const listener of listeners) listener()
+  listeners.notify()
 }
 
 /** `content` is a `Dialog`, or a component that renders one. */
@@ -41,14 +42,9 @@ export function hideToast(): void {
   update({ toast: null })
 }
 
-function subscribe(listener: () => void): () => void {
-  listeners.add(listener)
-  return () => listeners.delete(listener)
-}
-
 export function useOverlays(): Overlays {
   return useSyncExternalStore(
-    subscribe,
+    listeners.subscribe,
     () => overlays,
     () => NONE,
   )

@@ -4,10 +4,11 @@
 import { useSyncExternalStore } from 'react'
 import { problemInDigest, type Problem } from '../refusal'
 import { isObject, parseJson } from '../util/json'
+import { createListeners } from './listeners'
 
 /** Has an entry for each page that was fetched. It is null if the page's latest response had no refusal. */
 const problemsByPage = new Map<string, Problem | null>()
-const listeners = new Set<() => void>()
+const listeners = createListeners()
 
 /** Returns the first refusal among the errors in a React Server Components payload. */
 export function findProblemInPayload(payload: string): Problem | null {
@@ -29,7 +30,7 @@ export function rememberPageRefusal(response: Response): void {
     .text()
     .then((payload) => {
       problemsByPage.set(page, findProblemInPayload(payload))
-      for (const listener of listeners) listener()
+      listeners.notify()
     })
     // Next reads the same response, and reports its failure.
     .catch(() => undefined)
@@ -38,15 +39,10 @@ export function rememberPageRefusal(response: Response): void {
 /** Returns the refusal that the page at this URL has thrown, or null if it has thrown none. */
 export function usePageRefusal(url: string): Problem | null {
   return useSyncExternalStore(
-    subscribe,
+    listeners.subscribe,
     () => getPageRefusal(toPageKey(url)),
     () => null,
   )
-}
-
-function subscribe(listener: () => void): () => void {
-  listeners.add(listener)
-  return () => listeners.delete(listener)
 }
 
 function getPageRefusal(page: string): Problem | null {

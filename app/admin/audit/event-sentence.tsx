@@ -18,7 +18,7 @@ const ATTEMPTS: Record<Attempt['attempted'], string> = {
   complete_review: 'complete the access review',
 }
 
-export function displayNameIn(names: DisplayNames, name: string): string {
+function displayNameIn(names: DisplayNames, name: string): string {
   return (Object.hasOwn(names, name) && names[name]) || name
 }
 

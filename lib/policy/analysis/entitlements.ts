@@ -48,7 +48,7 @@ export function isHeld({ standing, flags }: Entitlement): boolean {
 }
 
 /** Compares two expiries, of which null means none. */
-export function lastsLonger(expires: string | null, other: string | null): boolean {
+function lastsLonger(expires: string | null, other: string | null): boolean {
   return other !== null && (expires === null || expires > other)
 }
 

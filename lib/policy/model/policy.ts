@@ -34,6 +34,11 @@ export interface Policy {
   accessLevels: ReadonlySet<string>
 }
 
+/** Returns the words that follow "contact" in a sentence that tells a person where to get help. */
+export function whomToContact({ contact }: Policy): string {
+  return contact ?? 'an admin of this app'
+}
+
 /** Returns the role and every role that it includes, directly or not. Their `require` rules are ignored. */
 export function expandRole({ roles }: Policy, role: string): string[] {
   const expandedRoles = new Set([role])

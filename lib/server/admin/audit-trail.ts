@@ -12,8 +12,6 @@ import { respondWithCsv } from './csv-export'
 import { findDisplayNames, peopleInGrants, peopleInRequests, type DisplayNames } from './display-names'
 import { parseQuery } from './parse-input'
 
-export type { DisplayNames }
-
 const EXPORT_PAGE_SIZE = 1000
 const MAX_SUGGESTIONS = 8
 

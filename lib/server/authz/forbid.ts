@@ -1,4 +1,5 @@
 import type { Identity } from '../../iap/identity'
+import { whomToContact } from '../../policy/model/policy'
 import { Refusal } from '../../refusal'
 import { isBlank } from '../../util/blank-text'
 import { loggablePath } from '../runtime/refusal-log'
@@ -21,7 +22,7 @@ export async function recordForbidden(
   const { policy, activity } = getRuntime()
   const refusal = new Refusal('forbidden', {
     detail: message,
-    nextStep: `If you need access, contact ${policy.contact ?? 'an admin of this app'}.`,
+    nextStep: `If you need access, contact ${whomToContact(policy)}.`,
     shown: { contact: policy.contact ?? undefined },
     logged: { email: identity.email, subject: identity.subject, target },
   })

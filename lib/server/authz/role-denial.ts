@@ -3,6 +3,7 @@ import { displayNameOf } from '../../iap/identity'
 import type { Person } from '../../policy/evaluate/decide'
 import { explain, formatUtcMinute, withoutLineNumbers, type Explanation } from '../../policy/evaluate/explain'
 import { suggestRolesToRequest, type RequestableRole } from '../../policy/evaluate/request-eligibility'
+import { whomToContact } from '../../policy/model/policy'
 import { Refusal } from '../../refusal'
 import { withTimeout } from '../../util/timeout'
 import { getRuntime, getStore } from '../runtime/runtime'
@@ -47,7 +48,7 @@ export async function explainDenial(
     detail: `This needs the role ${roles.join(' or the role ')}, which ${displayNameOf(person.identity)} does not hold. ${joinReasons(withoutLineNumbers(explanations), roles)}`,
     nextStep: pending
       ? describePendingRequest(pending)
-      : describeOptions(remedy?.nextStep, roleToRequest !== undefined, policy.contact),
+      : describeOptions(remedy?.nextStep, roleToRequest !== undefined, whomToContact(policy)),
     shown: {
       role: roles[0],
       anyRole: roles.length > 1 ? [...roles] : undefined,
@@ -90,8 +91,8 @@ function describePendingRequest({ role, approvers, approvals, createdAt }: Pendi
   return `Your request for the role ${role} has been waiting since ${formatUtcMinute(createdAt)}. It needs approval from ${people} with the role ${approvers.join(' or ')}.`
 }
 
-function describeOptions(ownStep: string | undefined, canRequest: boolean, contact: string | null): string {
-  const help = `${canRequest ? 'request access or ' : ''}contact ${contact ?? 'an admin of this app'}`
+function describeOptions(ownStep: string | undefined, canRequest: boolean, contact: string): string {
+  const help = `${canRequest ? 'request access or ' : ''}contact ${contact}`
   return ownStep ? `${ownStep} If you cannot, ${help}.` : `If you need this role, ${help}.`
 }
 

@@ -11,7 +11,7 @@ import {
   type RequestableRole,
 } from '../../policy/evaluate/request-eligibility'
 import { durationInWords } from '../../policy/model/duration'
-import { DEFAULT_APPROVERS, type Policy } from '../../policy/model/policy'
+import { DEFAULT_APPROVERS, whomToContact, type Policy } from '../../policy/model/policy'
 import { invalidRequest, Refusal } from '../../refusal'
 import { hasLetterOrDigit } from '../../util/blank-text'
 import type { Db } from '../db/driver'
@@ -209,7 +209,7 @@ function checkTerms(policy: Policy, requester: Requester, { role, minutes }: New
   if (!terms) {
     throw new Refusal('forbidden', {
       detail: `The policy does not let ${displayNameOf(requester.identity)} request the role ${role}.`,
-      nextStep: `If the role is needed, contact ${policy.contact ?? 'an admin of this app'}.`,
+      nextStep: `If the role is needed, contact ${whomToContact(policy)}.`,
     })
   }
   if (minutes <= terms.maxMinutes) return terms
