@@ -31,7 +31,7 @@ export async function checkPolicy(file: string, isStrict: boolean, oldFile?: str
         ? 'The two policies give the same access.'
         : `Differences: ${differences.length}. Differences that widen access (listed first): ${wideningCount}.`,
     )
-  } else process.stdout.write(toNormalizedYaml(policy))
+  } else console.log(toNormalizedYaml(policy).trimEnd())
   for (const line of formatDiagnostics(file, warnings)) console.error(line)
   if (isStrict && warnings.length > 0) process.exitCode = 1
 }

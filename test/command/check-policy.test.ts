@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { expect, it, onTestFinished } from 'vitest'
+import { launch } from '../support/process'
 import { scratchFolder } from '../support/servers'
 import { runCommand } from './run-command'
 
@@ -53,4 +54,14 @@ it('check-policy --against prints every new value and every new rule', async () 
   expect(await run.exited).toBe(0)
   expect(new Set(run.stdout.match(/x?p\d+@example.com/g)).size).toBe(60)
   expect(run.stdout).not.toContain(' more')
+})
+
+it('check-policy ends without an error if its reader has stopped reading, as head does', async () => {
+  const run = launch('sh', [
+    '-c',
+    '"$0" dist/cli.js check-policy policy.example.yaml | true',
+    process.execPath,
+  ])
+  await run.exited
+  expect(run.stderr).toBe('')
 })
