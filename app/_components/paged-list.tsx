@@ -13,11 +13,14 @@ interface Props<T> {
   /** `message` and `filter` are shown above the rows. */
   message?: ReactNode
   filter?: ReactNode
+  /** Set this if `children` goes on showing rows that have left the data. */
+  keepsRows?: boolean
   children: (data: T) => ReactNode
 }
 
 /** Wraps a list with its loading and error states and its paging buttons. */
-export function PagedList<T>({ paged, title, action, message, filter, children }: Props<T>): ReactNode {
+export function PagedList<T>(props: Props<T>): ReactNode {
+  const { paged, title, action, message, filter, keepsRows, children } = props
   const { data, loadedUrl, error, isLoading, retry, newer, older, rowCount } = paged
   // While the list loads, its rows belong to the previous filter or page. Paging on from their cursor would
   // skip rows.
@@ -35,7 +38,7 @@ export function PagedList<T>({ paged, title, action, message, filter, children }
       {filter}
       {data ? (
         <div key={loadedUrl} className={styles.list} aria-busy={isLoading} inert={isLoading}>
-          {rowCount === 0 && newer ? <Empty>There is nothing older.</Empty> : children(data)}
+          {rowCount === 0 && newer && !keepsRows ? <Empty>There is nothing older.</Empty> : children(data)}
         </div>
       ) : (
         !error && <Empty>Loading…</Empty>

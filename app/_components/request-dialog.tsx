@@ -3,6 +3,7 @@
 import { Plus } from 'lucide-react'
 import { useState, type ReactNode } from 'react'
 import { showToast } from '@/lib/client/overlays'
+import { usePendingRoles } from '@/lib/client/use-my-requests'
 import { durationInWords } from '@/lib/policy/model/duration'
 import type { RoleOption } from '@/lib/server/admin/role-options'
 import type { AccessRequest } from '@/lib/store/model/access-request'
@@ -18,7 +19,7 @@ const DURATION_CHOICES_MINUTES = [15, 30, 60, 120, 240, 480, 1440, 3 * 1440, 7 *
 
 interface Props {
   roleOptions: readonly RoleOption[]
-  /** The role that is chosen at first. */
+  /** The role that is chosen at first, unless the person has already requested it. */
   neededRole?: string | null
 }
 
@@ -34,7 +35,9 @@ export function RequestButton({ isMain = true, ...props }: Props & { isMain?: bo
 }
 
 export function RequestDialog({ roleOptions, neededRole }: Props): ReactNode {
-  const [chosenRole, setChosenRole] = useState(neededRole)
+  const pendingRoles = usePendingRoles()
+  const newRoles = roleOptions.map(({ role }) => role).filter((role) => !pendingRoles.includes(role))
+  const [chosenRole, setChosenRole] = useState(newRoles.find((role) => role === neededRole) ?? newRoles[0])
   const [chosenMinutes, setChosenMinutes] = useState(60)
   const option = roleOptions.find(({ role }) => role === chosenRole) ?? roleOptions[0]
   if (!option) return null
@@ -116,6 +119,11 @@ export function RequestDialog({ roleOptions, neededRole }: Props): ReactNode {
               ],
             ]}
           />
+          {pendingRoles.includes(role) && (
+            <Notice tone="warn" title="You have already requested this role">
+              That request is waiting for approval. To change it, withdraw it first.
+            </Notice>
+          )}
           {obstacle && (
             <Notice tone="warn" title="You could not use this role right now, even with a grant">
               {obstacle}

@@ -4,17 +4,21 @@ import { Card } from '../_components/blocks'
 import { RoleBadge } from '../_components/notice'
 import { Table } from '../_components/table'
 import { Time } from '../_components/time'
+import { RefreshAfter } from './refresh-after'
 
 /** Lists the person's grants that expire, with the time that is left. */
 export function TemporaryRoles({ access }: { access: Access }): ReactNode {
-  const { person, roles, areGrantsUnknown } = access
+  const { person, roles, areGrantsUnknown, askedAt } = access
   const rows = person.grants.flatMap(({ id = '', role, expiresAt }) => {
     if (!expiresAt) return []
     const cells = [
       <>
         <RoleBadge role={role} /> {!roles.includes(role) && <small>Not usable now. “Roles” says why.</small>}
       </>,
-      <Time key="expires" at={expiresAt} isExact />,
+      <>
+        <Time at={expiresAt} isExact />
+        <RefreshAfter delayMs={Date.parse(expiresAt) - askedAt} />
+      </>,
     ]
     return { key: id, cells }
   })

@@ -27,7 +27,7 @@ export function ApprovalQueue(): ReactNode {
     cursorParam: 'waiting',
   })
   return (
-    <PagedList paged={paged} title="Waiting for your approval">
+    <PagedList paged={paged} title="Waiting for your approval" keepsRows>
       {(latest) => <QueueRows {...latest} />}
     </PagedList>
   )
@@ -48,12 +48,13 @@ function QueueRows({ requests: latest, next, names }: QueueResponse): ReactNode 
   return (
     <Stack>
       {rows.map((row) => {
-        const isListed = latest.some(({ id }) => id === row.request.id)
+        const listed = latest.find(({ id }) => id === row.request.id)
         return (
           <QueueRow
             key={row.request.id}
             {...row}
-            place={isListed ? 'this_page' : next ? 'unknown' : 'gone'}
+            place={listed ? 'this_page' : next ? 'unknown' : 'gone'}
+            approvalsGiven={listed?.decisions.length}
           />
         )
       })}
@@ -65,9 +66,11 @@ interface RowProps {
   request: QueuedRequest
   names?: DisplayNames
   place: QueuePlace
+  /** From the latest poll, because it tells the approver whether their click will grant the role. */
+  approvalsGiven?: number
 }
 
-function QueueRow({ request, names, place }: RowProps): ReactNode {
+function QueueRow({ request, names, place, approvalsGiven }: RowProps): ReactNode {
   const { role, minutes, reason, subject, createdAt, opens, heldBefore, approvals, decisions } = request
   const pastGrants = heldBefore.map((grant, index) => (
     <li key={index}>
@@ -107,7 +110,10 @@ function QueueRow({ request, names, place }: RowProps): ReactNode {
               'Approvals',
               approvals > 1 && (
                 <>
-                  {approvals} are needed. <Decisions decisions={decisions} names={names} />
+                  {approvalsGiven === undefined
+                    ? `${approvals} needed`
+                    : `${approvalsGiven} of ${approvals} given`}
+                  <Decisions decisions={decisions} names={names} />
                 </>
               ),
             ],

@@ -60,7 +60,8 @@ export function DecisionForm({ request, place }: Props): ReactNode {
       data-button={look}
       aria-disabled={isSending}
       aria-label={`${label} ${role} for ${requesterName}`}
-      onClick={() => void decide(label.toLowerCase())}
+      // The first click of a double click may have closed a dialog that lay over this button.
+      onClick={({ detail: clickCount }) => clickCount <= 1 && void decide(label.toLowerCase())}
     >
       {label}
     </button>

@@ -215,3 +215,71 @@ test('the request form warns if the role would not be usable', async ({ page }) 
   await signIn(page, 'ana', '/access?role=vault')
   await expect(page.getByRole('dialog')).toContainText(/could not use this role right now.*corp_device/)
 })
+
+test('the second click of a double click decides nothing', async ({ page, api }) => {
+  const { id } = await requestRole(api, 'sam', 'auditor')
+  await signIn(page, 'kim', '/access')
+  await page.getByRole('button', { name: 'Approve auditor for sam' }).hover()
+  await page.mouse.down({ clickCount: 2 })
+  await page.mouse.up({ clickCount: 2 })
+  await page.getByRole('button', { name: 'Reject auditor for sam' }).press('Enter')
+  await expect(card(page, 'Waiting for your approval')).toContainText('You rejected auditor')
+  expect((await api('sam', `/api/requests/${id}`)).status).toBe('rejected')
+})
+
+test('a row counts the approvals that others give, and moves nothing', async ({ page, api }) => {
+  await page.setViewportSize({ width: 360, height: 800 })
+  const { id } = await requestRole(api, 'sam', 'treasury')
+  await signIn(page, 'kim', '/access')
+  const queue = card(page, 'Waiting for your approval')
+  await expect(queue).toContainText('0 of 2 given')
+  const expectUnmoved = await recordControls(page)
+  await api('zoe', `/api/requests/${id}/approve`, {})
+  await polled(page, (soon) => soon(queue).toContainText('1 of 2 given'))
+  await expectUnmoved()
+  await api('sam', `/api/requests/${id}/withdraw`, {})
+})
+
+test('the last row of an older page of the queue stays after it is decided', async ({ page, api }) => {
+  for (const id of ['sam', 'ana']) await requestRole(api, id, 'auditor')
+  await page.route('**/api/requests?view=to_decide*', (route) =>
+    route.continue({ url: `${route.request().url()}&limit=1` }),
+  )
+  await signIn(page, 'kim', '/access')
+  const queue = card(page, 'Waiting for your approval')
+  await queue.getByRole('button', { name: 'Older' }).click()
+  await queue.getByRole('button', { name: 'Approve auditor for sam' }).waitFor()
+  const emptyPage = page.waitForResponse(
+    async (response) => response.url().includes('cursor=') && (await response.json()).requests.length === 0,
+  )
+  await queue.getByRole('button', { name: 'Approve auditor for sam' }).click()
+  await emptyPage
+  await polled(page, (soon) => soon(pendingCount(page)).toHaveText('1'))
+  await expect(queue).toContainText('You approved auditor for sam@example.com')
+})
+
+test('the dashboard drops a temporary role when its time is up', async ({ page, api }) => {
+  // Ana cannot use this role, so its end changes none of her roles.
+  const expiresAt = new Date(Date.now() + 600_000).toISOString()
+  const body = { email: "ana.o'neil@example.com", role: 'vault', reason: 'Audit', expiresAt }
+  const vaultGrant = await api('zoe', '/api/admin/grants', body)
+  await signIn(page, 'ana', '/access/me')
+  await expect(card(page, 'Your temporary roles')).toContainText('vault')
+  // The server's clock cannot be advanced, so the grant is ended there by hand.
+  await revoke(api, vaultGrant)
+  await page.clock.fastForward('10:05')
+  await expect(card(page, 'Your temporary roles')).toContainText('You have no temporary role.')
+})
+
+test('the request form starts with a role that is not pending, and warns of one that is', async ({
+  page,
+  api,
+}) => {
+  await requestRole(api, 'sam', 'auditor')
+  await signIn(page, 'sam', '/access?role=auditor')
+  await expect(page.getByRole('main')).toContainText('auditor is waiting')
+  const dialog = await openDialog(page, 'Request access')
+  await expect(dialog.getByLabel('Role')).not.toHaveValue('auditor')
+  await dialog.getByLabel('Role').selectOption('auditor')
+  await expect(dialog).toContainText('You have already requested this role')
+})
