@@ -5,14 +5,14 @@ import { Badge, Badges, type Tone } from './notice'
 /** "Standing" is the published name for the kind of an entitlement. */
 export const STANDING_LABELS: Record<Entitlement['standing'], [string, Tone]> = {
   holds: ['Has the role', 'plain'],
-  conditional: ['Conditional', 'plain'],
+  conditional: ['May have the role', 'plain'],
   break_glass: ['Emergency access only', 'warn'],
-  open_rule: ['Broad rule', 'plain'],
+  open_rule: ['Group or domain rule', 'plain'],
 }
 
 const FLAG_LABELS: Record<EntitlementFlag, [string, Tone]> = {
   stale: ['No visit for 90 days', 'warn'],
-  no_longer_eligible: ['May no longer request it', 'warn'],
+  no_longer_eligible: ['Could not request this role again', 'warn'],
   unknown_role: ['Role not in the policy', 'warn'],
   address_reused: ['Email used by another account', 'warn'],
   offboarded: ['Offboarded', 'warn'],

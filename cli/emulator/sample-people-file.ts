@@ -9,7 +9,7 @@ import { SAMPLE_PEOPLE, type SamplePerson } from './sample-people'
 
 const emailSchema = z
   .string()
-  .refine(isEmail, 'Give an address, such as lee@example.com.')
+  .refine(isEmail, 'Give an email, such as lee@example.com.')
   .transform(lowerAscii)
 
 /** One entry of sample-people.yaml. Its keys are published. */

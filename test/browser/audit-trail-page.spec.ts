@@ -81,7 +81,7 @@ test('refusals, revocations, returns and reviews are described in words', async 
     [
       'iap:change.refused',
       { attempted: 'grant', role: 'admin', ...refusal },
-      'was not allowed to grant a role to lee@example.com admin',
+      'was not allowed to grant admin to lee@example.com',
     ],
     [
       'iap:change.refused',

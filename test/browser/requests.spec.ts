@@ -74,6 +74,8 @@ for (const isTranslated of [false, true]) {
     await expect(dialog).toContainText('The grant of auditor to sam@example.com ends now')
     await dialog.getByRole('button', { name: 'End access' }).click()
     await expect(sam.getByRole('navigation')).not.toContainText('Audit trail')
+    await open(kim, '/admin/audit?action=request.withdrawn')
+    await expect(card(kim, 'Events')).toContainText('sam@example.com ended their own access to auditor')
     await kim.context().close()
   })
 }

@@ -66,6 +66,7 @@ it('a refusal leads to a request, an approval gives the role, and ending access 
     ...['request.created', 'request.approved', 'grant.created'],
     ...['request.created', 'grant.revoked', 'request.withdrawn'],
   ])
+  expect(events.find(({ action }) => action === 'request.withdrawn').detail.endedAccess).toBe(true)
 })
 
 it('a refusal says that a request is waiting, for as long as it is pending', async () => {

@@ -25,6 +25,7 @@ const DETAIL_LABELS = new Map([
   ['exportId', 'Started in event'],
   ['breakGlass', 'Emergency access'],
   ['isBorrowed', 'Just-in-time'],
+  ['endedAccess', 'Ended their own access'],
   ['provider', 'Provider'],
   ['revision', 'Revision'],
   ['differences', 'Changes'],

@@ -9,15 +9,6 @@ import { Badge, RoleBadge } from '../../_components/notice'
 import { PersonLink } from '../../_components/person-link'
 import { Literal, Text } from '../../_components/text'
 
-/** Completes "was not allowed to", for each kind of change that a rule can refuse. */
-const ATTEMPTS: Record<Attempt['attempted'], string> = {
-  grant: 'grant a role to',
-  approve: 'approve the request of',
-  reject: 'reject the request of',
-  offboard: 'offboard',
-  complete_review: 'complete the access review',
-}
-
 function displayNameIn(names: DisplayNames, name: string): string {
   return (Object.hasOwn(names, name) && names[name]) || name
 }
@@ -104,7 +95,11 @@ function describeAction({ action, target, detail }: StoredEvent, names: DisplayN
         </>
       )
     case 'request.withdrawn':
-      return <>withdrew their request for {role}</>
+      return detail.endedAccess ? (
+        <>ended their own access to {role}</>
+      ) : (
+        <>withdrew their request for {role}</>
+      )
     case 'access.denied':
       return (
         <>
@@ -136,13 +131,7 @@ function describeAction({ action, target, detail }: StoredEvent, names: DisplayN
         </>
       )
     case 'iap:change.refused':
-      return (
-        <>
-          was not allowed to {ATTEMPTS[detail.attempted as Attempt['attempted']]}
-          {detail.attempted !== 'complete_review' && <> {person}</>}
-          {detail.role && <> {role}</>}
-        </>
-      )
+      return <>was not allowed to {describeAttempt(detail.attempted as Attempt['attempted'], role, person)}</>
     case 'iap:review.completed':
       return (
         <>
@@ -157,6 +146,28 @@ function describeAction({ action, target, detail }: StoredEvent, names: DisplayN
       return `started an export of the ${target}`
     case 'iap:export.finished':
       return `exported ${describeRowCount(detail.rows)} of the ${target}`
+  }
+}
+
+function describeAttempt(attempted: Attempt['attempted'], role: ReactNode, person: ReactNode): ReactNode {
+  switch (attempted) {
+    case 'grant':
+      return (
+        <>
+          grant {role} to {person}
+        </>
+      )
+    case 'approve':
+    case 'reject':
+      return (
+        <>
+          {attempted} {role} for {person}
+        </>
+      )
+    case 'offboard':
+      return <>offboard {person}</>
+    case 'complete_review':
+      return 'complete the access review'
   }
 }
 

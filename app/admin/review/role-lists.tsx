@@ -19,10 +19,10 @@ const isOffboarded = ({ flags }: ReviewRow): boolean => flags.includes('offboard
 
 /** Each row counts in exactly one of the first four columns. */
 const COUNTS: Record<string, (row: ReviewRow) => boolean> = {
-  'Have it': (row) => row.standing === 'holds' && !isBreakGlassActive(row),
-  Conditional: (row) => row.standing === 'conditional' && !isBreakGlassActive(row),
+  'Have the role': (row) => row.standing === 'holds' && !isBreakGlassActive(row),
+  'May have the role': (row) => row.standing === 'conditional' && !isBreakGlassActive(row),
   'Emergency access': (row) => row.standing === 'break_glass' || isBreakGlassActive(row),
-  'Broad rules': ({ standing }) => standing === 'open_rule',
+  'Group or domain rules': ({ standing }) => standing === 'open_rule',
   Flagged: ({ flags }) => flags.length > 0,
 }
 
@@ -56,7 +56,7 @@ export function RoleLists({ rows, roles, selection, newRows }: Props): ReactNode
         >
           <small>
             These people would get these roles if they signed in. To end that, remove them from IAP, or add
-            them to the policy’s deny rules. Only a change to the policy takes them off this list.
+            them to the policy’s deny rules. They stay on this list until no rule or grant gives them a role.
           </small>
         </RowList>
       )}
@@ -80,19 +80,19 @@ export function RoleLists({ rows, roles, selection, newRows }: Props): ReactNode
           <Facts
             items={[
               [
-                'Have it',
+                'Have the role',
                 'People who get the role from the policy or a grant, based on the claims and groups of their last visit.',
               ],
               [
-                'Conditional',
-                'People who also need an access level, such as a company device, or a group that the app has not looked up.',
+                'May have the role',
+                'People who also need an access level, such as a company device, a group that the app has not looked up, or another way of signing in.',
               ],
               [
                 'Emergency access',
                 'People who can take the role without approval (break-glass), or have done so.',
               ],
               [
-                'Broad rules',
+                'Group or domain rules',
                 'Rules that match a whole domain or group. The app learns of its members only when they sign in.',
               ],
               ['Flagged', 'Rows with a warning, such as no visit for 90 days.'],

@@ -130,7 +130,7 @@ async function readLastVisit(name: string): Promise<TestedPerson> {
   if (!latestAccount) {
     throw new Refusal('not_found', {
       detail: 'Nobody has signed in with this email or account ID.',
-      nextStep: 'Check the spelling, or enter the person’s details yourself.',
+      nextStep: 'Choose one of the people who match, or enter the person’s details yourself.',
     })
   }
   return { identity: latestAccount.identity, unreadable: [], groups: [...latestAccount.groups] }

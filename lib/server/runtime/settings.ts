@@ -73,7 +73,7 @@ export function readSettings(env: Environment): { settings: Settings; errors: st
   const settings: Settings = {
     audiences: readList('IAP_AUDIENCE', (audience) => checkAudience(audience, platform)),
     keysUrl: readText('IAP_KEYS_URL', checkKeysUrl) ?? GOOGLE_KEYS_URL,
-    admins: readList('IAP_ADMINS', (item) => (isEmail(item) ? null : 'Give addresses, separated by commas.')),
+    admins: readList('IAP_ADMINS', (item) => (isEmail(item) ? null : 'Give emails, separated by commas.')),
     policyFile: readEnvText(env, 'IAP_POLICY_FILE'),
     healthPaths: ['/healthz', ...readList('IAP_HEALTH_PATHS', checkHealthPath)],
     groupsMode: readText('IAP_GROUPS', checkGroupsMode) === 'nested' ? 'nested' : 'direct',

@@ -166,7 +166,12 @@ export async function withdrawRequest(
     .set({ status: 'withdrawn' })
     .where(inArray(requests.id, [id, ...endedGrantRows.flatMap(({ requestId }) => requestId ?? [])]))
     .returning({ requestId: requests.id, role: requests.role })
-  for (const detail of closedRows) unit.recordEvent('request.withdrawn', row.requestedBy, detail)
+  for (const detail of closedRows) {
+    unit.recordEvent('request.withdrawn', row.requestedBy, {
+      ...detail,
+      ...(isRelinquishing && { endedAccess: true }),
+    })
+  }
 
   const request = toRequest({ ...row, status: 'withdrawn' }, now, isRelinquishing ? now : null)
   unit.notify({ ...request, isStillHeld: isHeldWithout?.(row.role, endedGrantIds) })

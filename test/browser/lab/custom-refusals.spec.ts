@@ -51,7 +51,7 @@ test('an action answers with its refusal’s status, and the form shows the mess
     const [, reference] = /reference (\w{8})/.exec(await main(page).innerText())
     const [demo] = loggedProcesses
     const logLines = () => demo.stdout.split('\n').filter((line) => line.includes(reference))
-    await expect.poll(logLines).toContainEqual(expect.stringMatching(/Refused with.*\/lab\/invoices/))
+    await expect.poll(logLines).toContainEqual(expect.stringContaining(message))
   }
 })
 

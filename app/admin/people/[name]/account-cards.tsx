@@ -55,7 +55,7 @@ export function RolesCard({ account, isEmailShared }: Props): ReactNode {
       {isOffboarded && (
         <Notice tone={entitlements.length > 0 ? 'warn' : 'plain'} title="This person was offboarded">
           {entitlements.length > 0
-            ? 'They have not signed in since, but the policy would still give them the roles below. To end that, remove them from IAP or add them to the policy’s deny rules.'
+            ? 'They have not signed in since, but a rule or a grant could still give them a role, as shown below. To end that, remove them from IAP or add them to the policy’s deny rules.'
             : 'They have not signed in since, and no rule or grant gives them a role.'}
         </Notice>
       )}
