@@ -7,7 +7,7 @@ export const STANDING_LABELS: Record<Entitlement['standing'], [string, Tone]> = 
   holds: ['Has the role', 'plain'],
   conditional: ['May have the role', 'plain'],
   break_glass: ['Emergency access only', 'warn'],
-  open_rule: ['Group or domain rule', 'plain'],
+  open_rule: ['Rule for many people', 'plain'],
 }
 
 const FLAG_LABELS: Record<EntitlementFlag, [string, Tone]> = {

@@ -22,7 +22,7 @@ const COUNTS: Record<string, (row: ReviewRow) => boolean> = {
   'Have the role': (row) => row.standing === 'holds' && !isBreakGlassActive(row),
   'May have the role': (row) => row.standing === 'conditional' && !isBreakGlassActive(row),
   'Emergency access': (row) => row.standing === 'break_glass' || isBreakGlassActive(row),
-  'Group or domain rules': ({ standing }) => standing === 'open_rule',
+  'Rules for many people': ({ standing }) => standing === 'open_rule',
   Flagged: ({ flags }) => flags.length > 0,
 }
 
@@ -92,8 +92,8 @@ export function RoleLists({ rows, roles, selection, newRows }: Props): ReactNode
                 'People who can take the role without approval (break-glass), or have done so.',
               ],
               [
-                'Group or domain rules',
-                'Rules that match a whole domain or group. The app learns of its members only when they sign in.',
+                'Rules for many people',
+                'Rules that match everyone in a domain or group, or with an attribute. The app learns who they are only when they sign in.',
               ],
               ['Flagged', 'Rows with a warning, such as no visit for 90 days.'],
             ]}
