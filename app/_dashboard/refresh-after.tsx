@@ -2,6 +2,7 @@
 
 import { useRouter } from 'next/navigation'
 import { useEffect } from 'react'
+import { request } from '@/lib/client/request'
 
 /** A timer with a longer delay would fire at once. */
 const MAX_DELAY_MS = 2 ** 31 - 1
@@ -10,7 +11,14 @@ const MAX_DELAY_MS = 2 ** 31 - 1
 export function RefreshAfter({ delayMs }: { delayMs: number }): null {
   const router = useRouter()
   useEffect(() => {
-    const timer = setTimeout(() => router.refresh(), Math.min(delayMs, MAX_DELAY_MS))
+    // A refresh that fails reloads the page and loses what was typed, so the connection is tried first.
+    function refreshIfConnected(): void {
+      request('/api/me').then(
+        () => router.refresh(),
+        () => undefined,
+      )
+    }
+    const timer = setTimeout(refreshIfConnected, Math.min(delayMs, MAX_DELAY_MS))
     return () => clearTimeout(timer)
   }, [delayMs, router])
   return null

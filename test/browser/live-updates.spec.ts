@@ -271,6 +271,33 @@ test('the dashboard drops a temporary role when its time is up', async ({ page, 
   await expect(card(page, 'Your temporary roles')).toContainText('You have no temporary role.')
 })
 
+test('a temporary role that expires while the app cannot be reached loses nothing typed', async ({
+  page,
+  api,
+  expected,
+}) => {
+  expected.push(/ERR_/)
+  const expiresAt = new Date(Date.now() + 600_000).toISOString()
+  await api('zoe', '/api/admin/grants', {
+    email: 'sam@example.com',
+    role: 'payroll',
+    reason: 'Audit',
+    expiresAt,
+  })
+  await signIn(page, 'sam', '/access/me')
+  const dialog = await openDialog(page, 'Request access')
+  await dialog.getByLabel('Reason').fill('Half a sent')
+  const requestedUrls = []
+  await page.route('**', (route) => {
+    requestedUrls.push(route.request().url())
+    return route.abort()
+  })
+  await page.clock.fastForward('10:05')
+  await expect(dialog).toContainText(/cannot be reached/)
+  await expect(dialog.getByLabel('Reason')).toHaveValue('Half a sent')
+  expect(requestedUrls.filter((url) => !url.includes('/api/'))).toEqual([])
+})
+
 test('the request form starts with a role that is not pending, and warns of one that is', async ({
   page,
   api,
