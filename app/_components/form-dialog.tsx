@@ -81,3 +81,33 @@ export function ReasonField({
     </Field>
   )
 }
+
+interface RoleFieldProps {
+  roles: readonly string[]
+  value: string
+  onChange: (role: string) => void
+  hint?: string
+  error: string | undefined
+}
+
+export function RoleField({ roles, value, onChange, hint, error }: RoleFieldProps): ReactNode {
+  return (
+    <Field label="Role" hint={hint} error={error}>
+      {(control) => (
+        <select
+          {...control}
+          name="role"
+          translate="no"
+          value={value}
+          onChange={({ target }) => onChange(target.value)}
+        >
+          {roles.map((role) => (
+            <option key={role} value={role}>
+              {role}
+            </option>
+          ))}
+        </select>
+      )}
+    </Field>
+  )
+}

@@ -10,7 +10,7 @@ import type { AccessRequest } from '@/lib/store/model/access-request'
 import { Facts } from './blocks'
 import { DialogButton } from './dialog'
 import { Field, Fields } from './field'
-import { FormDialog, ReasonField } from './form-dialog'
+import { FormDialog, ReasonField, RoleField } from './form-dialog'
 import { Notice, RoleBadges } from './notice'
 import { Literal } from './text'
 import { Approvers } from './waiting-for'
@@ -36,7 +36,8 @@ export function RequestButton({ isMain = true, ...props }: Props & { isMain?: bo
 
 export function RequestDialog({ roleOptions, neededRole }: Props): ReactNode {
   const pendingRoles = usePendingRoles()
-  const newRoles = roleOptions.map(({ role }) => role).filter((role) => !pendingRoles.includes(role))
+  const roles = roleOptions.map(({ role }) => role)
+  const newRoles = roles.filter((role) => !pendingRoles.includes(role))
   const [chosenRole, setChosenRole] = useState(newRoles.find((role) => role === neededRole) ?? newRoles[0])
   const [chosenMinutes, setChosenMinutes] = useState(60)
   const option = roleOptions.find(({ role }) => role === chosenRole) ?? roleOptions[0]
@@ -63,22 +64,7 @@ export function RequestDialog({ roleOptions, neededRole }: Props): ReactNode {
       {(errors) => (
         <>
           <Fields>
-            <Field label="Role" error={errors.role}>
-              {(control) => (
-                <select
-                  {...control}
-                  translate="no"
-                  value={role}
-                  onChange={({ target }) => setChosenRole(target.value)}
-                >
-                  {roleOptions.map((roleOption) => (
-                    <option key={roleOption.role} value={roleOption.role}>
-                      {roleOption.role}
-                    </option>
-                  ))}
-                </select>
-              )}
-            </Field>
+            <RoleField roles={roles} value={role} onChange={setChosenRole} error={errors.role} />
             <Field
               label="Duration"
               hint={isEmergency ? 'It starts at once.' : 'It starts once you are approved.'}

@@ -31,7 +31,7 @@ export function AccessRequests({
   children,
 }: Props): ReactNode {
   const paged = useMyRequests()
-  const requests = paged.newer || paged.isLoading ? undefined : paged.data?.requests
+  const requests = paged.newest
   const pending = requests?.filter(({ status }) => status === 'pending') ?? []
   const granted = requests?.find(
     (request) => isLive(request) && request.role === (neededRole ?? request.role),

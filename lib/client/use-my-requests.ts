@@ -8,38 +8,47 @@ import { usePagedList, type PagedListState } from './use-paged-list'
 const REQUESTS_API = '/api/requests'
 const POLL_WHILE_PENDING_MS = 2500
 
-export type MyRequests = PagedListState<{
+interface RequestsResponse {
   requests: AccessRequest[]
   next: string | null
   names?: DisplayNames
-}>
+}
+
+export interface MyRequests extends PagedListState<RequestsResponse> {
+  /** The newest requests. They are undefined while the list loads, and while it shows an older page. */
+  newest: AccessRequest[] | undefined
+}
 
 /** Polls the person's own access requests, and refreshes the page when one of them gives or ends a role. */
 export function useMyRequests(): MyRequests {
   const router = useRouter()
   const [hasPending, setHasPending] = useState(false)
-  const paged: MyRequests = usePagedList(REQUESTS_API, {}, hasPending ? POLL_WHILE_PENDING_MS : undefined)
-  const requests = paged.newer || paged.isLoading ? undefined : paged.data?.requests
-  if (requests && hasPending !== requests.some(({ status }) => status === 'pending')) {
+  const paged = usePagedList<RequestsResponse>(
+    REQUESTS_API,
+    {},
+    hasPending ? POLL_WHILE_PENDING_MS : undefined,
+  )
+  const newest = paged.newer || paged.isLoading ? undefined : paged.data?.requests
+  if (newest && hasPending !== newest.some(({ status }) => status === 'pending')) {
     setHasPending(!hasPending)
   }
 
-  const expiries = requests?.flatMap(({ expiresAt }) => expiresAt ?? []).join()
+  const expiries = newest?.flatMap(({ expiresAt }) => expiresAt ?? []).join()
   const previousExpiries = useRef(expiries)
   useEffect(() => {
     if (expiries === undefined) return
     if (previousExpiries.current !== undefined && previousExpiries.current !== expiries) router.refresh()
     previousExpiries.current = expiries
   }, [expiries, router])
-  return paged
+  return { ...paged, newest }
 }
 
 /** Returns the roles that `useMyRequests` had found pending when this component first rendered. */
 export function usePendingRoles(): readonly string[] {
   const { cache } = useSWRConfig()
   const [roles] = useState(() => {
-    const polled = cache.get(REQUESTS_API)?.data as { body: MyRequests['data'] } | undefined
-    return polled?.body?.requests.filter(({ status }) => status === 'pending').map(({ role }) => role) ?? []
+    const polled = cache.get(REQUESTS_API)?.data as { body: RequestsResponse } | undefined
+    return polled?.body.requests.filter(({ status }) => status === 'pending').map(({ role }) => role) ?? []
   })
   return roles
 }

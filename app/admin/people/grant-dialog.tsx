@@ -7,7 +7,7 @@ import { durationInWords, grantLimitInWords } from '@/lib/policy/model/duration'
 import type { GrantResponse } from '@/lib/server/admin/grants'
 import { DialogButton, ResultDialog } from '../../_components/dialog'
 import { Field, Fields } from '../../_components/field'
-import { FormDialog, ReasonField } from '../../_components/form-dialog'
+import { FormDialog, ReasonField, RoleField } from '../../_components/form-dialog'
 import { Notice } from '../../_components/notice'
 import { Literal, Text } from '../../_components/text'
 import { computeExpiresAt, listExpiryChoices } from './expiry-choices'
@@ -77,31 +77,17 @@ function GrantDialog({ limits, fixedPrincipal }: Props): ReactNode {
             )}
           </Field>
           <Fields>
-            <Field
-              label="Role"
+            <RoleField
+              roles={Object.keys(limits)}
+              value={role}
+              onChange={setRole}
               hint={
                 limit === null
                   ? 'The policy’s requirements and deny rules still apply.'
                   : `It can be granted ${grantLimitInWords(limit)}.`
               }
               error={errors.role}
-            >
-              {(control) => (
-                <select
-                  {...control}
-                  name="role"
-                  translate="no"
-                  value={role}
-                  onChange={({ target }) => setRole(target.value)}
-                >
-                  {Object.keys(limits).map((role) => (
-                    <option key={role} value={role}>
-                      {role}
-                    </option>
-                  ))}
-                </select>
-              )}
-            </Field>
+            />
             <Field label="Expires" error={isCustom ? undefined : errors.expiresAt}>
               {(control) => (
                 <select

@@ -2,8 +2,8 @@ import type { Identity } from '../../iap/identity'
 import { whomToContact } from '../../policy/model/policy'
 import { Refusal } from '../../refusal'
 import { isBlank } from '../../util/blank-text'
-import { loggablePath } from '../runtime/refusal-log'
-import { currentUrl, getGrantsReliedOn } from '../runtime/request-context'
+import { currentLoggablePath } from '../runtime/refusal-log'
+import { getGrantsReliedOn } from '../runtime/request-context'
 import { getRuntime } from '../runtime/runtime'
 import { currentHeaders } from './current-request'
 
@@ -26,11 +26,10 @@ export async function recordForbidden(
     shown: { contact: policy.contact ?? undefined },
     logged: { email: identity.email, subject: identity.subject, target },
   })
-  const url = currentUrl()
   await activity.recordCustomDenial(
     identity,
     { target: target?.trim(), cause: message, reference: refusal.reference },
-    url && loggablePath({ url }),
+    currentLoggablePath(),
     getGrantsReliedOn(await currentHeaders()),
   )
   return refusal

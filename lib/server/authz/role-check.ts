@@ -2,8 +2,8 @@ import type { Person } from '../../policy/evaluate/decide'
 import { grantCouldGiveRole, groupCouldGiveRole } from '../../policy/evaluate/missing-requirements'
 import { grantsReliedOn } from '../../policy/evaluate/request-eligibility'
 import { Refusal } from '../../refusal'
-import { loggablePath } from '../runtime/refusal-log'
-import { addGrantsReliedOn, currentUrl } from '../runtime/request-context'
+import { currentLoggablePath, loggablePath } from '../runtime/refusal-log'
+import { addGrantsReliedOn } from '../runtime/request-context'
 import { getRuntime } from '../runtime/runtime'
 import { currentHeaders } from './current-request'
 import { withFreshGrants, type EffectiveAccess } from './effective-access'
@@ -65,11 +65,10 @@ export async function recordGrantsUsed(person: Person, roles: readonly string[])
     await currentHeaders(),
     grants.flatMap(({ id }) => id ?? []),
   )
-  const url = currentUrl()
   await Promise.all(
     grants
       .filter(({ isBorrowed }) => isBorrowed)
-      .map((grant) => activity.recordGrantUse(person.identity, grant, url && loggablePath({ url }))),
+      .map((grant) => activity.recordGrantUse(person.identity, grant, currentLoggablePath())),
   )
 }
 

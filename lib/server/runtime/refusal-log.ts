@@ -101,6 +101,12 @@ export function loggablePath(request: Pick<Request, 'url'>): string {
   return new URL(request.url).pathname.slice(0, 300)
 }
 
+/** Returns the `loggablePath` of the request that is being handled, or null if its URL is not known. */
+export function currentLoggablePath(): string | null {
+  const url = currentUrl()
+  return url && loggablePath({ url })
+}
+
 function parseTraceId(headers: Headers): string | undefined {
   return (
     /^[0-9a-f]{2}-(?!0{32})([0-9a-f]{32})-/i.exec(headers.get('traceparent') ?? '')?.[1] ??
