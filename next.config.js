@@ -43,6 +43,8 @@ const config = {
   skipTrailingSlashRedirect: true,
   // This lets the gate see the header that tells a prefetch from a visit.
   skipProxyUrlNormalize: true,
+  // This turns off streaming metadata, with which a page can lose its title for a moment when it refreshes.
+  htmlLimitedBots: /.*/,
   devIndicators: false,
   agentRules: false,
   experimental: {

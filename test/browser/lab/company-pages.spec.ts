@@ -17,6 +17,39 @@ test('the content security policy allows a style attribute, and a style with the
   await expect(page.locator('#box')).toHaveCSS('height', '45px')
 })
 
+/** Runs in the browser, and hands each of Next's responses to the page one line at a time, as a slow network may. */
+function deliverLineByLine() {
+  const { fetch } = window
+  window.fetch = async (...args) => {
+    const response = await fetch(...args)
+    if (!response.url.includes('_rsc')) return response
+    const lines = (await response.text()).split(/(?<=\n)/)
+    const body = new ReadableStream({
+      async pull(controller) {
+        await new Promise((resolve) => setTimeout(resolve, 50))
+        if (lines.length > 0) controller.enqueue(new TextEncoder().encode(lines.shift()))
+        else controller.close()
+      },
+    })
+    return Object.defineProperty(new Response(body, response), 'url', { value: response.url })
+  }
+}
+
+test('a page is never without a title while it refreshes', async ({ page }) => {
+  await page.addInitScript(deliverLineByLine)
+  await signIn(page, 'lin', '/lab/tools?slow')
+  await expect(page).toHaveTitle(/^Tools /)
+  const titles = await page.evaluateHandle(() => {
+    const seen = new Set([document.title])
+    new MutationObserver(() => seen.add(document.title)).observe(document, { childList: true, subtree: true })
+    return seen
+  })
+  await press(page, 'Refresh')
+  await expect
+    .poll(() => titles.evaluate((seen) => [...seen]))
+    .toEqual([expect.stringMatching(/^Tools /), expect.stringMatching(/^Tools /)])
+})
+
 test('a client component shows content only to those who hold its role', async ({ page }) => {
   await signIn(page, 'lin', '/lab/tools')
   await expect(main(page)).toContainText('For support')
