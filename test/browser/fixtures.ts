@@ -130,6 +130,8 @@ export const selectTab = (page, name) => page.getByRole('tab', { name, exact: tr
 /** Expects that axe finds no violation, and that the page does not scroll sideways. `options` are axe's. */
 export async function expectAccessible(page, options) {
   await expect(page.getByText('Loading…')).toHaveCount(0)
+  // After a click on a link, Next sets the title one render later than it shows the page.
+  await expect(page).toHaveTitle(/./)
   // AxeBuilder would load axe twice for each run, so it gets an empty script and axe is loaded here.
   if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(`${AXE_SOURCE};undefined`)
   // The legacy mode runs in one pass, which is enough as no page has a frame.
