@@ -188,7 +188,7 @@ export interface Problem extends RefusalDefinition, Facts {
   reference: string
 }
 
-interface RefusalOptions {
+export interface RefusalOptions {
   detail?: string
   nextStep?: string
   shown?: Facts

@@ -22,7 +22,7 @@ import { sourceFiles } from './source-files.js'
  * The commit of each release, oldest first. The rollout tests run every one beside the current code.
  * @type {string[]}
  */
-export const RELEASES = ['39ee1ff', 'fea863d', '30e313d']
+export const RELEASES = ['39ee1ff', 'fea863d', '30e313d', '5f04934']
 
 const KEPT_BETWEEN_RUNS = ['node_modules', '.next', 'dist']
 

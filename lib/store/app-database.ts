@@ -3,8 +3,9 @@ import { sql } from 'drizzle-orm'
 import { isRefusal } from '../refusal'
 import { appendEvents, listEvents, type StoredEvent } from './audit/event-queries'
 import { logAfterCommit, MAYBE_NOT_STORED, type OnEvent } from './audit/log-events'
-import { toUnavailableRefusal, type Database } from './db/database'
+import type { Database } from './db/database'
 import { sqlStateOf, type Db } from './db/driver'
+import { StoreError } from './db/store-error'
 import { BUILT_IN_ACTIONS, type AuditEvent } from './model/audit-event'
 
 /** The database as a fork's own code uses it, through `database()`, `audit()` and `historyOf()`. */
@@ -125,6 +126,6 @@ async function storeEvents(db: Db, events: readonly AuditEvent[]): Promise<void>
     db,
     events.map((event) => ({ event })),
   ).catch((error: unknown) => {
-    throw sqlStateOf(error) === '25P02' ? error : toUnavailableRefusal(error)
+    throw sqlStateOf(error) === '25P02' ? error : new StoreError(error)
   })
 }

@@ -6,7 +6,7 @@ import type { UnitOfWork } from './db/unit-of-work'
 import { OFFBOARDING_MARKER } from './grants/change-feed'
 import { endGrants, listGrantsOfPrincipal, lockGrants } from './grants/grants'
 import type { RequestDecision } from './model/access-request'
-import { refuseChange } from './model/refused-change'
+import { RefusedChange } from './model/refused-change'
 import { resolveCurrentHolders, type KnownPerson } from './people/people'
 import { rejectPendingRequests } from './requests/request-lifecycle'
 import { isPending } from './requests/request-queries'
@@ -50,7 +50,7 @@ export async function offboard(
   const closed = await rejectPendingRequests(unit, subjects, 'The requester was offboarded.')
   const approvalsWithdrawn = await withdrawApprovals(unit, subjects, principals)
   if (isByJustInTimeAdmin && closed + approvalsWithdrawn > 0) {
-    throw refuseChange({ attempted: 'offboard', target }, 'forbidden', {
+    throw new RefusedChange({ attempted: 'offboard', target }, 'forbidden', {
       detail:
         'Offboarding this person would change a pending request, and you cannot do that with a just-in-time role.',
       nextStep: 'You can revoke their grants. An admin whose role is not just-in-time must offboard them.',

@@ -42,7 +42,7 @@ import { createTransact } from './transaction'
 const MAX_GRANTS_OF_PERSON = 100
 
 /** Everything that the app reads from or writes to the database. */
-export interface Store extends Pick<Database, 'migrate' | 'failure' | 'migrationFailure' | 'close'> {
+export interface Store extends Omit<Database, 'run'> {
   writeBuffer: WriteBuffer
   grantCache: GrantCache
   appDatabase: AppDatabase
@@ -157,15 +157,13 @@ export function createStore({
   }
 
   return {
+    ...database,
     writeBuffer,
     grantCache,
     requests: createRequestRepository({ read, write, currentDate }),
     reviews: createReviewRepository({ read, write }),
     outbox: createOutbox(database),
     appDatabase: createAppDatabase(database, onEvent),
-    migrate: database.migrate,
-    failure: database.failure,
-    migrationFailure: database.migrationFailure,
     grant: (newGrant, by) => write(by, (unit) => createGrant(unit, newGrant)),
     revoke: (id, by, reason) => write(by, (unit) => revokeGrant(unit, id, reason)),
     listGrants: (paging) =>
@@ -194,6 +192,5 @@ export function createStore({
     // Most lists have emails only, and need no transaction.
     findDisplayNames: async (names) =>
       names.some(isSubject) ? read((db) => findDisplayNames(db, names)) : new Map(),
-    close: database.close,
   }
 }

@@ -1,6 +1,6 @@
 // A change waits for its notification before it responds, because Cloud Run may take the CPU away after the
 // response. Both functions return the change's own result or error.
-import { mayHaveCommitted } from '../../store/db/driver'
+import { mayHaveCommitted } from '../../store/db/store-error'
 import { getRuntime } from '../runtime/runtime'
 
 /** For access requests, for which somebody is waiting. It also waits out the pause after an earlier post. */

@@ -3,7 +3,7 @@ import { diffReviews, hashReview, type ReviewChanges } from '../../policy/analys
 import type { ReviewRow } from '../../policy/analysis/review-rows'
 import { Refusal } from '../../refusal'
 import type { CompletedReview } from '../../store/completed-reviews'
-import { refuseChange } from '../../store/model/refused-change'
+import { RefusedChange } from '../../store/model/refused-change'
 import type { EffectiveAccess } from '../authz/effective-access'
 import { getRuntime, getStore } from '../runtime/runtime'
 import { readReview } from './access-review'
@@ -72,7 +72,7 @@ export async function completeReview(request: Request, access: EffectiveAccess):
 
 async function checkSigner(access: EffectiveAccess): Promise<void> {
   if (!(await findOwnJustInTimeGrant(access, 'auditor'))) return
-  throw refuseChange({ attempted: 'complete_review', target: 'access review' }, 'forbidden', {
+  throw new RefusedChange({ attempted: 'complete_review', target: 'access review' }, 'forbidden', {
     detail: 'Your auditor role is just-in-time, so you cannot sign off a review.',
     nextStep: 'An auditor whose role is not just-in-time must sign it off.',
   })

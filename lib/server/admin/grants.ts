@@ -7,7 +7,7 @@ import { directGrantLimit } from '../../policy/model/policy'
 import { invalidRequest } from '../../refusal'
 import { noSuchGrant, principalOf, toGrantAttempt, type NewGrant } from '../../store/grants/grants'
 import type { Grant } from '../../store/model/grant'
-import { refuseChange } from '../../store/model/refused-change'
+import { RefusedChange } from '../../store/model/refused-change'
 import { readFreshGrants, type EffectiveAccess } from '../authz/effective-access'
 import { getRuntime, getStore } from '../runtime/runtime'
 import { announceInBatch } from './announce'
@@ -96,13 +96,13 @@ function checkDirectGrantLimit(newGrant: NewGrant): void {
   const minutes = directGrantLimit(getRuntime().policy, role)
   const detail = `The policy allows the role ${role} to be granted ${grantLimitInWords(minutes)}.`
   if (minutes === 0) {
-    throw refuseChange(toGrantAttempt(newGrant), 'forbidden', {
+    throw new RefusedChange(toGrantAttempt(newGrant), 'forbidden', {
       detail,
       nextStep: 'The person must request the role themselves, at /access.',
     })
   }
   if (minutes !== null && (!expiresAt || expiresAt.getTime() > Date.now() + minutes * 60_000)) {
-    throw refuseChange(toGrantAttempt(newGrant), 'invalid_request', {
+    throw new RefusedChange(toGrantAttempt(newGrant), 'invalid_request', {
       detail,
       shown: { fields: { expiresAt: detail } },
     })

@@ -1,4 +1,4 @@
-import { mayHaveCommitted } from '../db/driver'
+import { mayHaveCommitted } from '../db/store-error'
 import type { AuditEvent } from '../model/audit-event'
 
 /** Writes an audit event to the log. */

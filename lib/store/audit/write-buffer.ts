@@ -1,7 +1,7 @@
-import { isRefusal } from '../../refusal'
 import { waitAtMost } from '../../util/timeout'
 import type { Database } from '../db/database'
 import { BRIEF_WAIT_MS } from '../db/driver'
+import { isStoreError } from '../db/store-error'
 import type { Visit } from '../model/visit'
 import type { NewEvent } from './event-queries'
 
@@ -58,7 +58,7 @@ export function createWriteBuffer({ database, storeBatch, now, onDrop }: Options
     try {
       await storeBatch(batch)
     } catch (error) {
-      if (!(isRefusal(error) && BAD_VALUE.test(String(error.particulars.logged?.sqlState)))) {
+      if (!(isStoreError(error) && BAD_VALUE.test(error.sqlState ?? ''))) {
         queue.unshift(...batch)
         failedAt = now()
       } else if (batch.length > 1) {
@@ -67,7 +67,7 @@ export function createWriteBuffer({ database, storeBatch, now, onDrop }: Options
         await writeBatch(batch.slice(0, middle))
         await writeBatch(batch.slice(middle))
       } else {
-        onDrop(batch, `The database does not accept the value: ${String(error.particulars.logged?.cause)}`)
+        onDrop(batch, `The database does not accept the value: ${error.databaseMessage}`)
       }
     }
   }

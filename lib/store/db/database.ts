@@ -1,9 +1,10 @@
-// Wraps a driver with what every transaction needs: migrations before the first use, one retry after a lost
-// connection, tracking of outages, and the translation of errors into refusals.
-import { isRefusal, Refusal } from '../../refusal'
+// Wraps a driver with what every transaction needs: migrations before the first use, a retry after a lost
+// connection or a deadlock, tracking of outages, and the translation of errors into refusals.
+import { isRefusal } from '../../refusal'
 import { rootCauseMessage } from '../../util/error-cause'
 import { DriverError, sqlStateOf, type Driver, type Priority, type Work } from './driver'
 import { BrokenMigrationError, BUILT_IN_MIGRATIONS, type MigrationSet } from './migration-runner'
+import { StoreError } from './store-error'
 
 const MIGRATION_LIMIT_MS = 600_000
 const RECHECK_AFTER_MS = 5000
@@ -11,12 +12,14 @@ const RECHECK_AFTER_MS = 5000
 const UNDEFINED_TABLE_OR_COLUMN = /^42(P01|703)$/
 /** The SQLSTATEs of a statement that hit a time limit, an unavailable lock or a lack of resources. */
 const ABORTED_BY_SERVER = /^(57|55P03|53)/
+const DEADLOCK = '40P01'
+const MAX_DEADLOCK_ATTEMPTS = 3
 
 export interface Database {
   /**
    * Runs the work in one transaction. A refusal that the work throws is passed on, and any other error
    * becomes `store_unavailable`, except that `company` work gets its own errors back. At every other priority
-   * the work may run twice.
+   * the work may run more than once.
    */
   run: <T>(priority: Priority, work: Work<T>) => Promise<T>
   /**
@@ -94,7 +97,7 @@ export function createDatabase({
       if (error instanceof DriverError) throw error
       if (error instanceof BrokenMigrationError) brokenMigration = error
       reportFailure(rootCauseMessage(error))
-      throw toUnavailableRefusal(error)
+      throw new StoreError(error)
     }
     reportFailure(null)
     lastCheckedAt.set(migrations, Date.now())
@@ -110,19 +113,23 @@ export function createDatabase({
     return result
   }
 
+  function attemptWithRetries<T>(priority: Priority, work: Work<T>, attempts = 1): Promise<T> {
+    return attempt(priority, work).catch((error: unknown) => {
+      if (canRetry(priority, error, attempts)) return attemptWithRetries(priority, work, attempts + 1)
+      throw error
+    })
+  }
+
   async function run<T>(priority: Priority, work: Work<T>): Promise<T> {
     try {
-      return await attempt(priority, work).catch((error: unknown) => {
-        if (canRetry(priority, error)) return attempt(priority, work)
-        throw error
-      })
+      return await attemptWithRetries(priority, work)
     } catch (error) {
       if (error instanceof DriverError && error.kind === 'unreachable') setFailure(error.message)
       const sqlState = sqlStateOf(error) ?? ''
       if (UNDEFINED_TABLE_OR_COLUMN.test(sqlState)) lastCheckedAt.clear()
       const isCompanyError =
         priority === 'company' && !(error instanceof DriverError) && !ABORTED_BY_SERVER.test(sqlState)
-      throw isRefusal(error) || isCompanyError ? error : toUnavailableRefusal(error)
+      throw isRefusal(error) || isCompanyError ? error : new StoreError(error)
     }
   }
 
@@ -144,22 +151,9 @@ export function createDatabase({
  * The company's work is never retried, because it may have effects outside the database. Nor is a write that
  * may have been committed.
  */
-function canRetry(priority: Priority, error: unknown): boolean {
-  if (!(error instanceof DriverError) || priority === 'company') return false
+function canRetry(priority: Priority, error: unknown, attempts: number): boolean {
+  if (priority === 'company') return false
+  if (sqlStateOf(error) === DEADLOCK) return attempts < MAX_DEADLOCK_ATTEMPTS
+  if (!(error instanceof DriverError) || attempts > 1) return false
   return error.kind === 'lost' || (error.kind === 'lost_at_commit' && priority !== 'write')
-}
-
-export function toUnavailableRefusal(error: unknown): Refusal {
-  const isCommitUnsure = error instanceof DriverError && error.kind === 'lost_at_commit'
-  return new Refusal('store_unavailable', {
-    detail: isCommitUnsure
-      ? 'The database connection was lost during the commit, so the change may or may not have been made.'
-      : undefined,
-    nextStep: isCommitUnsure ? 'Check whether the change was made before you try again.' : undefined,
-    logged: {
-      cause: rootCauseMessage(error),
-      sqlState: sqlStateOf(error) ?? undefined,
-      isCommitUnsure: isCommitUnsure || undefined,
-    },
-  })
 }

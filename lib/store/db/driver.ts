@@ -1,5 +1,4 @@
 import type { PgDatabase, PgQueryResultHKT } from 'drizzle-orm/pg-core'
-import { isRefusal } from '../../refusal'
 
 /** An open transaction on PostgreSQL or PGlite. */
 export type Db = PgDatabase<PgQueryResultHKT>
@@ -51,11 +50,6 @@ export class DriverError extends Error {
   ) {
     super(message)
   }
-}
-
-/** Returns true for the refusal of a transaction that broke at its commit, and so may have been stored. */
-export function mayHaveCommitted(error: unknown): boolean {
-  return isRefusal(error) && error.particulars.logged?.isCommitUnsure === true
 }
 
 export function throwTooSlow(): never {

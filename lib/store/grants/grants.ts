@@ -9,7 +9,7 @@ import { grants } from '../db/schema'
 import type { UnitOfWork } from '../db/unit-of-work'
 import { actorOf, type EventDetail } from '../model/audit-event'
 import type { Grant } from '../model/grant'
-import { refuseChange, type Attempt } from '../model/refused-change'
+import { RefusedChange, type Attempt } from '../model/refused-change'
 import { aliasesOf, findKnownAliases, type ResolvedPrincipal } from '../people/people'
 
 export interface NewGrant {
@@ -45,7 +45,7 @@ export async function createGrant(unit: UnitOfWork, newGrant: NewGrant): Promise
   const target = principalOf(newGrant)
   const holderAliases = await findKnownAliases(db, target)
   if (aliasesOf(by).some((alias) => holderAliases.includes(alias))) {
-    throw refuseChange(toGrantAttempt(newGrant), 'forbidden', {
+    throw new RefusedChange(toGrantAttempt(newGrant), 'forbidden', {
       detail: 'Nobody can grant a role to themselves.',
       nextStep: 'Another admin must grant it.',
     })
@@ -79,12 +79,12 @@ async function checkParentGrant({ db, now }: UnitOfWork, id: string, newGrant: N
     .from(grants)
     .where(and(eq(grants.id, id), isActiveAt(now)))
   if (!parent?.expiresAt) {
-    throw refuseChange(toGrantAttempt(newGrant), 'forbidden', {
+    throw new RefusedChange(toGrantAttempt(newGrant), 'forbidden', {
       detail: 'Your just-in-time admin role has ended, so you can no longer grant roles.',
     })
   }
   if (expiresAt !== null && expiresAt <= parent.expiresAt) return
-  throw refuseChange(toGrantAttempt(newGrant), 'forbidden', {
+  throw new RefusedChange(toGrantAttempt(newGrant), 'forbidden', {
     detail: `Your admin role is just-in-time and expires at ${parent.expiresAt.toISOString()}. A grant that you make must expire by then.`,
     nextStep: 'Choose an earlier expiry, or contact an admin whose role is not just-in-time.',
   })

@@ -1,7 +1,7 @@
 // Lets any number of requests share one refresh of the grant cache.
-import { isRefusal } from '../../refusal'
 import { rootCauseMessage } from '../../util/error-cause'
 import { waitAtMost } from '../../util/timeout'
+import { isStoreError } from '../db/store-error'
 
 /** A refresh that has taken this long may be hanging, so a second one may start on another connection. */
 const SLOW_REFRESH_MS = 1000
@@ -37,7 +37,7 @@ export function createRefreshScheduler(refresh: () => Promise<void>, now: () => 
   }
 
   function onFailure(error: unknown): void {
-    failure = isRefusal(error) ? String(error.particulars.logged?.cause) : rootCauseMessage(error)
+    failure = isStoreError(error) ? error.databaseMessage : rootCauseMessage(error)
     pause = { since: now(), ms: RETRY_AFTER_MS }
   }
 

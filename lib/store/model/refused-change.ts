@@ -1,4 +1,4 @@
-import { isRefusal, Refusal } from '../../refusal'
+import { isRefusal, Refusal, type RefusalOptions } from '../../refusal'
 import type { EventDetail } from './audit-event'
 
 /** A change that somebody tried to make. It becomes the target and detail of an `iap:change.refused` event. */
@@ -9,16 +9,18 @@ export interface Attempt {
   detail?: EventDetail
 }
 
-/** Creates the refusal of a change that a rule forbids, such as a grant to oneself. The audit trail records it. */
-export function refuseChange(
-  attempt: Attempt,
-  code: 'forbidden' | 'invalid_request',
-  options: Omit<Refusal['particulars'], 'logged'>,
-): Refusal {
-  return new Refusal(code, { ...options, logged: { attempt } })
+/** The refusal of a change that a rule forbids, such as a grant to oneself. The audit trail records it. */
+export class RefusedChange extends Refusal {
+  constructor(
+    readonly attempt: Attempt,
+    code: 'forbidden' | 'invalid_request',
+    options: Omit<RefusalOptions, 'logged'>,
+  ) {
+    super(code, { ...options, logged: { attempt } })
+  }
 }
 
-/** Returns the attempt if the error comes from `refuseChange`. */
-export function findAttempt(error: unknown): Attempt | undefined {
-  return isRefusal(error) ? (error.particulars.logged?.attempt as Attempt | undefined) : undefined
+/** Like `isRefusal`, this avoids `instanceof`, which fails across Next's bundles. */
+export function isRefusedChange(error: unknown): error is RefusedChange {
+  return isRefusal(error) && 'attempt' in error
 }

@@ -21,7 +21,7 @@ import type { UnitOfWork } from '../db/unit-of-work'
 import { endGrants, isActiveAt, insertGrant } from '../grants/grants'
 import type { AccessRequest, RequestDecision } from '../model/access-request'
 import { actorOf } from '../model/audit-event'
-import { refuseChange, type Attempt } from '../model/refused-change'
+import { RefusedChange, type Attempt } from '../model/refused-change'
 import { aliasesOf } from '../people/people'
 import { isRequestedBy, DAY_MS, findRequest, isPending, toRequest, type RequestRow } from './request-queries'
 
@@ -280,10 +280,10 @@ export function checkApprover(
   }
   if (!rolesWithoutJustInTime(policy, approver).some((heldRole) => approverRoles.includes(heldRole))) {
     const detail = 'A just-in-time role cannot be used to approve or reject requests.'
-    throw refuseChange(attempt, 'forbidden', { detail, nextStep })
+    throw new RefusedChange(attempt, 'forbidden', { detail, nextStep })
   }
   if (aliasesOf(approver.identity).some((alias) => aliasesOf(identity).includes(alias))) {
-    throw refuseChange(attempt, 'forbidden', {
+    throw new RefusedChange(attempt, 'forbidden', {
       detail: 'Nobody can approve or reject their own request.',
       nextStep,
     })
