@@ -12,10 +12,9 @@ import { readListenAddress } from './lib/server/runtime/env'
 import { captureConsoleErrors } from './lib/server/startup/capture-console-errors'
 import { rootCauseMessage } from './lib/util/error-cause'
 
-// Cloud Run kills the process 10 s after SIGTERM. These limits count from the signal.
-const REQUESTS_LIMIT_MS = 8000
-const DUE_WORK_LIMIT_MS = 9500
-const EXIT_LIMIT_MS = 9800
+// App Engine kills the process 2 s after SIGTERM, and Cloud Run after 10 s. These limits count from the signal.
+const APP_ENGINE_LIMITS = { requestsMs: 750, dueWorkMs: 1500, exitMs: 1800 }
+const DEFAULT_LIMITS = { requestsMs: 8000, dueWorkMs: 9500, exitMs: 9800 }
 
 // By default V8 lets the heap grow to four times its live size, which under load exceeds App Engine's
 // smallest instance. The related flag --max-semi-space-size works only on the command line.
@@ -81,9 +80,10 @@ for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) {
 
 /** Lets the running requests finish, and then stores and sends what is still waiting. */
 async function stop(): Promise<void> {
-  setTimeout(() => process.exit(0), EXIT_LIMIT_MS)
-  const timeUp = sleep(DUE_WORK_LIMIT_MS)
-  await Promise.race([finishRequests(), sleep(REQUESTS_LIMIT_MS)])
+  const limits = runtime.settings.platform?.name === 'app_engine' ? APP_ENGINE_LIMITS : DEFAULT_LIMITS
+  setTimeout(() => process.exit(0), limits.exitMs)
+  const timeUp = sleep(limits.dueWorkMs)
+  await Promise.race([finishRequests(), sleep(limits.requestsMs)])
   await runtime.stop(timeUp)
   process.exit(0)
 }

@@ -13,6 +13,7 @@ import {
 import { directGrantLimit, type Policy } from '../lib/policy/model/policy'
 import { indexRules } from '../lib/policy/model/rules'
 import { appendEvents, type NewEvent } from '../lib/store/audit/event-queries'
+import { createDatabaseClock } from '../lib/store/db/clock'
 import { createDatabase } from '../lib/store/db/database'
 import { openDriver } from '../lib/store/drivers/open-driver'
 import { actorOf, createEvent, type EventContext } from '../lib/store/model/audit-event'
@@ -54,6 +55,7 @@ export async function writeSampleHistory(
   const store = createStore({
     database,
     now: () => time,
+    clock: createDatabaseClock(() => time, true),
     onEvent: () => undefined,
     getEventContext: () => ({ ...eventContext }),
   })
@@ -99,7 +101,10 @@ export async function writeSampleHistory(
       const review = { rows: listReviewRows(toEarlierPolicy(policy), visits, time), readAt: new Date(time) }
       const note = 'Quarterly access review'
       if (auditor) {
-        await store.reviews.complete({ ...review, note, policy: eventContext.policy ?? '' }, auditor.identity)
+        await store.reviews.complete(
+          { ...review, note, policy: eventContext.policy ?? '' },
+          { ...auditor, policy },
+        )
       }
     }
     if (daysAgo % 4 === 2) {
@@ -122,7 +127,7 @@ export async function writeSampleHistory(
     reason: 'Joins the team next week',
     expiresAt: new Date(today + 14 * DAY_MS),
   }
-  if (admin && directGrantLimit(policy, 'viewer') === null) await store.grant(grant, admin.identity)
+  if (admin && directGrantLimit(policy, 'viewer') === null) await store.grant(grant, { ...admin, policy })
 
   await database.run('write', async (db, runScript) => {
     await recordVisits(db, keepFirstAndLast(visits), new Date(time))
@@ -181,12 +186,9 @@ async function simulateBreakGlass(
   const candidate = listPossibleRequests(policy, people).find(({ approvals }) => approvals === 0)
   if (!candidate) return
   const { person, role, maxMinutes } = candidate
-  const { identity, groups } = person
-  await store.requests.create(policy, identity, groups, {
-    role,
-    reason: 'Responding to incident 12',
-    minutes: Math.min(maxMinutes, 60),
-  })
+  const { identity } = person
+  const newRequest = { role, reason: 'Responding to incident 12', minutes: Math.min(maxMinutes, 60) }
+  await store.requests.create(newRequest, { ...person, policy })
   const { items } = await store.listGrants({ limit: 200 })
   eventContext.grantIds = items.filter(({ subject }) => subject === identity.subject).map(({ id }) => id)
   const roleUse = { action: 'iap:role.used', target: '/admin/audit', detail: { role } }
@@ -227,7 +229,7 @@ async function simulateRequest(
     reason: REASONS[requestNumber % REASONS.length] ?? '',
     minutes: Math.min(maxMinutes, 120),
   }
-  let request = await store.requests.create(policy, person.identity, person.groups, newRequest)
+  let request = await store.requests.create(newRequest, { ...person, policy })
 
   const approvers = people.filter(
     (other) =>
@@ -237,11 +239,12 @@ async function simulateRequest(
     if (request.status !== 'pending') return
     advanceClock()
     const isRejected = requestNumber === 3
-    request = await store.requests.decide(policy, request.id, {
-      decision: isRejected ? 'rejected' : 'approved',
-      comment: isRejected ? 'Please add the ticket number' : null,
-      approver,
-      requester: person,
-    })
+    const decision = isRejected ? 'rejected' : 'approved'
+    const comment = isRejected ? 'Please add the ticket number' : null
+    request = await store.requests.decide(
+      request.id,
+      { decision, comment, requester: person },
+      { ...approver, policy },
+    )
   }
 }

@@ -6,9 +6,9 @@ import { Table } from '../_components/table'
 import { Time } from '../_components/time'
 import { Dependency } from './dependency'
 
-export function Dependencies({ status }: { status: Status }): ReactNode {
+export function Dependencies({ status, action }: { status: Status; action: ReactNode }): ReactNode {
   return (
-    <Card title="Dependencies">
+    <Card title="Dependencies" action={action}>
       <div>
         <SigningKeys {...status} />
         <Audiences {...status} />
@@ -21,7 +21,7 @@ export function Dependencies({ status }: { status: Status }): ReactNode {
 }
 
 function SigningKeys({
-  keys: { keys, isGoogle, failure, source, fetchedAt, freshUntil },
+  keys: { keys, isGoogle, failure, source, fetchedAt, freshUntil, checkedAt },
 }: Status): ReactNode {
   const rows = keys.map(({ id, firstSeenAt }) => ({
     key: id,
@@ -37,7 +37,12 @@ function SigningKeys({
     ? `The latest refresh failed. ${failure} Known keys keep working for 24 hours after their refresh was due.`
     : loaded
   return (
-    <Dependency name="Signing keys" tone={failure ? 'bad' : isGoogle ? 'good' : 'warn'} state={state}>
+    <Dependency
+      name="Signing keys"
+      tone={failure ? 'bad' : isGoogle ? 'good' : 'warn'}
+      state={state}
+      checkedAt={checkedAt}
+    >
       <Facts
         items={[
           [
@@ -67,7 +72,8 @@ function Audiences({ audiences: { accepted, source } }: Status): ReactNode {
   )
 }
 
-function Database({ database: { kind, failure, migrationFailure } }: Status): ReactNode {
+function Database({ database }: Status): ReactNode {
+  const { kind, failure, writeFailure, queryFailure, migrationFailure, lastFailure, checkedAt } = database
   if (!kind) {
     return (
       <Dependency
@@ -78,22 +84,36 @@ function Database({ database: { kind, failure, migrationFailure } }: Status): Re
     )
   }
   const name = kind === 'postgres' ? 'PostgreSQL' : 'The embedded database (PGlite)'
-  const state = [
-    failure
-      ? `${name} is not available, so people who need a granted role are asked to try again. ${failure}`
-      : `${name} is available.`,
+  const failures = [
+    failure &&
+      `${name} is not available, so people who need a granted role are asked to try again. ${failure}`,
+    writeFailure && `Writes are failing, so changes, visits and refusals may not be stored: ${writeFailure}`,
+    queryFailure && `Queries are failing: ${queryFailure}`,
     migrationFailure && `The company’s own tables cannot be used. ${migrationFailure}`,
-  ]
+  ].filter(Boolean)
+  const available = (
+    <>
+      {name} is available.{' '}
+      {lastFailure && (
+        <>
+          Its latest failure was <Time at={lastFailure.at} />: {lastFailure.cause}
+        </>
+      )}
+    </>
+  )
   return (
     <Dependency
       name="Database"
-      tone={failure || migrationFailure ? 'bad' : 'good'}
-      state={state.join(' ').trim()}
+      tone={failures.length > 0 ? 'bad' : 'good'}
+      state={failures.map((text) => String(text).replace(/\.?$/, '.')).join(' ') || available}
+      checkedAt={checkedAt}
     />
   )
 }
 
-function Groups({ groups: { inUse, mode, lastSuccessAt, lastFailure, isFailing } }: Status): ReactNode {
+function Groups({
+  groups: { inUse, mode, lastSuccessAt, lastFailure, isFailing, checkedAt },
+}: Status): ReactNode {
   if (!inUse) {
     return (
       <Dependency
@@ -104,18 +124,15 @@ function Groups({ groups: { inUse, mode, lastSuccessAt, lastFailure, isFailing }
     )
   }
   const failure = lastFailure && `${lastFailure.cause} ${lastFailure.remedy}`
-  const success = lastSuccessAt ? (
-    <>
-      The latest lookup succeeded <Time at={lastSuccessAt} />.
-    </>
-  ) : (
-    'No group has been looked up yet.'
-  )
+  const success = lastSuccessAt
+    ? 'The latest lookup succeeded.'
+    : 'Nothing has been looked up yet, because this instance has seen no Google account.'
   return (
     <Dependency
       name="Google Groups"
       tone={isFailing ? 'bad' : lastSuccessAt ? 'good' : 'plain'}
       state={isFailing ? `Lookups are failing. ${failure}` : success}
+      checkedAt={checkedAt}
     >
       <Facts
         items={[
@@ -150,7 +167,7 @@ function Notifications({ notices: notifications }: Status): ReactNode {
       />
     )
   }
-  const { waiting, lastSentAt, failure } = notifications
+  const { waiting, lastSentAt, failure, checkedAt } = notifications
   const state = (
     <>
       {failure && `A notification could not be sent. ${failure} `}
@@ -165,6 +182,11 @@ function Notifications({ notices: notifications }: Status): ReactNode {
     </>
   )
   return (
-    <Dependency name="Notifications" tone={failure ? 'bad' : lastSentAt ? 'good' : 'plain'} state={state} />
+    <Dependency
+      name="Notifications"
+      tone={failure ? 'bad' : lastSentAt ? 'good' : 'plain'}
+      state={state}
+      checkedAt={checkedAt}
+    />
   )
 }

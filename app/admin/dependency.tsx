@@ -3,6 +3,7 @@ import type { ReactNode } from 'react'
 import { Stack } from '../_components/blocks'
 import { TONE_ICONS, type Tone } from '../_components/notice'
 import { Text } from '../_components/text'
+import { Time } from '../_components/time'
 import styles from './dependency.module.css'
 
 interface Props {
@@ -10,18 +11,26 @@ interface Props {
   tone: Tone
   /** One sentence on how the dependency is doing. */
   state: ReactNode
+  checkedAt?: string | null
   /** Details, which are shown on demand. */
   children?: ReactNode
 }
 
 /** One line of the status page. */
-export function Dependency({ name, tone, state, children }: Props): ReactNode {
+export function Dependency({ name, tone, state, checkedAt, children }: Props): ReactNode {
   const Icon = TONE_ICONS[tone]
   const line = (
     <>
       <Icon size={17} />
       <strong>{name}</strong>
       <Text>{state}</Text>
+      <small>
+        {checkedAt && (
+          <>
+            Checked <Time at={checkedAt} />
+          </>
+        )}
+      </small>
     </>
   )
   return (

@@ -1,6 +1,8 @@
 'use client'
 
-import type { ReactNode } from 'react'
+import { useState, type ReactNode } from 'react'
+import type { RequestError } from '@/lib/client/request'
+import { useMutation } from '@/lib/client/use-mutation'
 import { usePolledData } from '@/lib/client/use-polled-data'
 import type { Status } from '@/lib/server/admin/status'
 import { Card } from '../_components/blocks'
@@ -15,7 +17,16 @@ const TONES = { well: 'good', warnings: 'warn', failing: 'bad' } as const
 
 export function LiveStatus({ initial }: { initial: Status }): ReactNode {
   const { data: status = initial, error, retry } = usePolledData<Status>('/api/admin/status', 5000)
+  const { send, isSending } = useMutation<Status>()
+  const [checkError, setCheckError] = useState<RequestError>()
   if (error?.problem?.status === 403) return <Failure error={error} />
+  const check = (): void =>
+    void send('/api/admin/status/check', {}).then((outcome) => setCheckError(outcome?.error))
+  const checkButton = (
+    <button type="button" aria-disabled={isSending} onClick={check}>
+      {isSending ? 'Checking…' : 'Check now'}
+    </button>
+  )
   return (
     <>
       {error ? (
@@ -34,7 +45,8 @@ export function LiveStatus({ initial }: { initial: Status }): ReactNode {
       ) : (
         <Notice tone={TONES[status.summary.state]} title={status.summary.text} />
       )}
-      <Dependencies status={status} />
+      {checkError && <Failure error={checkError} />}
+      <Dependencies status={status} action={checkButton} />
       {status.warnings.map((warning) => (
         <Notice key={warning} tone="warn">
           {warning}

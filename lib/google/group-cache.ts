@@ -7,12 +7,18 @@ const CACHE_FAILURE_MS = 5000
 const NO_GROUPS: GroupsResult = { groups: [], failure: null }
 
 export interface GroupsStatus {
+  checkedAt: string | null
   lastSuccessAt: string | null
   lastFailure: (GroupsFailure & { at: string }) | null
 }
 
 export interface GroupCache {
   lookUp: (identity: Identity) => Promise<GroupsResult>
+  /**
+   * Makes a lookup that only updates the status, and neither reads nor changes the cache. For a caller who
+   * cannot be looked up it repeats an earlier lookup, because the API may fail for an email that is made up.
+   */
+  probe: (caller: Identity) => Promise<void>
   status: () => GroupsStatus
 }
 
@@ -26,23 +32,34 @@ interface Options {
 
 export function createGroupCache({ policyGroups, search, now, onFailure }: Options): GroupCache {
   const cache = new LRUCache<string, { result: Promise<GroupsResult>; expiresAt: number }>({ max: 10_000 })
-  const status: GroupsStatus = { lastSuccessAt: null, lastFailure: null }
+  const status: GroupsStatus = { checkedAt: null, lastSuccessAt: null, lastFailure: null }
+  /** The email of the latest lookup that succeeded, or else of the first that failed. */
+  let knownEmail: string | null = null
+
+  const emailToLookUp = (identity: Identity): string | null =>
+    policyGroups.size > 0 && identity.source === 'google' ? verifiedEmailOf(identity) : null
+
+  async function searchAndRecord(email: string): Promise<GroupsResult> {
+    const { groups, failure } = await search(email)
+    status.checkedAt = new Date(now()).toISOString()
+    if (!failure || knownEmail === null) knownEmail = email
+    if (failure) {
+      status.lastFailure = { ...failure, at: status.checkedAt }
+      onFailure(failure, email)
+    } else {
+      status.lastSuccessAt = status.checkedAt
+    }
+    return { groups: groups.filter((group) => policyGroups.has(group)), failure }
+  }
 
   function startSearch(email: string): Promise<GroupsResult> {
     // Concurrent requests share the search. Its age counts from its start, because the process may be paused
     // before it reads the answer.
     const entry = {
       expiresAt: now() + CACHE_MS,
-      result: search(email).then(({ groups, failure }) => {
-        const at = new Date(now()).toISOString()
-        if (failure) {
-          entry.expiresAt = now() + CACHE_FAILURE_MS
-          status.lastFailure = { ...failure, at }
-          onFailure(failure, email)
-        } else {
-          status.lastSuccessAt = at
-        }
-        return { groups: groups.filter((group) => policyGroups.has(group)), failure }
+      result: searchAndRecord(email).then((result) => {
+        if (result.failure) entry.expiresAt = now() + CACHE_FAILURE_MS
+        return result
       }),
     }
     cache.set(email, entry)
@@ -51,10 +68,14 @@ export function createGroupCache({ policyGroups, search, now, onFailure }: Optio
 
   return {
     async lookUp(identity) {
-      const email = policyGroups.size > 0 && identity.source === 'google' ? verifiedEmailOf(identity) : null
+      const email = emailToLookUp(identity)
       if (email === null) return NO_GROUPS
       const cached = cache.get(email)
       return cached && now() < cached.expiresAt ? cached.result : startSearch(email)
+    },
+    async probe(caller) {
+      const email = emailToLookUp(caller) ?? knownEmail
+      if (email !== null) await searchAndRecord(email)
     },
     status: () => ({ ...status }),
   }

@@ -16,6 +16,8 @@ export interface KeysStatus {
   fetchedAt: string | null
   freshUntil: string | null
   failure: string | null
+  /** When the latest fetch ended, whether or not it succeeded. */
+  checkedAt: string | null
 }
 
 export interface KeyCache {
@@ -48,6 +50,7 @@ export function createKeyCache({ load, now, onFailure }: Options): KeyCache {
   let refreshAt = -Infinity
   let failureCount = 0
   let failure: string | null = null
+  let checkedAt: string | null = null
   let pending: Promise<void> | null = null
   let briefWait: { startedAt: number; done: Promise<unknown> } | null = null
 
@@ -67,11 +70,14 @@ export function createKeyCache({ load, now, onFailure }: Options): KeyCache {
       failureCount = 0
       failure = null
     } catch (error) {
-      const backoffMs = Math.min(REFETCH_INTERVAL_MS * 2 ** failureCount++, MAX_BACKOFF_MS)
-      refreshAt = Math.max(freshUntil, attemptedAt + backoffMs)
+      // Anybody can cause an early fetch, so its failure must not put off the refresh that is planned.
+      if (attemptedAt >= refreshAt) {
+        refreshAt = attemptedAt + Math.min(REFETCH_INTERVAL_MS * 2 ** failureCount++, MAX_BACKOFF_MS)
+      }
       failure = rootCauseMessage(error)
       onFailure(failure)
     }
+    checkedAt = new Date(now()).toISOString()
   }
 
   function refresh(): Promise<void> {
@@ -102,17 +108,22 @@ export function createKeyCache({ load, now, onFailure }: Options): KeyCache {
     const key = findKey(kid)
     if (key) return key
     const logged = { kid: kid.slice(0, 64), keysFailure: failure }
-    throw new Refusal(areUsable() ? 'unknown_key' : 'keys_unavailable', { logged })
+    if (!areUsable()) throw new Refusal('keys_unavailable', { logged })
+    if (failure === null) throw new Refusal('unknown_key', { logged })
+    const detail =
+      'The token names a key that the app does not have, and fetching the current keys is failing.'
+    throw new Refusal('keys_unavailable', { detail, logged })
   }
 
   function status(): KeysStatus {
     const iso = (ms: number): string => new Date(ms).toISOString()
-    if (!areUsable()) return { keys: [], fetchedAt: null, freshUntil: null, failure }
+    if (!areUsable()) return { keys: [], fetchedAt: null, freshUntil: null, failure, checkedAt }
     return {
       keys: [...keys].map(([id, { firstSeenAt }]) => ({ id, firstSeenAt: iso(firstSeenAt) })),
       fetchedAt: iso(fetchedAt),
       freshUntil: iso(freshUntil),
       failure,
+      checkedAt,
     }
   }
 

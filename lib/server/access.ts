@@ -6,9 +6,10 @@ import type { VerifiedToken } from '../iap/verifier'
 import { isRefusal } from '../refusal'
 import { isList } from '../util/json'
 import { setPublicUrl, verifyCurrentRequest } from './authz/current-request'
-import { resolveAccess, type EffectiveAccess } from './authz/effective-access'
+import type { EffectiveAccess } from './authz/effective-access'
 import { recordForbidden } from './authz/forbid'
 import { assertAnyRole, recordGrantsUsed } from './authz/role-check'
+import { admitVisit } from './authz/visit'
 import { respondWithRefusal } from './http/refusal-response'
 import { checkRequest } from './http/request-checks'
 import {
@@ -103,7 +104,7 @@ export function route<Context>(handler: Handler<Context>): Handler<Context> {
 // React's cache lets a layout and its page share one result within a request.
 const readAccess = cache(async (): Promise<Access> => {
   const verified = await verifyCurrentRequest()
-  return { ...verified, ...(await resolveAccess(verified.identity)) }
+  return { ...verified, ...(await admitVisit(verified.identity)) }
 })
 
 /**

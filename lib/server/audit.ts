@@ -11,7 +11,7 @@ import { isBlank } from '../util/blank-text'
 import { isObject } from '../util/json'
 import { verifyCurrentRequest } from './authz/current-request'
 import { getGrantsReliedOn, getRequestState } from './runtime/request-context'
-import { getRuntime, getStore } from './runtime/runtime'
+import { getDatabaseTime, getRuntime, getStore } from './runtime/runtime'
 
 const MAX_DETAIL_LENGTH = 16_000
 
@@ -69,7 +69,13 @@ async function attributeToCaller(
   const state = getRequestState()
   const { isReady, policyHash } = getRuntime()
   if (!state && !isReady) {
-    return { at: new Date().toISOString(), actor: 'deployment', ...content, policy: policyHash, grantIds: [] }
+    return {
+      at: getDatabaseTime().toISOString(),
+      actor: 'deployment',
+      ...content,
+      policy: policyHash,
+      grantIds: [],
+    }
   }
   // A token that this request has passed with is not verified again, because it may expire during a long export.
   if (state && !state.caller) await verifyCurrentRequest()
@@ -80,5 +86,5 @@ async function attributeToCaller(
   }
   const { identity, headers } = state.caller
   const context = { policy: policyHash, grantIds: getGrantsReliedOn(headers) }
-  return createEvent(identity, new Date(), content, context)
+  return createEvent(identity, getDatabaseTime(), content, context)
 }

@@ -1,4 +1,3 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import { sql } from 'drizzle-orm'
 import { isRefusal } from '../refusal'
 import { appendEvents, listEvents, type StoredEvent } from './audit/event-queries'
@@ -7,6 +6,7 @@ import type { Database } from './db/database'
 import { sqlStateOf, type Db } from './db/driver'
 import { StoreError } from './db/store-error'
 import { BUILT_IN_ACTIONS, type AuditEvent } from './model/audit-event'
+import { createScopes, type Scope } from './savepoints'
 
 /** The database as a fork's own code uses it, through `database()`, `audit()` and `historyOf()`. */
 export interface AppDatabase {
@@ -20,53 +20,23 @@ export interface AppDatabase {
 
 const HISTORY_LENGTH = 200
 
-/** A transaction or savepoint, with the audit events that were recorded in it. */
-interface Scope {
-  db: Db
-  events: AuditEvent[]
-  isOpen: boolean
-}
-
 export function createAppDatabase(database: Database, onEvent: OnEvent): AppDatabase {
-  const scopes = new AsyncLocalStorage<Scope>()
-
-  function getOpenScope(): Scope | undefined {
-    const scope = scopes.getStore()
-    return scope?.isOpen ? scope : undefined
-  }
-
-  /**
-   * Runs the work in a new scope. Its events move to `outerEvents` only if the work succeeds, so a savepoint
-   * that is rolled back discards its events too.
-   */
-  async function runInScope<T>(db: Db, work: (db: Db) => Promise<T>, outerEvents: AuditEvent[]): Promise<T> {
-    const scope = { db, events: [], isOpen: true }
-    const savepoint = db.transaction.bind(db)
-    db.transaction = (innerWork) => savepoint((tx) => runInScope(tx, () => innerWork(tx), scope.events))
-    try {
-      const result = await scopes.run(scope, async () => await work(db))
-      outerEvents.push(...scope.events)
-      return result
-    } catch (error) {
-      if (isRedirect(error) && (scope.events.length > 0 || (await hasWritten(db)))) {
-        // eslint-disable-next-line preserve-caught-error -- Next would find the redirect in the cause, and follow it
-        throw new Error(
-          'redirect() was called within database(), after a change or an audit(). All of it was rolled back. Move the redirect out, to after database() has returned.',
-        )
-      }
-      throw error
-    } finally {
-      scope.isOpen = false
-    }
-  }
+  const scopes = createScopes()
 
   async function transact<T>(work: (db: Db) => Promise<T>): Promise<T> {
-    const openScope = getOpenScope()
-    if (openScope) return openScope.db.transaction(work)
+    const openScope = scopes.current()
+    if (openScope) return scopes.runNested(openScope, (scope) => refuseRedirect(scope, work))
 
-    const events: AuditEvent[] = []
+    let events: AuditEvent[] = []
     const transaction = database.run('company', async (db) => {
-      const result = await runInScope(db, work, events)
+      const [result, recordedEvents] = await scopes.runOutermost(db, (outermost) => {
+        db.transaction = (innerWork) =>
+          scopes.runNested(scopes.current() ?? outermost, (scope) =>
+            refuseRedirect(scope, innerWork as (tx: Db) => ReturnType<typeof innerWork>),
+          )
+        return refuseRedirect(outermost, work)
+      })
+      events = recordedEvents
       // Events are stored last, because storing one locks the day's row in audit_days until the commit.
       await storeEvents(db, events)
       return result
@@ -75,7 +45,7 @@ export function createAppDatabase(database: Database, onEvent: OnEvent): AppData
   }
 
   async function recordEvent(event: AuditEvent): Promise<void> {
-    const openScope = getOpenScope()
+    const openScope = scopes.current()
     if (openScope) {
       openScope.events.push(event)
       return
@@ -96,7 +66,19 @@ export function createAppDatabase(database: Database, onEvent: OnEvent): AppData
   return { transact, recordEvent, historyOf }
 }
 
-/** Next's redirect() throws, so it would roll back a change that the person is told has succeeded. */
+/** Runs the work. Next's redirect() throws, so it would roll back a change that the person is told has succeeded. */
+async function refuseRedirect<T>({ db, events }: Scope, work: (db: Db) => Promise<T>): Promise<T> {
+  try {
+    return await work(db)
+  } catch (error) {
+    if (!isRedirect(error) || (events.length === 0 && !(await hasWritten(db)))) throw error
+    // eslint-disable-next-line preserve-caught-error -- Next would find the redirect in the cause, and follow it
+    throw new Error(
+      'redirect() was called within database(), after a change or an audit(). All of it was rolled back. Move the redirect out, to after database() has returned.',
+    )
+  }
+}
+
 function isRedirect(error: unknown): boolean {
   // Reading a refusal's digest would log it, although the caller may still catch it.
   if (isRefusal(error)) return false

@@ -1,30 +1,44 @@
-import { sql } from 'drizzle-orm'
-import { displayNameOf } from '../iap/identity'
+import { displayNameOf, subjectsOf } from '../iap/identity'
 import { appendEvents } from './audit/event-queries'
 import type { BufferedWrite } from './audit/write-buffer'
+import type { DatabaseClock } from './db/clock'
+import { sanitizeKey } from './db/sanitize'
 import { actorOf, createEvent } from './model/audit-event'
 import { recordVisits } from './people/visits'
-import type { Transaction } from './transaction'
+import type { Transact } from './transaction'
 
 /** Stores a batch from the write buffer. A visit after an offboarding also gets an event and a notification. */
 export async function storeBufferedWrites(
-  { db, addEvent, notify }: Transaction,
   batch: readonly BufferedWrite[],
-  { now, policy }: { now: () => Date; policy: string | null },
+  { transact, clock, policy }: { transact: Transact; clock: DatabaseClock; policy: string | null },
 ): Promise<void> {
-  // Two instances that wrote the same people in different orders would deadlock. Earlier releases take this
-  // lock too, so its name must not change.
-  await db.execute(sql`select pg_advisory_xact_lock(hashtext('iap-admin backlog'))`)
   const visits = batch.filter((entry) => 'identity' in entry)
-  const returns = await recordVisits(db, visits, now())
-  await appendEvents(
-    db,
-    batch.filter((entry) => 'event' in entry),
-  )
-  for (const { identity, at, offboardedAt } of returns) {
-    const detail = { offboardedAt: offboardedAt.toISOString() }
-    const content = { action: 'iap:person.returned', target: actorOf(identity), detail }
-    addEvent(createEvent(identity, at, content, { policy, grantIds: [] }))
-    notify({ kind: 'returned', name: displayNameOf(identity), ...detail })
+  const events = batch.filter((entry) => 'event' in entry)
+  // Without the lock, two instances that wrote the same people in different orders would deadlock.
+  const returns = await transact(['visits'], async ({ db, now, addEvent, notify }) => {
+    // A visit is dated only now, because it may have come before this instance first read the database's clock.
+    const datedVisits = visits.map((visit) => ({
+      ...visit,
+      at: new Date(Math.min(clock.toDatabaseTime(+visit.at), +now)),
+    }))
+    const newReturns = await recordVisits(db, datedVisits, now)
+    await appendEvents(db, events)
+    for (const { identity, at, offboardedAt } of newReturns) {
+      const detail = { offboardedAt: offboardedAt.toISOString() }
+      const content = { action: 'iap:person.returned', target: actorOf(identity), detail }
+      addEvent(createEvent(identity, at, content, { policy, grantIds: [] }))
+      notify({
+        kind: 'returned',
+        name: displayNameOf(identity),
+        principals: subjectsOf(identity),
+        at,
+        ...detail,
+      })
+    }
+    return newReturns
+  })
+  const returnedSubjects = new Set(returns.map(({ identity }) => sanitizeKey(identity.subject)))
+  for (const { identity, onReturn } of visits) {
+    if (returnedSubjects.has(sanitizeKey(identity.subject))) onReturn?.()
   }
 }

@@ -1,13 +1,15 @@
 // A completed review is a copy of the access review's rows, with who signed it off. It is never changed.
 import { desc, eq } from 'drizzle-orm'
-import { displayNameOf, type Identity } from '../iap/identity'
+import { displayNameOf } from '../iap/identity'
 import type { ReviewRow } from '../policy/analysis/review-rows'
 import { Refusal } from '../refusal'
 import type { Db } from './db/driver'
 import { afterCursor, toResultPage, UUID, type Paging, type ResultPage } from './db/paging'
 import { sanitize, sanitizeKey } from './db/sanitize'
 import { reviews } from './db/schema'
-import type { UnitOfWork } from './db/unit-of-work'
+import type { Actor, UnitOfWork, Write } from './db/unit-of-work'
+import { confirmActorRole } from './grants/actor-role'
+import { RefusedChange } from './model/refused-change'
 
 export interface CompletedReview {
   id: string
@@ -27,7 +29,7 @@ export interface NewReview extends Pick<CompletedReview, 'note' | 'policy'> {
 }
 
 export interface ReviewRepository {
-  complete: (newReview: NewReview, by: Identity) => Promise<CompletedReview>
+  complete: (newReview: NewReview, by: Actor) => Promise<CompletedReview>
   /** Lists the completed reviews, newest first. */
   list: (paging: Paging) => Promise<ResultPage<CompletedReview>>
   /** Throws if there is no such review. */
@@ -36,7 +38,7 @@ export interface ReviewRepository {
 
 interface Options {
   read: <T>(work: (db: Db) => Promise<T>) => Promise<T>
-  write: <T>(by: Identity, work: (unit: UnitOfWork) => Promise<T>) => Promise<T>
+  write: Write
 }
 
 const { id, completedBy, completedAt, note, policy, count } = reviews
@@ -50,15 +52,20 @@ export function createReviewRepository({ read, write }: Options): ReviewReposito
   }
 }
 
-async function insertReview(
-  { db, by, recordEvent }: UnitOfWork,
-  newReview: NewReview,
-): Promise<CompletedReview> {
+async function insertReview(unit: UnitOfWork, newReview: NewReview): Promise<CompletedReview> {
+  const { db, actor, recordEvent } = unit
+  const attempt = { attempted: 'complete_review', target: 'access review' } as const
+  if (confirmActorRole(unit, 'auditor', attempt)) {
+    throw new RefusedChange(attempt, 'forbidden', {
+      detail: 'Your auditor role is just-in-time, so you cannot sign off a review.',
+      nextStep: 'An auditor whose role is not just-in-time must sign it off.',
+    })
+  }
   const [row] = await db
     .insert(reviews)
     .values({
       completedAt: newReview.readAt,
-      completedBy: sanitizeKey(displayNameOf(by)),
+      completedBy: sanitizeKey(displayNameOf(actor.identity)),
       note: sanitize(newReview.note),
       policy: newReview.policy,
       count: newReview.rows.length,

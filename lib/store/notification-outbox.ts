@@ -27,15 +27,14 @@ import type { Database } from './db/database'
 import type { Db } from './db/driver'
 import { sanitize } from './db/sanitize'
 import { notifications, requests, webhookState } from './db/schema'
-import { MAX_POST_LENGTH, type ChatMessage } from './model/notification'
+import type { ChatMessage } from './model/notification'
+import { composePost, type Post, type WaitingMessage } from './notification-post'
 import { isPending } from './requests/request-queries'
 
 /** The lease is longer than a post may take, so that it does not run out during one. */
 const LEASE_MS = 15_000
 const MAX_RETRY_SECONDS = 600
-const MAX_MESSAGES_PER_POST = 100
-/** A message that has failed this often may itself be the cause. */
-const SUSPECT_AFTER_FAILURES = 3
+const LATE_AFTER_MS = 60_000
 
 export interface DeliveryResult {
   /** Why the post failed, or null if it succeeded. Never includes any of the webhook's secret URL. */
@@ -54,12 +53,6 @@ export interface NotificationStatus {
   waiting: number
   lastSentAt: string | null
   failure: string | null
-}
-
-/** One or more messages, joined into the text of one post. */
-export interface Post {
-  messageIds: number[]
-  text: string
 }
 
 export interface Claim {
@@ -87,22 +80,27 @@ const isRefusedForGood = sql`(${notifications.refusal} is not null and ${notific
 const isDayOld = lt(notifications.createdAt, sql`now() - interval '24 hours'`)
 
 export async function queueMessages(db: Db, messages: readonly ChatMessage[]): Promise<void> {
-  if (messages.length > 0) await db.insert(notifications).values(messages.map(sanitize))
+  if (messages.length > 0)
+    await db
+      .insert(notifications)
+      .values(messages.map(({ createdAt, ...message }) => ({ ...sanitize(message), createdAt })))
 }
 
-export function createOutbox(database: Database): Outbox {
+export function createOutbox(database: Database, currentDate: () => Date): Outbox {
   return {
-    claim: () => database.run('write', claim),
+    claim: () => database.run('write', (db) => claim(db, currentDate())),
     settle: (post, result, pauseMs) => database.run('write', (db) => settle(db, post, result, pauseMs)),
   }
 }
 
-async function claim(db: Db): Promise<Claim> {
+async function claim(db: Db, now: Date): Promise<Claim> {
   await db.delete(notifications).where(and(isDayOld, isRefusedForGood))
-  const obsolete = await deleteObsolete(db)
+  const obsolete = await deleteObsolete(db, now)
 
-  const hasDue = (await db.$count(notifications, isDue)) > 0
-  const post = hasDue && (await takeLease(db)) ? await composePost(db) : null
+  const waiting = await readWaiting(db)
+  const hasDue = composePost(waiting) !== null
+  // The messages are read again, because another instance may have posted some until its lease ended.
+  const post = hasDue && (await takeLease(db)) ? composePost(await readWaiting(db)) : null
 
   const waitMs = sql`extract(epoch from ${webhookState.freeAt} - clock_timestamp()) * 1000`.mapWith(Number)
   const [state] = await db
@@ -115,7 +113,7 @@ async function claim(db: Db): Promise<Claim> {
     .orderBy(desc(notifications.createdAt))
     .limit(1)
   const status = {
-    waiting: await db.$count(notifications, not(isRefusedForGood)),
+    waiting: waiting.length,
     lastSentAt: state?.sentAt?.toISOString() ?? null,
     failure: state?.failure ?? latestRefused?.refusal ?? null,
   }
@@ -123,11 +121,11 @@ async function claim(db: Db): Promise<Claim> {
 }
 
 /** Deletes each day-old message that asks for a decision on a request which is no longer pending. */
-async function deleteObsolete(db: Db): Promise<string[]> {
+async function deleteObsolete(db: Db, now: Date): Promise<string[]> {
   const pendingRequest = db
     .select({ id: requests.id })
     .from(requests)
-    .where(and(eq(requests.id, notifications.pendingRequestId), isPending(new Date())))
+    .where(and(eq(requests.id, notifications.pendingRequestId), isPending(now)))
   const rows = await db
     .delete(notifications)
     .where(and(isDayOld, isNotNull(notifications.pendingRequestId), notExists(pendingRequest)))
@@ -144,29 +142,22 @@ async function takeLease(db: Db): Promise<boolean> {
   return leases.length > 0
 }
 
-/**
- * Joins as many due messages as fit in one post, urgent ones first. A message that was refused or keeps
- * failing is posted last and by itself, so that it does not hold back the others.
- */
-async function composePost(db: Db): Promise<Post | null> {
-  const { id, text, isUrgent, failures, refusal, createdAt } = notifications
-  const failedSeries = sql<number>`${failures} / ${sql.raw(String(SUSPECT_AFTER_FAILURES))}`
-  const [first, ...others] = await db
-    .select({ id, text, isSuspect: sql<boolean>`${refusal} is not null or ${failedSeries} > 0` })
+async function readWaiting(db: Db): Promise<WaitingMessage[]> {
+  const { id, text, isUrgent, failures, refusal, createdAt, principals } = notifications
+  // An email or a workforce principal also stands for the accounts that have it.
+  const withSubjects = sql<string[]>`${principals} || array(select subject from people
+    where actor = any(${principals}) or identity ->> 'principal' = any(${principals}))`
+  return db
+    .select({
+      ...{ id, text, isUrgent, failures, createdAt },
+      principals: withSubjects,
+      isRefused: sql<boolean>`${refusal} is not null`,
+      isDue: sql<boolean>`${isDue}`,
+      isLate: sql<boolean>`${failures} > 0 or ${createdAt} < ${nowPlusMs(-LATE_AFTER_MS)}`,
+    })
     .from(notifications)
-    .where(isDue)
-    .orderBy(asc(isNotNull(refusal)), asc(failedSeries), desc(isUrgent), asc(createdAt), asc(id))
-    .limit(MAX_MESSAGES_PER_POST)
-  if (!first) return null
-
-  const post = { messageIds: [first.id], text: first.text }
-  for (const message of others) {
-    const longerText = `${post.text}\n\n${message.text}`
-    if (message.isSuspect || longerText.length > MAX_POST_LENGTH) break
-    post.messageIds.push(message.id)
-    post.text = longerText
-  }
-  return post
+    .where(not(isRefusedForGood))
+    .orderBy(asc(id))
 }
 
 async function settle(db: Db, post: Post, { failure, kind }: DeliveryResult, pauseMs: number): Promise<void> {

@@ -1,9 +1,9 @@
 import { and, arrayOverlaps, eq, inArray, sql } from 'drizzle-orm'
 import { displayNameOf } from '../iap/identity'
 import { sanitizeKey } from './db/sanitize'
-import { grantChanges, grants, offboardedNames, people, requests } from './db/schema'
+import { grants, offboardedNames, people, requests } from './db/schema'
 import type { UnitOfWork } from './db/unit-of-work'
-import { OFFBOARDING_MARKER } from './grants/change-feed'
+import { confirmActorRole } from './grants/actor-role'
 import { endGrants, listGrantsOfPrincipal, lockGrants } from './grants/grants'
 import type { RequestDecision } from './model/access-request'
 import { RefusedChange } from './model/refused-change'
@@ -15,8 +15,6 @@ export interface Offboarding {
   /** An email, a subject or a workforce principal. */
   name: string
   reason: string
-  /** True if the admin's own role is just-in-time. Such a role may not affect the outcome of a request. */
-  isByJustInTimeAdmin: boolean
 }
 
 export interface OffboardingResult {
@@ -32,11 +30,8 @@ export interface OffboardingResult {
  * Revokes a person's grants, rejects their pending access requests, and withdraws their approvals of other
  * people's. It does not lock them out: the policy's rules still apply to them.
  */
-export async function offboard(
-  unit: UnitOfWork,
-  { name, reason, isByJustInTimeAdmin }: Offboarding,
-): Promise<OffboardingResult> {
-  const { db, by, now } = unit
+export async function offboard(unit: UnitOfWork, { name, reason }: Offboarding): Promise<OffboardingResult> {
+  const { db, actor, now } = unit
   const principal = await resolveCurrentHolders(db, name)
   const { accounts, subjects, emailPeriods, email } = principal
   const principals = [
@@ -44,13 +39,15 @@ export async function offboard(
   ]
   const [latestAccount] = accounts
   const target = email ?? latestAccount?.subject ?? name
+  const attempt = { attempted: 'offboard', target } as const
+  const isByJustInTimeAdmin = confirmActorRole(unit, 'admin', attempt) !== undefined
 
-  // Requests are locked before grants, as in every other transaction. A concurrent approval has then either
-  // made its grant already, or never will.
+  // Requests are locked before grants, as earlier releases do. An approval that one of those is making has then
+  // either made its grant already, or never will.
   const closed = await rejectPendingRequests(unit, subjects, 'The requester was offboarded.')
   const approvalsWithdrawn = await withdrawApprovals(unit, subjects, principals)
   if (isByJustInTimeAdmin && closed + approvalsWithdrawn > 0) {
-    throw new RefusedChange({ attempted: 'offboard', target }, 'forbidden', {
+    throw new RefusedChange(attempt, 'forbidden', {
       detail:
         'Offboarding this person would change a pending request, and you cannot do that with a just-in-time role.',
       nextStep: 'You can revoke their grants. An admin whose role is not just-in-time must offboard them.',
@@ -64,16 +61,26 @@ export async function offboard(
   })
 
   if (latestAccount) {
-    await db.update(people).set({ offboardedAt: now }).where(inArray(people.subject, subjects))
+    // An earlier release dates a visit by its own clock, which may be ahead.
+    const lastSeenAt = sql`least(${people.lastSeenAt}, ${now.toISOString()})`
+    await db
+      .update(people)
+      .set({ offboardedAt: now, returnedAt: null, lastSeenAt })
+      .where(inArray(people.subject, subjects))
   } else await db.insert(offboardedNames).values({ name: sanitizeKey(target), at: now })
-  // Tells every instance about the offboarding, through the grant change feed.
-  await db.execute(sql`insert into ${grantChanges} (id, grant_id) overriding system value
-    select coalesce(max(id), 0) + 1, ${OFFBOARDING_MARKER} from ${grantChanges}`)
+  unit.invalidateGrantCache()
 
   const counts = { revoked: revokedGrants.length, closed, approvalsWithdrawn }
   const displayName = latestAccount ? displayNameOf(latestAccount.identity) : name
   unit.recordEvent('iap:person.offboarded', target, { reason, ...counts, name: displayName })
-  unit.notify({ kind: 'offboarded', by: displayNameOf(by), name: displayName, reason, ...counts })
+  unit.notify({
+    kind: 'offboarded',
+    by: displayNameOf(actor.identity),
+    name: displayName,
+    principals,
+    reason,
+    ...counts,
+  })
   return { ...counts, principals, accounts }
 }
 

@@ -28,7 +28,7 @@ export interface DeployedPolicy {
 
 /**
  * Stores a deployment's policy. Returns null, and adds no row, if it gives the same access as the latest
- * stored one. If several instances start together, only one of them stores it.
+ * stored one. The caller's lock makes sure that, of several instances that start together, only one stores it.
  */
 export async function recordPolicy(
   db: Db,
@@ -36,7 +36,6 @@ export async function recordPolicy(
   now: Date,
 ): Promise<PolicyChange | null> {
   const hash = hashPolicy(policy)
-  await db.execute(sql`select pg_advisory_xact_lock(hashtext('iap-admin policies'))`)
   const [previous] = await db
     .select({
       id: policies.id,
@@ -59,7 +58,7 @@ export async function recordPolicy(
 
   const ruleDifferences = previous?.policyIfDifferent ? diffPolicies(previous.policyIfDifferent, policy) : []
   const differences = previous ? sanitize(wideningFirst([...lookupDifferences, ...ruleDifferences])) : null
-  // The new row must sort after the previous one, even if this instance's clock is behind.
+  // The new row must sort after the previous one, which an earlier release may have dated by a fast clock.
   const at = new Date(Math.max(+now, +(previous?.at ?? 0) + 1))
   await db.insert(policies).values({ at, hash, revision, meaning, differences })
   return { at: at.toISOString(), hash, revision, differences }

@@ -1,5 +1,5 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises'
-import { isSubject, type Identity } from '../iap/identity'
+import { isSubject } from '../iap/identity'
 import { createAppDatabase, type AppDatabase } from './app-database'
 import { countEvents, type EventCounts } from './audit/event-counts'
 import type { EventFilter } from './audit/event-filter'
@@ -8,11 +8,14 @@ import { logAfterCommit, type OnEvent } from './audit/log-events'
 import { createWriteBuffer, type OnDrop, type WriteBuffer } from './audit/write-buffer'
 import { storeBufferedWrites } from './buffered-writes'
 import { createReviewRepository, type ReviewRepository } from './completed-reviews'
+import { createDatabaseClock, type DatabaseClock, type Lock } from './db/clock'
 import type { Database } from './db/database'
 import type { Db } from './db/driver'
 import type { ResultPage, Paging } from './db/paging'
-import type { UnitOfWork } from './db/unit-of-work'
+import type { Actor, UnitOfWork } from './db/unit-of-work'
 import { readGrantStory, type GrantStory, type StoryKey } from './grant-story'
+import { readActiveGrantsOf } from './grants/change-feed'
+import { createGrantIndex } from './grants/grant-index'
 import { createGrantCache, type GrantCache } from './grants/grant-cache'
 import { createGrant, listGrantsOfPrincipal, listGrants, revokeGrant, type NewGrant } from './grants/grants'
 import { createEvent, NO_EVENT_CONTEXT, type AuditEvent, type EventContext } from './model/audit-event'
@@ -43,14 +46,15 @@ const MAX_GRANTS_OF_PERSON = 100
 
 /** Everything that the app reads from or writes to the database. */
 export interface Store extends Omit<Database, 'run'> {
+  clock: DatabaseClock
   writeBuffer: WriteBuffer
   grantCache: GrantCache
   appDatabase: AppDatabase
   requests: RequestRepository
   reviews: ReviewRepository
   outbox: Outbox
-  grant: (newGrant: NewGrant, by: Identity) => Promise<Grant>
-  revoke: (id: string, by: Identity, reason?: string) => Promise<Grant>
+  grant: (newGrant: NewGrant, by: Actor) => Promise<Grant>
+  revoke: (id: string, by: Actor, reason?: string) => Promise<Grant>
   listGrants: (paging: Paging) => Promise<ResultPage<Grant>>
   listPeople: (search: string | undefined, paging: Paging) => Promise<ResultPage<KnownPerson>>
   /** Yields everybody who has signed in, in batches, and lets other requests run between the batches. */
@@ -58,9 +62,7 @@ export interface Store extends Omit<Database, 'run'> {
   /** Returns the accounts that have an email or subject, and their latest grants. */
   findPerson: (name: string) => Promise<ResolvedPrincipal & { grants: Grant[] }>
   readReviewContext: (scope: ReviewScope) => Promise<ReviewContext>
-  offboard: (offboarding: Offboarding, by: Identity) => Promise<OffboardingResult>
-  /** Grows whenever this instance has recorded that an offboarded person signed in. */
-  returnCount: () => number
+  offboard: (offboarding: Offboarding, by: Actor) => Promise<OffboardingResult>
   recordPolicy: (deployedPolicy: DeployedPolicy) => Promise<void>
   listPolicies: () => Promise<PolicyChange[]>
   listEvents: (filter: EventFilter, paging: Paging) => Promise<ResultPage<StoredEvent>>
@@ -76,6 +78,8 @@ export interface Store extends Omit<Database, 'run'> {
 interface Options {
   database: Database
   now: () => number
+  /** Omitted except by the demo and the tests, which simulate the time. */
+  clock?: DatabaseClock
   /** Called with each audit event that this store creates. See `logAfterCommit`. */
   onEvent: OnEvent
   /** Called with buffered writes that will never be stored. */
@@ -89,42 +93,46 @@ interface Options {
 export function createStore({
   database,
   now,
+  clock = createDatabaseClock(now),
   onEvent,
   onDrop = () => undefined,
   toChatMessage,
   getEventContext = () => NO_EVENT_CONTEXT,
 }: Options): Store {
-  const currentDate = (): Date => new Date(now())
+  const currentDate = (): Date => new Date(clock.now())
   const read = <T>(work: (db: Db) => Promise<T>): Promise<T> => database.run('read', work)
-  const grantCache = createGrantCache(database, now)
-  let returnCount = 0
-  const transact = createTransact({
-    database,
-    onEvent,
-    toChatMessage,
-    onEnd(events) {
-      if (events.some(({ action }) => /^grant\.|offboarded$/.test(action))) grantCache.invalidate()
-      if (events.some(({ action }) => action === 'iap:person.returned')) returnCount++
-    },
-  })
+  const grantCache = createGrantCache(database, now, clock.now)
+  const transact = createTransact({ database, clock, onEvent, toChatMessage })
   const writeBuffer = createWriteBuffer({
     database,
-    storeBatch: (batch) =>
-      transact((transaction) =>
-        storeBufferedWrites(transaction, batch, { now: currentDate, policy: getEventContext().policy }),
-      ),
+    storeBatch: (batch) => storeBufferedWrites(batch, { transact, clock, policy: getEventContext().policy }),
     now,
     onDrop,
   })
 
   /** Runs the work as a `UnitOfWork`. */
-  function write<T>(by: Identity, work: (unit: UnitOfWork) => Promise<T>): Promise<T> {
+  function write<T>(
+    { identity, groups, policy }: Actor,
+    work: (unit: UnitOfWork) => Promise<T>,
+    otherLocks: readonly Lock[] = [],
+  ): Promise<T> {
     const context = getEventContext()
-    return transact(({ db, addEvent, notify }) => {
-      const at = currentDate()
-      const recordEvent: UnitOfWork['recordEvent'] = (action, target, detail) =>
-        addEvent(createEvent(by, at, { action, target, detail }, context))
-      return work({ db, by, now: at, recordEvent, notify })
+    let isCacheOutdated = false
+    return transact(['changes', ...otherLocks], async ({ db, now: at, addEvent, notify }) => {
+      const ownGrants = createGrantIndex(() => +at, await readActiveGrantsOf(db, identity, at))
+      return work({
+        db,
+        policy,
+        actor: { identity, groups, ...ownGrants.forIdentity(identity) },
+        now: at,
+        recordEvent: (action, target, detail) =>
+          addEvent(createEvent(identity, at, { action, target, detail }, context)),
+        notify,
+        invalidateGrantCache: () => void (isCacheOutdated = true),
+      })
+    }).finally(() => {
+      // This happens after a failure too, because the connection may have broken after the commit.
+      if (isCacheOutdated) grantCache.invalidate()
     })
   }
 
@@ -136,8 +144,8 @@ export function createStore({
   }
 
   function recordPolicyChange(deployedPolicy: DeployedPolicy): Promise<void> {
-    return transact(async ({ db, addEvent, notify }) => {
-      const policyChange = await recordPolicy(db, deployedPolicy, currentDate())
+    return transact(['policies'], async ({ db, now: at, addEvent, notify }) => {
+      const policyChange = await recordPolicy(db, deployedPolicy, at)
       if (!policyChange) return
       const { revision, differences } = policyChange
       addEvent(createPolicyEvent(policyChange))
@@ -158,11 +166,12 @@ export function createStore({
 
   return {
     ...database,
+    clock,
     writeBuffer,
     grantCache,
     requests: createRequestRepository({ read, write, currentDate }),
     reviews: createReviewRepository({ read, write }),
-    outbox: createOutbox(database),
+    outbox: createOutbox(database, currentDate),
     appDatabase: createAppDatabase(database, onEvent),
     grant: (newGrant, by) => write(by, (unit) => createGrant(unit, newGrant)),
     revoke: (id, by, reason) => write(by, (unit) => revokeGrant(unit, id, reason)),
@@ -180,8 +189,7 @@ export function createStore({
         return { ...principal, grants: await withHolderNames(db, grants) }
       }),
     readReviewContext: (scope) => read((db) => readReviewContext(db, scope)),
-    offboard: (offboarding, by) => write(by, (unit) => offboard(unit, offboarding)),
-    returnCount: () => returnCount,
+    offboard: (offboarding, by) => write(by, (unit) => offboard(unit, offboarding), ['visits']),
     recordPolicy: recordPolicyChange,
     listPolicies: () => read(listPolicies),
     listEvents: (filter, paging) => read((db) => listEvents(db, filter, paging)),

@@ -1,5 +1,6 @@
 import { appendEvents } from './audit/event-queries'
 import { logAfterCommit, type OnEvent } from './audit/log-events'
+import type { DatabaseClock, Lock } from './db/clock'
 import type { Database } from './db/database'
 import type { Db } from './db/driver'
 import type { AuditEvent } from './model/audit-event'
@@ -9,22 +10,26 @@ import { queueMessages } from './notification-outbox'
 /** The audit events and notifications that are handed to this object are committed with the work itself. */
 export interface Transaction {
   db: Db
+  /** The database's time at which the transaction had its locks. */
+  now: Date
   addEvent: (event: AuditEvent) => void
   notify: (notification: Notification) => void
 }
 
-export type Transact = <T>(work: (transaction: Transaction) => Promise<T>) => Promise<T>
+export type Transact = <T>(
+  locks: readonly Lock[],
+  work: (transaction: Transaction) => Promise<T>,
+) => Promise<T>
 
 interface Options {
   database: Database
+  clock: DatabaseClock
   onEvent: OnEvent
   toChatMessage?: (notification: Notification) => ChatMessage
-  /** Called with a transaction's events when it ends, even in failure, since that may follow the commit. */
-  onEnd: (events: readonly AuditEvent[]) => void
 }
 
-export function createTransact({ database, onEvent, toChatMessage, onEnd }: Options): Transact {
-  return (work) => {
+export function createTransact({ database, clock, onEvent, toChatMessage }: Options): Transact {
+  return (locks, work) => {
     let events: AuditEvent[] = []
     const transaction = database.run('write', async (db) => {
       const messages: ChatMessage[] = []
@@ -32,6 +37,7 @@ export function createTransact({ database, onEvent, toChatMessage, onEnd }: Opti
       events = []
       const result = await work({
         db,
+        now: await clock.lockAndRead(db, locks),
         addEvent: (event) => events.push(event),
         notify(notification) {
           if (toChatMessage) messages.push(toChatMessage(notification))
@@ -44,6 +50,6 @@ export function createTransact({ database, onEvent, toChatMessage, onEnd }: Opti
       )
       return result
     })
-    return logAfterCommit(transaction, () => events, onEvent).finally(() => onEnd(events))
+    return logAfterCommit(transaction, () => events, onEvent)
   }
 }

@@ -127,29 +127,40 @@ it('an upgrade from the latest release keeps the policy’s hash, and records no
   expect((await query(env.DATABASE_URL, 'select from iap_admin_policies')).rowCount).toBe(1)
 })
 
-it('whom the latest release offboarded is flagged after an upgrade, and only a new return is announced', async () => {
-  const start = await setUp('postgres', join(releaseFolder(RELEASES.at(-1)), 'dist', 'app'))
-  const offboard = (app, { email }) =>
-    app.request('/api/admin/person/offboard', { as: kim, body: { name: email, reason: 'Left' } })
-  const isOffboarded = async (app, { sub }) =>
-    (await get(app, `person?name=${sub}`)).accounts[0]?.isOffboarded
-  const released = await start('released')
-  for (const as of [lee, sam]) {
-    await released.roles(as)
-    await expect.poll(() => isOffboarded(released, as)).toBe(false)
-    await offboard(released, as)
-    await grant(released, as.email)
-  }
-  await expect.poll(() => released.roles(sam).then(() => isOffboarded(released, sam))).toBe(false)
+// The first of these releases records no return, and the second does.
+it.each(['30e313d', '5f04934'])(
+  'whom %s offboarded is flagged after an upgrade, and no return is announced twice',
+  async (commit) => {
+    const start = await setUp('postgres', join(releaseFolder(commit), 'dist', 'app'))
+    const offboard = (app, { email }) =>
+      app.request('/api/admin/person/offboard', { as: kim, body: { name: email, reason: 'Left' } })
+    const isOffboarded = async (app, { sub }) =>
+      (await get(app, `person?name=${sub}`)).accounts[0]?.isOffboarded
+    const returnedPeople = async (app) =>
+      (await get(app, 'audit?action=iap:person.returned')).events?.map(({ actor }) => actor) ?? []
+    const released = await start('released')
+    for (const as of [lee, sam]) {
+      await released.roles(as)
+      await expect.poll(() => isOffboarded(released, as)).toBe(false)
+      await offboard(released, as)
+      await grant(released, as.email)
+    }
+    await expect.poll(() => released.roles(sam).then(() => isOffboarded(released, sam))).toBe(false)
+    const announcedBefore = await returnedPeople(released)
 
-  const current = await start('current')
-  const flagsOf = async ({ sub }) => (await get(current, `person?name=${sub}`)).accounts[0].uses[0].flags
-  expect({ lee: await flagsOf(lee), sam: await flagsOf(sam) }).toEqual({
-    lee: ['offboarded'],
-    sam: ['returned'],
-  })
-  for (const as of [sam, lee]) await current.roles(as)
-  await expect
-    .poll(async () => (await get(current, 'audit?action=iap:person.returned')).events)
-    .toMatchObject([{ actor: lee.email }])
-})
+    const current = await start('current')
+    const flagsOf = async ({ sub }) => (await get(current, `person?name=${sub}`)).accounts[0].uses[0].flags
+    expect({ lee: await flagsOf(lee), sam: await flagsOf(sam) }).toEqual({
+      lee: ['offboarded'],
+      sam: ['returned'],
+    })
+    for (const as of [sam, lee]) await current.roles(as)
+    await expect.poll(() => returnedPeople(current)).toEqual([lee.email, ...announcedBefore])
+
+    // The current code learns of an offboarding by the release at once, although it has just stored a visit.
+    await offboard(released, lee)
+    await expect
+      .poll(() => current.roles(lee).then(() => returnedPeople(current)))
+      .toEqual([lee.email, lee.email, ...announcedBefore])
+  },
+)

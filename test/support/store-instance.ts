@@ -1,6 +1,6 @@
 import { createDatabase } from '../../lib/store/db/database'
 import { createStore } from '../../lib/store/store'
-import { driverFor } from './store'
+import { actor, driverFor } from './store'
 import { identityOf, person } from './tokens'
 
 const EXPIRES_AT = '2099-03-04T05:06:07.089Z'
@@ -37,7 +37,7 @@ export async function openStoreInstance({ expect, onTestFinished }, url) {
         expiresAt: new Date(EXPIRES_AT),
         ...fields,
       },
-      identityOf(person('kim')),
+      actor(identityOf(person('kim'))),
     )
 
   /** Returns undefined if the database does not answer. */
@@ -68,7 +68,7 @@ export async function openStoreInstance({ expect, onTestFinished }, url) {
     grantedRoles,
     expectWorking,
     visit(claims) {
-      store.writeBuffer.add({ identity: identityOf(claims), groups: [], at: new Date(now()) })
+      store.writeBuffer.add({ identity: identityOf(claims), groups: null, at: new Date(now()) })
       return store.writeBuffer.flush()
     },
     knownSubjects: async () =>

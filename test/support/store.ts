@@ -1,4 +1,5 @@
 import { sql } from 'drizzle-orm'
+import { parsePolicy } from '../../lib/policy/parse/parse-policy'
 import { createDatabase } from '../../lib/store/db/database'
 import { openDriver } from '../../lib/store/drivers/open-driver'
 import { parsePostgresUrl } from '../../lib/store/drivers/postgres/url'
@@ -7,6 +8,12 @@ import { createPostgresDatabase } from './postgres'
 import { scratchFolder } from './servers'
 
 export const driverFor = (url) => openDriver({ kind: 'postgres', target: parsePostgresUrl(url, {}) })
+
+/** The person who makes a change to the store. Unless a policy is given, it makes them admin. */
+export const actor = (identity, policy = policyWithAdmin(identity)) => ({ identity, groups: [], policy })
+
+const policyWithAdmin = ({ subject }) =>
+  parsePolicy(JSON.stringify({ version: 1, roles: { admin: { allow: [{ subject }] } } }))
 
 /** Opening PGlite takes seconds, so the test files that one worker runs share it, one after another. */
 let sharedPglite

@@ -157,6 +157,12 @@ function describeAttempt(attempted: Attempt['attempted'], role: ReactNode, perso
           grant {role} to {person}
         </>
       )
+    case 'revoke':
+      return (
+        <>
+          revoke {role} from {person}
+        </>
+      )
     case 'approve':
     case 'reject':
       return (

@@ -2,7 +2,6 @@
 // enforces the rules of each change. This file parses the input and supplies the groups and fresh grants.
 import * as z from 'zod'
 import type { Person } from '../../policy/evaluate/decide'
-import { holdsRole } from '../../policy/evaluate/missing-requirements'
 import {
   approvableRoles,
   findRequestableRole,
@@ -12,6 +11,7 @@ import {
 import { DEFAULT_APPROVERS } from '../../policy/model/policy'
 import { Refusal } from '../../refusal'
 import { sanitizeKey } from '../../store/db/sanitize'
+import type { Actor } from '../../store/db/unit-of-work'
 import type { AccessRequest } from '../../store/model/access-request'
 import { checkApprover, type NewDecision } from '../../store/requests/request-lifecycle'
 import type { PendingRequest } from '../../store/requests/request-repository'
@@ -22,8 +22,8 @@ import { getRuntime, getStore } from '../runtime/runtime'
 import { announce } from './announce'
 import { isApprover, rolesInApprovalQueue } from './approval-queue'
 import { findNamesField, peopleInRequests, type DisplayNames } from './display-names'
+import { makeChange } from './make-change'
 import { optionalTextSchema, pagingFields, parseBody, parseQuery, reasonSchema } from './parse-input'
-import { recordIfRefused } from './refused-changes'
 import { summarizeRole, type RoleSummary } from './role-options'
 
 export type QueuedRequest = PendingRequest & { requesterName: string; opens: RoleSummary; approvals: number }
@@ -48,7 +48,7 @@ export async function requestRole(request: Request, access: EffectiveAccess): Pr
   const { requests } = getStore()
   const body = await parseBody(request, newRequestSchema)
   assertGroupsKnownIfNeeded(access, (person) => findRequestableRole(policy, person, body.role) !== undefined)
-  return announce(requests.create(policy, access.person.identity, access.person.groups, body))
+  return announce(makeChange(access, (by) => requests.create(body, by)))
 }
 
 export function decideOnRequest(
@@ -57,7 +57,7 @@ export function decideOnRequest(
   request: Request,
   access: EffectiveAccess,
 ): Promise<AccessRequest> {
-  return recordIfRefused(access.person.identity, () => checkAndDecide(id, decision, request, access))
+  return makeChange(access, (by) => checkAndDecide(id, decision, request, access, by))
 }
 
 async function checkAndDecide(
@@ -65,6 +65,7 @@ async function checkAndDecide(
   decision: NewDecision['decision'],
   request: Request,
   access: EffectiveAccess,
+  by: Actor,
 ): Promise<AccessRequest> {
   const { policy, groups: groupCache } = getRuntime()
   const { requests } = getStore()
@@ -78,7 +79,7 @@ async function checkAndDecide(
   const approverRoles = findRequestTerms(policy, row.role)?.approvers ?? DEFAULT_APPROVERS
   const grantIds = grantsReliedOn(policy, approver.person, approverRoles).flatMap((grant) => grant.id ?? [])
   addGrantsReliedOn(await currentHeaders(), grantIds)
-  // The store repeats this check with the request locked. Checking here first keeps a person who may not
+  // The store repeats this check in its transaction. Checking here first keeps a person who may not
   // approve from causing group lookups.
   checkApprover(policy, approver.person, row, decision)
 
@@ -89,14 +90,7 @@ async function checkAndDecide(
       findRequestableRole(policy, person, row.role) !== undefined
     assertGroupsKnownIfNeeded({ person: requester, groupsFailure: failure }, isEligible)
   }
-  return announce(
-    requests.decide(policy, id, {
-      decision,
-      comment,
-      approver: approver.person,
-      requester,
-    }),
-  )
+  return announce(requests.decide(id, { decision, comment, requester }, by))
 }
 
 export async function withdrawOwnRequest(
@@ -105,14 +99,7 @@ export async function withdrawOwnRequest(
   access: EffectiveAccess,
 ): Promise<AccessRequest> {
   const { status } = await parseBody(request, withdrawalSchema)
-  const { person } = await withFreshGrants(access)
-  const isHeldWithout = (role: string, endedGrantIds: readonly string[]): boolean =>
-    holdsRole(
-      getRuntime().policy,
-      { ...person, grants: person.grants.filter(({ id = '' }) => !endedGrantIds.includes(id)) },
-      role,
-    )
-  return announce(getStore().requests.withdraw(id, person.identity, { status, isHeldWithout }))
+  return announce(makeChange(access, (by) => getStore().requests.withdraw(id, by, status)))
 }
 
 /**

@@ -3,13 +3,11 @@ import { diffReviews, hashReview, type ReviewChanges } from '../../policy/analys
 import type { ReviewRow } from '../../policy/analysis/review-rows'
 import { Refusal } from '../../refusal'
 import type { CompletedReview } from '../../store/completed-reviews'
-import { RefusedChange } from '../../store/model/refused-change'
 import type { EffectiveAccess } from '../authz/effective-access'
 import { getRuntime, getStore } from '../runtime/runtime'
 import { readReview } from './access-review'
-import { findOwnJustInTimeGrant } from './just-in-time'
+import { makeChange } from './make-change'
 import { optionalTextSchema, parseBody, parseQuery } from './parse-input'
-import { recordIfRefused } from './refused-changes'
 
 /** Today's access, and how it differs from a completed review. */
 export interface CurrentReview extends ReviewChanges {
@@ -55,11 +53,9 @@ export async function summarizeCurrentReview(request: Request): Promise<CurrentR
 export async function completeReview(request: Request, access: EffectiveAccess): Promise<CompletedReview> {
   const { policyHash } = getRuntime()
   const store = getStore()
-  const signer = access.person.identity
   const { version, note } = await parseBody(request, completionSchema)
-  await recordIfRefused(signer, () => checkSigner(access))
 
-  const readAt = new Date()
+  const readAt = new Date(store.clock.now())
   const rows = await readReview()
   if (hashReview(policyHash, rows) !== version) {
     throw new Refusal('conflict', {
@@ -67,15 +63,7 @@ export async function completeReview(request: Request, access: EffectiveAccess):
       nextStep: 'Reload the review, read what has changed, and then sign it off.',
     })
   }
-  return store.reviews.complete({ rows, readAt, note, policy: policyHash }, signer)
-}
-
-async function checkSigner(access: EffectiveAccess): Promise<void> {
-  if (!(await findOwnJustInTimeGrant(access, 'auditor'))) return
-  throw new RefusedChange({ attempted: 'complete_review', target: 'access review' }, 'forbidden', {
-    detail: 'Your auditor role is just-in-time, so you cannot sign off a review.',
-    nextStep: 'An auditor whose role is not just-in-time must sign it off.',
-  })
+  return makeChange(access, (by) => store.reviews.complete({ rows, readAt, note, policy: policyHash }, by))
 }
 
 function toChangeEntry({ person, subject, role, standing, why }: ReviewRow): ChangeEntry {

@@ -3,7 +3,7 @@ import { streamCsv } from '../../store/audit/csv-stream'
 import type { ResultPage } from '../../store/db/paging'
 import { createEvent, type BuiltInAction, type EventDetail } from '../../store/model/audit-event'
 import { getGrantsReliedOn } from '../runtime/request-context'
-import { getRuntime } from '../runtime/runtime'
+import { getDatabaseTime, getRuntime } from '../runtime/runtime'
 
 export interface CsvExport {
   fileName: string
@@ -36,7 +36,7 @@ export async function respondWithCsv(
   const context = { policy: policyHash, grantIds: getGrantsReliedOn() }
   /** Returns the event's id, or null if the app has no database and can only log the event. */
   async function record(action: BuiltInAction, detail: EventDetail): Promise<string | null> {
-    const event = createEvent(by, new Date(), { action, target, detail }, context)
+    const event = createEvent(by, getDatabaseTime(), { action, target, detail }, context)
     if (store) return store.recordEvent(event)
     logEvent(event)
     return null

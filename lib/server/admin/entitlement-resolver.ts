@@ -9,7 +9,7 @@ import type { CachedGrant } from '../../store/grants/grant-index'
 import { actorOf } from '../../store/model/audit-event'
 import type { KnownPerson } from '../../store/people/people'
 import { readFreshGrants } from '../authz/effective-access'
-import { getRuntime } from '../runtime/runtime'
+import { getDatabaseTime, getRuntime } from '../runtime/runtime'
 import { describeGroupSettings } from '../runtime/settings'
 
 /** How many principals are evaluated before other requests get a turn. */
@@ -34,7 +34,7 @@ export interface EntitlementResolver {
  */
 export async function loadEntitlementResolver(people?: readonly KnownPerson[]): Promise<EntitlementResolver> {
   const { policy: currentPolicy, store } = getRuntime()
-  const now = Date.now()
+  const now = +getDatabaseTime()
   const grants = store && (await readFreshGrants())
   const context = await store?.readReviewContext({
     subjects: people?.map(({ subject }) => subject),

@@ -1,20 +1,16 @@
 import * as z from 'zod'
 import { isEmail } from '../../iap/email'
-import type { Identity } from '../../iap/identity'
 import { validateSubject } from '../../policy/analysis/satisfiability'
-import { grantLimitInWords } from '../../policy/model/duration'
 import { directGrantLimit } from '../../policy/model/policy'
 import { invalidRequest } from '../../refusal'
-import { noSuchGrant, principalOf, toGrantAttempt, type NewGrant } from '../../store/grants/grants'
+import { noSuchGrant, principalOf, type NewGrant } from '../../store/grants/grants'
 import type { Grant } from '../../store/model/grant'
-import { RefusedChange } from '../../store/model/refused-change'
 import { readFreshGrants, type EffectiveAccess } from '../authz/effective-access'
 import { getRuntime, getStore } from '../runtime/runtime'
 import { announceInBatch } from './announce'
 import { findNewGrantWarnings, findRevocationWarnings } from './grant-warnings'
-import { findOwnJustInTimeGrant } from './just-in-time'
 import { timestampSchema, parseBody, reasonSchema } from './parse-input'
-import { recordIfRefused } from './refused-changes'
+import { makeChange } from './make-change'
 
 export interface Warnings {
   warnings: string[]
@@ -43,9 +39,7 @@ const newGrantSchema = z.strictObject({
     .nullish(),
   role: knownRoleSchema,
   reason: reasonSchema,
-  expiresAt: timestampSchema
-    .refine((date) => date.getTime() > Date.now(), 'Choose a time in the future.')
-    .nullish(),
+  expiresAt: timestampSchema.nullish(),
 })
 const revocationSchema = z.strictObject({ reason: reasonSchema })
 
@@ -60,16 +54,8 @@ export async function grantRole(request: Request, access: EffectiveAccess): Prom
   const newGrant = await parseNewGrant(request)
   // The holder is read first, so that a failure to read cannot hide a grant that has been made.
   const { accounts } = await store.findPerson(principalOf(newGrant))
-  const grant = await recordIfRefused(access.person.identity, () => checkAndGrant(newGrant, access))
+  const grant = await announceInBatch(makeChange(access, (by) => store.grant(newGrant, by)))
   return { ...grant, warnings: findNewGrantWarnings(getRuntime().policy, grant, accounts) }
-}
-
-async function checkAndGrant(newGrant: NewGrant, access: EffectiveAccess): Promise<Grant> {
-  checkDirectGrantLimit(newGrant)
-  const parentGrant = await findOwnJustInTimeGrant(access, 'admin')
-  return announceInBatch(
-    getStore().grant({ ...newGrant, parentGrantId: parentGrant?.id }, access.person.identity),
-  )
 }
 
 /** Returns what an admin should know before revoking a grant. It changes nothing. */
@@ -80,33 +66,17 @@ export async function previewRevocation(id: string): Promise<Warnings> {
   return { warnings: findRevocationWarnings(getRuntime().policy, activeGrants, remainingGrants) }
 }
 
-export async function revokeWithReason(id: string, request: Request, by: Identity): Promise<void> {
-  const store = getStore()
-  const { reason } = await parseBody(request, revocationSchema)
-  await announceInBatch(store.revoke(id, by, reason))
+export async function revokeWithReason(id: string, request: Request, access: EffectiveAccess): Promise<void> {
+  await revokeGrant(id, access, (await parseBody(request, revocationSchema)).reason)
+}
+
+export async function revokeGrant(id: string, access: EffectiveAccess, reason?: string): Promise<void> {
+  await announceInBatch(makeChange(access, (by) => getStore().revoke(id, by, reason)))
 }
 
 /** Returns each role's limit for a direct grant, in minutes. Null means that there is no limit. */
 export function directGrantLimits(): Record<string, number | null> {
   return Object.fromEntries(roleNames().map((role) => [role, directGrantLimit(getRuntime().policy, role)]))
-}
-
-function checkDirectGrantLimit(newGrant: NewGrant): void {
-  const { role, expiresAt } = newGrant
-  const minutes = directGrantLimit(getRuntime().policy, role)
-  const detail = `The policy allows the role ${role} to be granted ${grantLimitInWords(minutes)}.`
-  if (minutes === 0) {
-    throw new RefusedChange(toGrantAttempt(newGrant), 'forbidden', {
-      detail,
-      nextStep: 'The person must request the role themselves, at /access.',
-    })
-  }
-  if (minutes !== null && (!expiresAt || expiresAt.getTime() > Date.now() + minutes * 60_000)) {
-    throw new RefusedChange(toGrantAttempt(newGrant), 'invalid_request', {
-      detail,
-      shown: { fields: { expiresAt: detail } },
-    })
-  }
 }
 
 async function parseNewGrant(request: Request): Promise<NewGrant> {

@@ -17,9 +17,8 @@ import { findNamesField, peopleInGrants, peopleInRequests, type DisplayNames } f
 import { loadEntitlementResolver, toLastVisit, type EntitlementResolver } from './entitlement-resolver'
 import { findRevocationWarnings } from './grant-warnings'
 import { knownRoleSchema } from './grants'
-import { findOwnJustInTimeGrant } from './just-in-time'
+import { makeChange } from './make-change'
 import { pagingFields, reachSchema, parseBody, parseQuery, reasonSchema } from './parse-input'
-import { recordIfRefused } from './refused-changes'
 
 export interface ListedPerson extends Pick<
   Identity,
@@ -146,11 +145,9 @@ export async function offboardPerson(
   access: EffectiveAccess,
 ): Promise<OffboardingResponse> {
   const store = getStore()
-  const admin = access.person.identity
-  const { name, reason } = await parseBody(request, offboardingSchema)
-  const isByJustInTimeAdmin = (await findOwnJustInTimeGrant(access, 'admin')) !== undefined
-  const { revoked, closed, approvalsWithdrawn, principals, accounts } = await recordIfRefused(admin, () =>
-    announceInBatch(store.offboard({ name, reason, isByJustInTimeAdmin }, admin)),
+  const offboarding = await parseBody(request, offboardingSchema)
+  const { revoked, closed, approvalsWithdrawn, principals, accounts } = await announceInBatch(
+    makeChange(access, (by) => store.offboard(offboarding, by)),
   )
   const remaining = describeRemainingRules(getRuntime().policy, principals, accounts.map(toLastVisit))
   return { revoked, closed, ...(approvalsWithdrawn > 0 && { approvalsWithdrawn }), remaining }

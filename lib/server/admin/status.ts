@@ -2,6 +2,7 @@ import type { GroupsStatus } from '../../google/group-cache'
 import type { GroupsMode } from '../../google/group-search'
 import type { KeysStatus } from '../../iap/keys'
 import { hasAdmin } from '../../policy/analysis/admins'
+import type { WorkHealth } from '../../store/db/work-health'
 import type { NotificationStatus } from '../../store/notification-outbox'
 import type { RefusalCount } from '../runtime/refusal-log'
 import { getRuntime } from '../runtime/runtime'
@@ -12,14 +13,18 @@ export interface Status {
   /** One sentence that says that all is well, or what is not. */
   summary: { state: 'well' | 'warnings' | 'failing'; text: string }
   /** The state of chat notifications. `notices` is the published name. */
-  notices: NotificationStatus | null
+  notices: (NotificationStatus & { checkedAt: string | null }) | null
   startedAt: string
   warnings: string[]
   audiences: { accepted: readonly string[]; source: 'IAP_AUDIENCE' | 'metadata server' }
   keys: KeysStatus & { source: string; isGoogle: boolean }
   refusals: RefusalCount[]
   groups: GroupsStatus & { mode: GroupsMode; inUse: boolean; isFailing: boolean }
-  database: { kind: 'postgres' | 'pglite' | null; failure: string | null; migrationFailure?: string }
+  database: {
+    kind: 'postgres' | 'pglite' | null
+    failure: string | null
+    migrationFailure?: string
+  } & Partial<WorkHealth>
 }
 
 export async function readAudiences(): Promise<Status['audiences']> {
@@ -31,9 +36,9 @@ export async function readAudiences(): Promise<Status['audiences']> {
 }
 
 export async function readStatus(roles: readonly string[]): Promise<Status> {
-  const { startedAt, settings, policy, warnings, keys, refusals, groups, store, notifications } = getRuntime()
+  const { startedAt, settings, policy, warnings, keys, refusals, groups, store } = getRuntime()
   const status = {
-    notices: notifications?.status() ?? null,
+    notices: readNotifications(),
     startedAt,
     warnings: [
       ...findAdminWarnings(),
@@ -62,9 +67,17 @@ export async function readStatus(roles: readonly string[]): Promise<Status> {
       kind: settings.database?.kind ?? null,
       failure: store?.failure() ?? store?.grantCache.failure() ?? null,
       migrationFailure: store?.migrationFailure() ?? undefined,
+      ...store?.health(),
     },
   }
   return { summary: summarize(status), ...status }
+}
+
+/** Only a post checks the webhook. The time of a failed post is known only to the instance that made it. */
+function readNotifications(): Status['notices'] {
+  const { notifications, lastPostAt } = getRuntime()
+  const status = notifications?.status()
+  return status ? { ...status, checkedAt: status.failure ? lastPostAt() : status.lastSentAt } : null
 }
 
 function findAdminWarnings(): string[] {
@@ -100,6 +113,8 @@ function summarize({
     keys.failure && 'the signing keys cannot be refreshed',
     groups.isFailing && 'group lookups are failing',
     database.failure && 'the database is not available',
+    database.writeFailure && 'database writes are failing',
+    database.queryFailure && 'database queries are failing',
     database.migrationFailure && 'the company’s migrations have not run',
     notifications?.failure && 'notifications are not being sent',
   ].filter((text) => typeof text === 'string')

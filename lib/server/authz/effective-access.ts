@@ -27,27 +27,11 @@ export interface EffectiveAccess {
   askedAt: number
 }
 
-/**
- * Resolves a person's roles and records their visit. Waits less than a second for the database, and then
- * decides without grants.
- */
-export async function resolveAccess(identity: Identity): Promise<EffectiveAccess> {
-  const { groups, store, activity, dueWork, notifications } = getRuntime()
-  const otherWork = dueWork?.runIfDue()
-  const groupLookup = await groups.lookUp(identity)
+/** Resolves a person's roles. Waits less than a second for the database, and then decides without grants. */
+export async function resolveAccess(identity: Identity, groupLookup: GroupsResult): Promise<EffectiveAccess> {
+  const { store } = getRuntime()
   const askedAt = Date.now()
-  const offboardingsBefore = store?.grantCache.offboardingCount()
-  const returnsBefore = store?.returnCount()
-  const visitWrite = activity.recordVisit(identity, groupLookup)
-  const grants = store && (await store.grantCache.getOrWait())
-  await visitWrite
-  await otherWork
-  // A visit ends an offboarding. If the wait revealed one, the call above may have skipped the write.
-  if (offboardingsBefore !== store?.grantCache.offboardingCount()) {
-    await activity.recordVisit(identity, groupLookup)
-  }
-  if (returnsBefore !== store?.returnCount()) await notifications?.flush()
-  return decideAccess(identity, groupLookup, grants, askedAt)
+  return decideAccess(identity, groupLookup, store && (await store.grantCache.getOrWait()), askedAt)
 }
 
 /**

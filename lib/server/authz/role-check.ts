@@ -45,7 +45,7 @@ export async function assertAnyRole(
 
   const { refusal, cause } = await explainDenial(access, roles, request)
   const denial = { role: roles.join(' or '), cause, reference: refusal.reference }
-  // The visit is recorded here too, because a request that the gate refuses never reaches `resolveAccess`.
+  // The visit is recorded here too, because a request that the gate refuses never reaches `admitVisit`.
   await Promise.all([
     activity.recordVisit(person.identity, { groups: person.groups, failure: access.groupsFailure }),
     !request.isPrefetch &&

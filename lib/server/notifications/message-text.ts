@@ -22,8 +22,16 @@ export function toChatMessage(
   return {
     text: `${escapeForChat(appName)}: ${shortSummary}\n${origin ?? 'See '}${path}`,
     isUrgent,
+    principals: listPrincipals(notification),
+    ...(notification.kind === 'returned' && { createdAt: notification.at }),
     pendingRequestId: isPending ? notification.id : null,
   }
+}
+
+function listPrincipals(notification: Notification): string[] {
+  if ('principals' in notification) return [...notification.principals]
+  if ('grant' in notification) return [notification.grant.subject ?? notification.grant.holder]
+  return 'subject' in notification ? [notification.subject, notification.requestedBy] : []
 }
 
 /** Returns what happened, and the path of the page that has the details. */

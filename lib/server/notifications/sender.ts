@@ -5,7 +5,8 @@
 // messages wait for the pause to end, further rounds follow in the background, for as long as the process
 // has CPU. Without CPU they stay in the outbox until a request, a start or a shutdown runs a round.
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { DeliveryResult, NotificationStatus, Outbox, Post } from '../../store/notification-outbox'
+import type { DeliveryResult, NotificationStatus, Outbox } from '../../store/notification-outbox'
+import type { Post } from '../../store/notification-post'
 import { waitAtMost } from '../../util/timeout'
 
 /** Google Chat and Slack each accept about one post a second. */

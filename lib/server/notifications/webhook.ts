@@ -3,8 +3,11 @@ import { isObject, parseJson } from '../../util/json'
 import { timeoutSignal } from '../../util/timeout'
 
 const TIMEOUT_MS = 10_000
-/** Slack asks that a message which it refused for one of these reasons is never sent again. */
-const FINAL_REASONS = /^(invalid_payload|action_prohibited)$/
+/**
+ * Slack asks that a message which it refused for this reason is never sent again. It asks the same after
+ * `action_prohibited`, but an admin can lift that restriction, so such a message is kept.
+ */
+const FINAL_REASON = 'invalid_payload'
 
 /** Posts a chat message to Google Chat or Slack, which take the same body. Never throws. */
 export async function postToWebhook(
@@ -27,7 +30,7 @@ export async function postToWebhook(
 
     const reason = parseReason(new TextDecoder().decode(firstChunk?.value), url)
     const failure = `The webhook answered ${status}${reason && ` (${reason})`}.`
-    if (FINAL_REASONS.test(reason)) return { failure, kind: 'final' }
+    if (reason === FINAL_REASON) return { failure, kind: 'final' }
     if (status < 500 && status !== 408 && status !== 429) {
       return { failure: `${failure} Check IAP_NOTIFY_URL.`, kind: 'refused' }
     }

@@ -1,9 +1,11 @@
+import { randomUUID } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
 import type { GroupsResult } from '../../google/group-search'
 import type { Identity } from '../../iap/identity'
 import type { HeldGrant } from '../../policy/evaluate/decide'
-import type { WriteBuffer } from '../../store/audit/write-buffer'
+import { sanitizeKey } from '../../store/db/sanitize'
 import { actorOf, createEvent, type AuditEvent, type EventDetail } from '../../store/model/audit-event'
+import type { Store } from '../../store/store'
 
 const MINUTE_MS = 60_000
 const DAY_MS = 24 * 60 * MINUTE_MS
@@ -32,6 +34,8 @@ export interface CustomDenial extends Omit<Denial, 'role'> {
  */
 export interface ActivityRecorder {
   recordVisit: (identity: Identity, groupLookup: GroupsResult) => Promise<void>
+  /** Returns true if the person may have been offboarded since their last visit to this instance was recorded. */
+  wasOffboarded: (identity: Identity) => boolean
   recordDenial: (identity: Identity, denial: Denial, path: string | null) => Promise<void>
   recordCustomDenial: (
     identity: Identity,
@@ -50,11 +54,9 @@ export interface ActivityRecorder {
 }
 
 interface Options {
-  writeBuffer: WriteBuffer | null
-  /**
-   * When this count changes, each person's next visit is stored at once, because a visit ends an offboarding.
-   */
-  offboardingCount: () => number
+  store: Pick<Store, 'writeBuffer' | 'grantCache' | 'clock'> | null
+  /** Posts the notification that somebody who was offboarded has signed in. */
+  announceReturn: () => Promise<void> | undefined
   policyHash: string
   /** The groups that are looked up, and the settings with which they are. */
   policyGroups: ReadonlySet<string>
@@ -63,27 +65,38 @@ interface Options {
   onEvent: (event: AuditEvent) => void
 }
 
+interface LastVisit {
+  ms: number
+  day: number
+  state: string
+  wasOffboarded?: boolean
+}
+
 type EventContent = Pick<AuditEvent, 'action' | 'target' | 'detail'>
 
 export function createActivityRecorder({
-  writeBuffer,
-  offboardingCount,
+  store,
+  announceReturn,
   policyHash,
   policyGroups,
   groupSettings,
   now,
   onEvent,
 }: Options): ActivityRecorder {
-  const lastVisits = new LRUCache<string, { ms: number; state: string }>({ max: 10_000 })
+  const writeBuffer = store?.writeBuffer
+  const databaseNow = store?.clock.now ?? now
+  const lastVisits = new LRUCache<string, LastVisit>({ max: 10_000 })
   const lastPeriods = new LRUCache<string, number>({ max: 10_000 })
 
-  function record(
-    identity: Identity,
-    content: EventContent,
-    onceKey?: string,
-    grantIds: string[] = [],
-  ): void {
-    const event = createEvent(identity, new Date(now()), content, { policy: policyHash, grantIds })
+  store?.grantCache.watchOffboardings((subjects) => {
+    for (const visit of subjects?.map((subject) => lastVisits.peek(subject)) ?? lastVisits.values()) {
+      if (visit) visit.wasOffboarded = true
+    }
+  })
+
+  /** `onceKey` keeps an event from being stored twice if the connection breaks at its commit. */
+  function record(identity: Identity, content: EventContent, onceKey: string, grantIds: string[] = []): void {
+    const event = createEvent(identity, new Date(databaseNow()), content, { policy: policyHash, grantIds })
     onEvent(event)
     writeBuffer?.add({ event, onceKey })
   }
@@ -95,7 +108,7 @@ export function createActivityRecorder({
     content: EventContent,
     grantIds?: string[],
   ): Promise<void> {
-    const period = Math.floor(now() / PERIOD_MS)
+    const period = Math.floor(databaseNow() / PERIOD_MS)
     if (lastPeriods.get(`${kind} ${key}`) === period) return
     lastPeriods.set(`${kind} ${key}`, period)
     record(identity, content, `${kind} ${period} ${key}`, grantIds)
@@ -106,19 +119,25 @@ export function createActivityRecorder({
     async recordVisit(identity, { groups, failure }) {
       const { subject, email, emailVerified, source, provider } = identity
       const ms = now()
-      const lastVisit = lastVisits.get(subject)
-      const day = Math.floor(ms / DAY_MS)
-      const isFirstToday = !lastVisit || day !== Math.floor(lastVisit.ms / DAY_MS)
-      // A visit is stored once a minute, and at once if any of these has changed.
-      const state = [email, emailVerified, offboardingCount(), failure === null, ...groups].join('\n')
-      const isRepeat = !isFirstToday && ms - lastVisit.ms < MINUTE_MS && lastVisit.state === state
+      const lastVisit = lastVisits.get(sanitizeKey(subject))
+      const day = Math.floor(databaseNow() / DAY_MS)
+      const isFirstToday = day !== lastVisit?.day
+      // A visit is stored once a minute, and at once after an offboarding or if any of these has changed.
+      const state = [email, emailVerified, failure === null, ...groups].join('\n')
+      const isRepeat =
+        !isFirstToday &&
+        !lastVisit.wasOffboarded &&
+        ms - lastVisit.ms < MINUTE_MS &&
+        lastVisit.state === state
       if (isRepeat) return writeBuffer?.retry()
-      lastVisits.set(subject, { ms, state })
+      lastVisits.set(sanitizeKey(subject), { ms, day, state })
+      let announcement: Promise<void> | undefined
       const notMemberOf = [...policyGroups].filter((group) => !groups.includes(group))
       writeBuffer?.add({
         identity,
         at: new Date(ms),
         groups: failure ? null : { memberOf: groups, notMemberOf, settings: groupSettings },
+        onReturn: () => void (announcement = announceReturn()),
       })
       if (isFirstToday) {
         record(
@@ -128,7 +147,10 @@ export function createActivityRecorder({
         )
       }
       await writeBuffer?.flush()
+      await announcement
     },
+
+    wasOffboarded: ({ subject }) => lastVisits.peek(sanitizeKey(subject))?.wasOffboarded === true,
 
     // Denials are coalesced by role and subject, not by path, because anybody can make up any number of
     // paths.
@@ -161,7 +183,7 @@ export function createActivityRecorder({
       ),
 
     async recordRefusedChange(identity, target, detail, grantIds) {
-      record(identity, { action: 'iap:change.refused', target, detail }, undefined, grantIds)
+      record(identity, { action: 'iap:change.refused', target, detail }, randomUUID(), grantIds)
       await writeBuffer?.flush()
     },
   }

@@ -1,5 +1,5 @@
 import { isRefusal, type Problem, type Refusal, type RefusalCode } from '../../refusal'
-import { messageWithRootCause } from '../../util/error-cause'
+import { describeError } from './error-text'
 import type { Log } from './log'
 import { currentRequest, currentUrl } from './request-context'
 
@@ -59,20 +59,9 @@ export function createRefusalLog(log: Log, projectId: string | null, now: () => 
       recordRefusal(error, request)
       return
     }
-    const {
-      stack = '',
-      message: rawMessage = '',
-      digest,
-    } = error instanceof Error ? (error as Error & { digest?: string }) : {}
-    // Keep only the frames. A stack starts with the message, in which Drizzle quotes a query's values.
-    const frames = stack
-      .replace(rawMessage, '')
-      .split('\n')
-      .filter((line) => /^ +at /.test(line))
-    const message = [`Error: ${preface && `${preface} `}${messageWithRootCause(error)}`, ...frames].join('\n')
-    log.writeRateLimited('ERROR', message, {
+    log.writeRateLimited('ERROR', `Error: ${preface && `${preface} `}${describeError(error)}`, {
       code: 'request_failed',
-      reference: digest,
+      reference: error instanceof Error && 'digest' in error ? error.digest : undefined,
       ...(request && requestFields(request, 500)),
     })
   }

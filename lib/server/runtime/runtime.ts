@@ -1,6 +1,7 @@
 import 'server-only'
 import type { Instrumentation } from 'next'
 import type { GroupCache } from '../../google/group-cache'
+import type { Identity } from '../../iap/identity'
 import type { KeyCache } from '../../iap/keys'
 import type { Verify } from '../../iap/verifier'
 import type { Policy } from '../../policy/model/policy'
@@ -34,6 +35,10 @@ export interface Runtime {
   /** Null if the app runs without a database. */
   store: Store | null
   notifications: NotificationSender | null
+  /** When this instance last tried to post to the webhook. */
+  lastPostAt: () => string | null
+  /** Probes the dependencies, so that their status is current. Never rejects. */
+  checkDependencies: (caller: Identity) => Promise<unknown>
   activity: ActivityRecorder
   refusals: RefusalLog
   onRequestError: Instrumentation.onRequestError
@@ -72,4 +77,9 @@ export function getStore(): Store {
     detail: 'This app runs without a database, so it can store nothing.',
     nextStep: 'Set DATABASE_URL to give it one.',
   })
+}
+
+/** Returns the time by the database's clock, or by this instance's if the app has no database. */
+export function getDatabaseTime(): Date {
+  return new Date(getRuntime().store?.clock.now() ?? Date.now())
 }

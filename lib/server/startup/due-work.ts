@@ -75,6 +75,8 @@ export function createDueWork({ store, notifications, deployedPolicy, log, now }
     },
     async runAtShutdown(timeUp) {
       await Promise.all([store.writeBuffer.close(timeUp), Promise.race([makeLastAttempt(), timeUp])])
+      // A request that is still running may have added writes in the meantime.
+      await store.writeBuffer.close(timeUp)
       logUnfinishedWork()
     },
   }

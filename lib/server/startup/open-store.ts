@@ -31,6 +31,11 @@ export async function openStore(
     driver: await openDriver(location),
     companyMigrations: migrations.length > 0 ? createNamedMigrationSet('migrations', migrations) : undefined,
     onMigrationFailure: (failure) => log.write('ERROR', failure, { code: 'migration_failed' }),
+    onWorkFailure: (kind, { databaseMessage, sqlState }) =>
+      log.writeRateLimited('ERROR', `A database ${kind} failed. ${databaseMessage}`, {
+        code: `database_${kind}_failed`,
+        sqlState,
+      }),
     onOutage(failure) {
       if (failure === null) {
         log.write('NOTICE', 'The database is available again.')

@@ -26,6 +26,7 @@ import { createRefusalLog } from '../runtime/refusal-log'
 import { createRequestErrorHandler } from '../runtime/request-errors'
 import type { Runtime } from '../runtime/runtime'
 import { describeGroupSettings, readSettings, type Settings } from '../runtime/settings'
+import { createDependencyCheck } from './dependency-check'
 import { createDueWork } from './due-work'
 import { openStore } from './open-store'
 
@@ -113,6 +114,7 @@ function createRuntime(
       log.write(
         'ERROR',
         `The signing keys could not be loaded. ${cause}${describeIgnoredProxy(process.env)}`,
+        { code: 'keys_failed' },
       ),
   })
 
@@ -122,7 +124,8 @@ function createRuntime(
           platform,
           readMetadata,
           now,
-          onFailure: (cause) => log.write('ERROR', `The audience could not be derived. ${cause}`),
+          onFailure: (cause) =>
+            log.write('ERROR', `The audience could not be derived. ${cause}`, { code: 'audience_failed' }),
         })
       : () => Promise.resolve(settings.audiences)
 
@@ -142,11 +145,13 @@ function createRuntime(
   })
 
   const { notifyUrl } = settings
+  let lastPostAt: string | null = null
   const notifications =
     store && notifyUrl !== null
       ? createNotificationSender({
           outbox: store.outbox,
-          post: (text) => postToWebhook(notifyUrl, text, fetch),
+          post: (text) =>
+            postToWebhook(notifyUrl, text, fetch).finally(() => (lastPostAt = new Date(now()).toISOString())),
           now,
           onFailure: (failure) =>
             log.writeRateLimited('ERROR', `A notification was not sent. ${failure}`, {
@@ -187,9 +192,11 @@ function createRuntime(
     logEvent: onEvent,
     store,
     notifications,
+    lastPostAt: () => lastPostAt,
+    checkDependencies: createDependencyCheck([keys.refresh, groups.probe, () => store?.probe()], now),
     activity: createActivityRecorder({
-      writeBuffer: store?.writeBuffer ?? null,
-      offboardingCount: store?.grantCache.offboardingCount ?? (() => 0),
+      store,
+      announceReturn: () => notifications?.flush(),
       policyHash,
       policyGroups: policy.groups,
       groupSettings: describeGroupSettings(settings),

@@ -2,14 +2,13 @@ import { waitAtMost } from '../../util/timeout'
 import type { Database } from '../db/database'
 import { BRIEF_WAIT_MS } from '../db/driver'
 import { isStoreError } from '../db/store-error'
+import { isBadValue } from '../db/work-health'
 import type { Visit } from '../model/visit'
 import type { NewEvent } from './event-queries'
 
 const MAX_QUEUED = 5000
 const BATCH_SIZE = 500
 const RETRY_AFTER_MS = 1000
-/** The SQLSTATEs of a value that the database will never accept, such as text outside its encoding. */
-const BAD_VALUE = /^(22|23|54)/
 
 export type BufferedWrite = NewEvent | Visit
 
@@ -39,7 +38,7 @@ export interface WriteBuffer {
 }
 
 interface Options {
-  database: Pick<Database, 'failure'>
+  database: Pick<Database, 'failure' | 'health'>
   /** Stores a batch in one transaction. */
   storeBatch: (batch: readonly BufferedWrite[]) => Promise<void>
   now: () => number
@@ -58,7 +57,7 @@ export function createWriteBuffer({ database, storeBatch, now, onDrop }: Options
     try {
       await storeBatch(batch)
     } catch (error) {
-      if (!(isStoreError(error) && BAD_VALUE.test(error.sqlState ?? ''))) {
+      if (!(isStoreError(error) && isBadValue(error))) {
         queue.unshift(...batch)
         failedAt = now()
       } else if (batch.length > 1) {
@@ -114,7 +113,9 @@ export function createWriteBuffer({ database, storeBatch, now, onDrop }: Options
     async close(timeUp) {
       await Promise.race([writeAll(), timeUp])
       const unwritten = [...currentWrites, ...queue.splice(0)]
-      const cause = database.failure() ?? 'The database did not accept them in time.'
+      currentWrites = []
+      const cause =
+        database.failure() ?? database.health().writeFailure ?? 'The database did not accept them in time.'
       if (unwritten.length > 0) onDrop(unwritten, `The app is stopping. ${cause}`)
     },
   }

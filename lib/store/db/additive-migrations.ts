@@ -237,4 +237,27 @@ export const ADDITIVE_MIGRATIONS: readonly Migration[] = [
         rows text not null
       );`,
   },
+  {
+    name: 'notification-order',
+    locks: ['iap_admin_notices'],
+    sql: 'alter table iap_admin_notices add principals text[]',
+  },
+  {
+    // The feed row has an all-zero grant id, which is how earlier releases recognize an offboarding. The trigger
+    // also covers the offboardings that they store.
+    name: 'offboarding-feed',
+    locks: ['people', 'iap_admin_grant_changes'],
+    sql: `
+      alter table iap_admin_grant_changes add offboarded_subject text;
+      create function iap_admin_note_offboarding() returns trigger language plpgsql set search_path from current as $$
+      begin
+        perform pg_advisory_xact_lock(hashtext('iap-admin grants'));
+        insert into iap_admin_grant_changes (id, grant_id, offboarded_subject) overriding system value
+        select coalesce(max(id), 0) + 1, '00000000-0000-0000-0000-000000000000', new.subject
+        from iap_admin_grant_changes;
+        return null;
+      end $$;
+      create trigger note_offboarding after update of offboarded_at on people
+        for each row when (new.offboarded_at >= new.last_seen_at) execute function iap_admin_note_offboarding();`,
+  },
 ]

@@ -4,7 +4,8 @@ import { isRefusal } from '../../refusal'
 import { rootCauseMessage } from '../../util/error-cause'
 import { DriverError, sqlStateOf, type Driver, type Priority, type Work } from './driver'
 import { BrokenMigrationError, BUILT_IN_MIGRATIONS, type MigrationSet } from './migration-runner'
-import { StoreError } from './store-error'
+import { isStoreError, StoreError } from './store-error'
+import * as workHealth from './work-health'
 
 const MIGRATION_LIMIT_MS = 600_000
 const RECHECK_AFTER_MS = 5000
@@ -31,6 +32,9 @@ export interface Database {
   failure: () => string | null
   /** Returns why the company's migrations could not be applied, or null. */
   migrationFailure: () => string | null
+  health: () => workHealth.WorkHealth
+  /** Tries a read, and a write that it rolls back. The results go to `failure` and `health`. Never rejects. */
+  probe: () => Promise<unknown>
   close: () => Promise<void>
 }
 
@@ -39,6 +43,7 @@ interface Options {
   companyMigrations?: MigrationSet
   onOutage: (failure: string | null) => void
   onMigrationFailure?: (failure: string) => void
+  onWorkFailure?: workHealth.OnWorkFailure
 }
 
 export function createDatabase({
@@ -46,7 +51,9 @@ export function createDatabase({
   companyMigrations,
   onOutage,
   onMigrationFailure,
+  onWorkFailure,
 }: Options): Database {
+  const health = workHealth.createHealthTracker(onWorkFailure)
   let failure: string | null = null
   let migrationFailure: string | null = null
   let brokenMigration: BrokenMigrationError | null = null
@@ -108,8 +115,16 @@ export function createDatabase({
     if (priority === 'company' && companyMigrations) {
       await ensureMigrated(priority, companyMigrations, setMigrationFailure)
     }
-    const result = await driver.transact(priority, work)
+    const { result, hasWritten } = await driver.transact(priority, async (db, runScript) => ({
+      result: await work(db, runScript),
+      // A transaction that changes nothing succeeds even on a full disk.
+      hasWritten:
+        priority === 'write' &&
+        health.status().writeFailure !== null &&
+        (await workHealth.hasTransactionId(db)),
+    }))
     setFailure(null)
+    health.recordSuccess(priority, hasWritten)
     return result
   }
 
@@ -129,7 +144,11 @@ export function createDatabase({
       if (UNDEFINED_TABLE_OR_COLUMN.test(sqlState)) lastCheckedAt.clear()
       const isCompanyError =
         priority === 'company' && !(error instanceof DriverError) && !ABORTED_BY_SERVER.test(sqlState)
-      throw isRefusal(error) || isCompanyError ? error : new StoreError(error)
+      const thrown = isRefusal(error) || isCompanyError ? error : new StoreError(error)
+      if (isStoreError(thrown)) {
+        health.recordFailure(priority, thrown, [failure, migrationFailure].includes(thrown.databaseMessage))
+      }
+      throw thrown
     }
   }
 
@@ -143,6 +162,8 @@ export function createDatabase({
     migrate,
     failure: () => failure,
     migrationFailure: () => migrationFailure,
+    health: health.status,
+    probe: () => Promise.allSettled([run('read', workHealth.probeRead), run('write', workHealth.probeWrite)]),
     close: driver.close,
   }
 }

@@ -40,9 +40,9 @@ export const people = pgTable('people', {
   groupLookup: jsonb('group_lookup').$type<StoredGroupLookup>(),
   firstSeenAt: instant('first_seen_at').notNull(),
   lastSeenAt: instant('last_seen_at').notNull(),
-  /** When the person was last offboarded. They count as offboarded until their next visit. */
+  /** When the person was last offboarded. They count as offboarded until they have returned. */
   offboardedAt: instant('offboarded_at'),
-  /** When the app last recorded that the person signed in after an offboarding. */
+  /** When the app recorded, with an event, that the person signed in after that offboarding. */
   returnedAt: instant('returned_at'),
 })
 
@@ -105,6 +105,8 @@ export const grantChanges = pgTable('iap_admin_grant_changes', {
   stamp: uuid('stamp').notNull().defaultRandom(),
   /** Null means that any grant may have changed. */
   grantId: uuid('grant_id'),
+  /** Set if the row reports an offboarding. Its `grantId` then belongs to no grant. */
+  offboardedSubject: text('offboarded_subject'),
 })
 
 export const requests = pgTable('iap_admin_requests', {
@@ -129,6 +131,8 @@ export const notifications = pgTable('iap_admin_notices', {
   text: text('text').notNull(),
   isUrgent: boolean('is_urgent').notNull(),
   pendingRequestId: uuid('request_id'),
+  /** Emails and subjects of the person whom the message is about. Null in an earlier release's message. */
+  principals: text('principals').array(),
   failures: integer('failures').notNull().default(0),
   /** Why the webhook refused this message. It is retried at `retryAt`, or never if that is null. */
   refusal: text('refusal'),

@@ -1,22 +1,38 @@
 import type { Identity } from '../../iap/identity'
+import type { Person } from '../../policy/evaluate/decide'
+import type { Policy } from '../../policy/model/policy'
 import type { BuiltInAction, EventDetail } from '../model/audit-event'
 import type { Notification } from '../model/notification'
 import type { Db } from './driver'
 
+/** Who makes a change, and under which policy. Their grants are left out, because the change reads those. */
+export interface Actor {
+  identity: Identity
+  groups: readonly string[]
+  policy: Policy
+}
+
 /**
  * One change to the store, in one transaction. The code that makes the change writes through `db`, and hands
- * its audit events and notifications to this object. `createStore` stores those just before the commit.
+ * its audit events and notifications to this object. They are stored just before the commit.
  *
- * Invariant: a change, its audit events and its chat messages are committed together or not at all.
+ * Invariant: a change, its audit events and its chat messages are committed together or not at all. All
+ * instances together make one change at a time, so what a change has read stays true until it commits.
  *
- * The work may run again after a lost connection, so it must have no effect outside this object.
+ * The work may run again after a lost connection or a deadlock, so it must have no effect outside this object.
  */
 export interface UnitOfWork {
   db: Db
-  /** The person who makes the change, and so the actor of its audit events. */
-  by: Identity
+  policy: Policy
+  /** The person who makes the change, with the grants that they have at this moment. */
+  actor: Person
+  /** The database's time at which the change got its turn. */
   now: Date
   recordEvent: (action: BuiltInAction, target: string, detail: EventDetail) => void
   /** Queues a chat message in the outbox. Does nothing if no webhook is configured. */
   notify: (notification: Notification) => void
+  /** Makes this instance read the grant change feed before its next role check. */
+  invalidateGrantCache: () => void
 }
+
+export type Write = <T>(actor: Actor, work: (unit: UnitOfWork) => Promise<T>) => Promise<T>

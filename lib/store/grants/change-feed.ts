@@ -1,20 +1,20 @@
 // The grant change feed lets each instance keep its grant cache current without reading every grant again.
-// Triggers on the grants table append one numbered row for each changed grant, whoever changed it. A reader
-// remembers the last row that it read, and asks for the rows after it.
+// Triggers append one numbered row for each changed grant and each offboarded account, whoever made the change.
+// A reader remembers the last row that it read, and asks for the rows after it.
 //
 // Invariant: writers hold one lock until they commit, so rows become visible in the order of their numbers,
 // and no row can appear behind a reader's position. A restore can reuse numbers, so each row also has a
 // random stamp. A reader that does not find its own row and stamp again must reload all grants.
-import { and, asc, desc, eq, gt, gte, sql } from 'drizzle-orm'
+import { and, asc, desc, eq, gt, gte, inArray, or, sql } from 'drizzle-orm'
+import { lowerAscii } from '../../iap/email'
+import { subjectsOf, type Identity } from '../../iap/identity'
 import type { Db } from '../db/driver'
+import { sanitize } from '../db/sanitize'
 import { grantChanges, grants } from '../db/schema'
 import { isActiveAt } from './grants'
 
 const MAX_CHANGES = 2000
 const PAGE_SIZE = 5000
-
-/** A feed row with this in place of a grant id tells every instance that somebody has been offboarded. */
-export const OFFBOARDING_MARKER = '00000000-0000-0000-0000-000000000000'
 
 /** The last feed row that a reader has read. Null if the feed was empty. */
 export type FeedPosition = { id: number; stamp: string } | null
@@ -42,6 +42,7 @@ export interface GrantChanges {
   position: FeedPosition
   /** The current state of each changed grant. `row` is null if the grant is no longer active. */
   changed: { id: string; row: GrantRow | null }[]
+  offboardedSubjects: string[]
 }
 
 /**
@@ -54,6 +55,7 @@ export async function readGrantChanges(db: Db, since: FeedPosition, now: Date): 
       id: grantChanges.id,
       stamp: grantChanges.stamp,
       grantId: grantChanges.grantId,
+      offboardedSubject: grantChanges.offboardedSubject,
       row: GRANT_COLUMNS,
     })
     .from(grantChanges)
@@ -69,7 +71,11 @@ export async function readGrantChanges(db: Db, since: FeedPosition, now: Date): 
   const hasRowWithoutGrantId = changed.length < newRows.length
   if (hasRowWithoutGrantId) return null
   const last = newRows.at(-1)
-  return { position: last ? { id: last.id, stamp: last.stamp } : since, changed }
+  return {
+    position: last ? { id: last.id, stamp: last.stamp } : since,
+    changed,
+    offboardedSubjects: newRows.flatMap(({ offboardedSubject }) => offboardedSubject ?? []),
+  }
 }
 
 export async function readFeedPosition(db: Db): Promise<FeedPosition> {
@@ -90,4 +96,16 @@ export async function readActiveGrants(
     .orderBy(asc(grants.id))
     .limit(PAGE_SIZE)
   return { rows, lastId: rows[PAGE_SIZE - 1]?.id ?? null }
+}
+
+/** Reads the active grants to an identity's subjects and to its email, verified or not. */
+export function readActiveGrantsOf(db: Db, identity: Identity, now: Date): Promise<GrantRow[]> {
+  const isTheirs = or(
+    inArray(grants.subject, sanitize(subjectsOf(identity))),
+    eq(grants.email, sanitize(lowerAscii(identity.email ?? ''))),
+  )
+  return db
+    .select(GRANT_COLUMNS)
+    .from(grants)
+    .where(and(isActiveAt(now), isTheirs))
 }

@@ -7,7 +7,7 @@
 import type { Database } from '../db/database'
 import { BRIEF_WAIT_MS } from '../db/driver'
 import type { GrantIndex } from './grant-index'
-import { createSnapshotReader, type Moment } from './grant-snapshot'
+import { createSnapshotReader, type Moment, type OnOffboarded } from './grant-snapshot'
 import { createRefreshScheduler, isRecent } from './refresh-scheduler'
 
 /** A snapshot of this age is still used, but a request starts a refresh. */
@@ -28,21 +28,32 @@ export interface GrantCache {
   getOrWait: () => Promise<Grants | null>
   /** Returns the grants as they were at about `askedAt` or later. Waits until 5 s after that time. */
   getFresh: (askedAt: number) => Promise<Grants | null>
-  /** Goes up when somebody may have been offboarded, on any instance. */
-  offboardingCount: () => number
+  /** Sets the function that a refresh tells whom any instance has offboarded. */
+  watchOffboardings: (listener: OnOffboarded) => void
   /** Why the latest refresh failed, or null if it succeeded. */
   failure: () => string | null
   /** Call this when this instance may have changed a grant. */
   invalidate: () => void
 }
 
-export function createGrantCache(database: Database, now: () => number): GrantCache {
+/** A snapshot's age is measured by `now`, and a grant expires by `databaseNow`. */
+export function createGrantCache(
+  database: Database,
+  now: () => number,
+  databaseNow: () => number,
+): GrantCache {
+  let onOffboarded: OnOffboarded | undefined
   /** Counts the calls of `invalidate`. A caller reads it once, so later changes cannot keep it waiting. */
   let localChanges = 0
   /** All callers share one brief wait, so that a request which checks several roles waits only once. */
   let briefWaitStartedAt: number | null = null
 
-  const snapshots = createSnapshotReader(database, now, () => ({ at: now(), localChanges }))
+  const snapshots = createSnapshotReader(
+    database,
+    databaseNow,
+    () => ({ at: now(), localChanges }),
+    (subjects) => onOffboarded?.(subjects),
+  )
   const scheduler = createRefreshScheduler(async () => {
     await snapshots.refresh()
     briefWaitStartedAt = null
@@ -105,7 +116,7 @@ export function createGrantCache(database: Database, now: () => number): GrantCa
     getOrWait,
     getFresh,
     invalidate,
-    offboardingCount: () => snapshots.latest()?.offboardingCount ?? 0,
+    watchOffboardings: (listener) => void (onOffboarded = listener),
     failure: scheduler.failure,
   }
 }

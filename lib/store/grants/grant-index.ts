@@ -14,7 +14,7 @@ export interface GrantIndex {
   all: () => CachedGrant[]
 }
 
-export function createGrantIndex(now: () => number): GrantIndex {
+export function createGrantIndex(now: () => number, rows: readonly GrantRow[] = []): GrantIndex {
   const byId = new Map<string, CachedGrant>()
   const byEmail = new Map<string, CachedGrant[]>()
   const bySubject = new Map<string, CachedGrant[]>()
@@ -32,7 +32,7 @@ export function createGrantIndex(now: () => number): GrantIndex {
     else map.delete(key)
   }
 
-  return {
+  const index: GrantIndex = {
     set(id, row) {
       const previous = byId.get(id)
       if (previous) updateHolderGrants(previous, (grants) => grants.filter((grant) => grant !== previous))
@@ -56,4 +56,6 @@ export function createGrantIndex(now: () => number): GrantIndex {
     },
     all: () => [...byId.values()].filter(isActive),
   }
+  for (const row of rows) index.set(row.id, row)
+  return index
 }

@@ -1,13 +1,7 @@
 // Reads the active grants into memory, and brings them up to date from the change feed.
 // grant-cache.ts decides when that happens, and how old a snapshot may be.
 import type { Database } from '../db/database'
-import {
-  OFFBOARDING_MARKER,
-  readActiveGrants,
-  readFeedPosition,
-  readGrantChanges,
-  type FeedPosition,
-} from './change-feed'
+import { readActiveGrants, readFeedPosition, readGrantChanges, type FeedPosition } from './change-feed'
 import { createGrantIndex, type GrantIndex } from './grant-index'
 
 /** The moment just before a query. The query sees everything that was committed by then. */
@@ -21,9 +15,10 @@ export interface GrantSnapshot {
   index: GrantIndex
   position: FeedPosition
   asOf: Moment
-  /** Goes up whenever somebody may have been offboarded. */
-  offboardingCount: number
 }
+
+/** `subjects` is null if anybody may have been offboarded. */
+export type OnOffboarded = (subjects: readonly string[] | null) => void
 
 export interface SnapshotReader {
   /** Null until the first refresh has succeeded. */
@@ -34,8 +29,9 @@ export interface SnapshotReader {
 
 export function createSnapshotReader(
   database: Database,
-  now: () => number,
+  databaseNow: () => number,
   moment: () => Moment,
+  onOffboarded: OnOffboarded,
 ): SnapshotReader {
   let latest: GrantSnapshot | null = null
   let reloading: Promise<void> | null = null
@@ -44,21 +40,16 @@ export function createSnapshotReader(
     const previous = latest
     const { asOf, changes } = await database.run('decide', async (db) => ({
       asOf: moment(),
-      changes: previous && (await readGrantChanges(db, previous.position, new Date(now()))),
+      changes: previous && (await readGrantChanges(db, previous.position, new Date(databaseNow()))),
     }))
     // A concurrent refresh finished first, so these changes may be older than the snapshot.
     if (latest !== previous) return
     if (!previous || !changes) return (reloading ??= reload().finally(() => (reloading = null)))
 
-    const { index, offboardingCount } = previous
+    const { index } = previous
     for (const { id, row } of changes.changed) index.set(id, row)
-    const hasOffboarding = changes.changed.some(({ id }) => id === OFFBOARDING_MARKER)
-    latest = {
-      index,
-      position: changes.position,
-      asOf,
-      offboardingCount: offboardingCount + Number(hasOffboarding),
-    }
+    latest = { index, position: changes.position, asOf }
+    onOffboarded(changes.offboardedSubjects)
   }
 
   /** The position is read first, so the next refresh picks up any grant that changes during the reload. */
@@ -67,17 +58,18 @@ export function createSnapshotReader(
       asOf: moment(),
       position: await readFeedPosition(db),
     }))
-    const index = createGrantIndex(now)
+    const index = createGrantIndex(databaseNow)
     let afterId: string | null = null
     do {
       const { rows, lastId } = await database.run('decide', (db) =>
-        readActiveGrants(db, afterId, new Date(now())),
+        readActiveGrants(db, afterId, new Date(databaseNow())),
       )
       for (const row of rows) index.set(row.id, row)
       afterId = lastId
     } while (afterId !== null)
     // A reload skips part of the feed, and that part may have held an offboarding.
-    latest = { index, position, asOf, offboardingCount: latest ? latest.offboardingCount + 1 : 0 }
+    if (latest) onOffboarded(null)
+    latest = { index, position, asOf }
   }
 
   return { latest: () => latest, refresh }

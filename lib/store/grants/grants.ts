@@ -1,7 +1,10 @@
 import { and, desc, eq, gt, inArray, isNull, or, sql, type SQL } from 'drizzle-orm'
 import { lowerAscii } from '../../iap/email'
 import { displayNameOf } from '../../iap/identity'
-import { Refusal } from '../../refusal'
+import type { HeldGrant } from '../../policy/evaluate/decide'
+import { grantLimitInWords } from '../../policy/model/duration'
+import { directGrantLimit } from '../../policy/model/policy'
+import { invalidRequest, Refusal } from '../../refusal'
 import type { Db } from '../db/driver'
 import { afterCursor, toResultPage, UUID, type ResultPage, type Paging } from '../db/paging'
 import { sanitize, sanitizeKey } from '../db/sanitize'
@@ -11,14 +14,13 @@ import { actorOf, type EventDetail } from '../model/audit-event'
 import type { Grant } from '../model/grant'
 import { RefusedChange, type Attempt } from '../model/refused-change'
 import { aliasesOf, findKnownAliases, type ResolvedPrincipal } from '../people/people'
+import { confirmActorRole } from './actor-role'
 
 export interface NewGrant {
   to: { email: string } | { subject: string }
   role: string
   reason: string
   expiresAt: Date | null
-  /** If the granting admin's own role is just-in-time, the id of the grant that gives it to them. */
-  parentGrantId?: string
 }
 
 type StoredGrant = typeof grants.$inferSelect
@@ -29,7 +31,7 @@ export function principalOf({ to }: Pick<NewGrant, 'to'>): string {
 }
 
 /** Describes a new grant for the audit event that records its refusal. */
-export function toGrantAttempt(newGrant: NewGrant): Attempt {
+function toGrantAttempt(newGrant: NewGrant): Attempt {
   const { role, reason, expiresAt } = newGrant
   return {
     attempted: 'grant',
@@ -39,8 +41,11 @@ export function toGrantAttempt(newGrant: NewGrant): Attempt {
 }
 
 export async function createGrant(unit: UnitOfWork, newGrant: NewGrant): Promise<Grant> {
-  const { db, by, now } = unit
-  const { to, role, reason, expiresAt, parentGrantId } = newGrant
+  const { db, now } = unit
+  const by = unit.actor.identity
+  const { to, role, reason, expiresAt } = newGrant
+  const parentGrant = confirmActorRole(unit, 'admin', toGrantAttempt(newGrant))
+  checkDirectGrantLimit(unit, newGrant)
   const column = 'email' in to ? grants.email : grants.subject
   const target = principalOf(newGrant)
   const holderAliases = await findKnownAliases(db, target)
@@ -51,9 +56,9 @@ export async function createGrant(unit: UnitOfWork, newGrant: NewGrant): Promise
     })
   }
 
-  // A unique index cannot express "not yet expired", so a lock keeps concurrent grants from being duplicates.
+  if (parentGrant) checkParentGrant(parentGrant, newGrant)
+  // An earlier release orders its grants by this lock alone.
   await lockGrants(db)
-  if (parentGrantId) await checkParentGrant(unit, parentGrantId, newGrant)
   if ((await db.$count(grants, and(eq(column, target), eq(grants.role, role), isActiveAt(now)))) > 0) {
     const detail = `${target} already has an active grant of the role ${role}.`
     throw new Refusal('conflict', { detail, nextStep: 'To change the grant, revoke it first.' })
@@ -64,28 +69,37 @@ export async function createGrant(unit: UnitOfWork, newGrant: NewGrant): Promise
     role,
     reason,
     expiresAt,
-    borrowedFrom: parentGrantId,
+    borrowedFrom: parentGrant?.id,
     grantedBy: actorOf(by),
   })
   unit.notify({ kind: 'granted', by: displayNameOf(by), grant })
   return grant
 }
 
-/** Throws unless the parent grant is still active and the new grant expires no later than it. */
-async function checkParentGrant({ db, now }: UnitOfWork, id: string, newGrant: NewGrant): Promise<void> {
-  const { expiresAt } = newGrant
-  const [parent] = await db
-    .select()
-    .from(grants)
-    .where(and(eq(grants.id, id), isActiveAt(now)))
-  if (!parent?.expiresAt) {
+function checkDirectGrantLimit({ policy, now }: UnitOfWork, newGrant: NewGrant): void {
+  const { role, expiresAt } = newGrant
+  if (expiresAt && expiresAt <= now) throw invalidRequest({ expiresAt: 'Choose a time in the future.' })
+  const minutes = directGrantLimit(policy, role)
+  const detail = `The policy allows the role ${role} to be granted ${grantLimitInWords(minutes)}.`
+  if (minutes === 0) {
     throw new RefusedChange(toGrantAttempt(newGrant), 'forbidden', {
-      detail: 'Your just-in-time admin role has ended, so you can no longer grant roles.',
+      detail,
+      nextStep: 'The person must request the role themselves, at /access.',
     })
   }
-  if (expiresAt !== null && expiresAt <= parent.expiresAt) return
+  if (minutes !== null && (!expiresAt || +expiresAt > +now + minutes * 60_000)) {
+    throw new RefusedChange(toGrantAttempt(newGrant), 'invalid_request', {
+      detail,
+      shown: { fields: { expiresAt: detail } },
+    })
+  }
+}
+
+/** Throws if the new grant would outlast the just-in-time grant of the admin who makes it. */
+function checkParentGrant({ expiresAt }: HeldGrant, newGrant: NewGrant): void {
+  if (newGrant.expiresAt && +newGrant.expiresAt <= Date.parse(expiresAt ?? '')) return
   throw new RefusedChange(toGrantAttempt(newGrant), 'forbidden', {
-    detail: `Your admin role is just-in-time and expires at ${parent.expiresAt.toISOString()}. A grant that you make must expire by then.`,
+    detail: `Your admin role is just-in-time and expires at ${expiresAt}. A grant that you make must expire by then.`,
     nextStep: 'Choose an earlier expiry, or contact an admin whose role is not just-in-time.',
   })
 }
@@ -117,7 +131,9 @@ export async function revokeGrant(unit: UnitOfWork, id: string, reason?: string)
   const detail: EventDetail = reason === undefined ? {} : { revokeReason: reason }
   const [grant] = UUID.test(id) ? await endGrants(unit, eq(grants.id, id), detail) : []
   if (!grant) throw noSuchGrant()
-  unit.notify({ kind: 'revoked', by: displayNameOf(unit.by), grant, reason })
+  // The refusal needs the grant's holder. It rolls the revocation back.
+  confirmActorRole(unit, 'admin', { attempted: 'revoke', target: grant.holder, detail: { role: grant.role } })
+  unit.notify({ kind: 'revoked', by: displayNameOf(unit.actor.identity), grant, reason })
   return grant
 }
 
@@ -220,11 +236,12 @@ export async function lockGrants(db: Db): Promise<void> {
 
 /** Records one audit event for each row, and returns the rows as grants. */
 function recordGrantEvents(
-  { recordEvent }: UnitOfWork,
+  { recordEvent, invalidateGrantCache }: UnitOfWork,
   action: 'grant.created' | 'grant.revoked',
   rows: StoredGrant[],
   extraDetail: EventDetail,
 ): Grant[] {
+  invalidateGrantCache()
   return rows.map(toGrant).map((grant) => {
     const { id, holder, role, reason, expiresAt, isBorrowed } = grant
     recordEvent(action, holder, {

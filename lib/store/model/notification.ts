@@ -10,14 +10,26 @@ export type Notification =
   | (AccessRequest & { kind?: 'request'; isStillHeld?: boolean })
   | { kind: 'granted'; by: string; grant: Grant }
   | { kind: 'revoked'; by: string; grant: Grant; reason?: string }
-  | { kind: 'offboarded'; by: string; name: string; reason: string; revoked: number; closed: number }
-  | { kind: 'returned'; name: string; offboardedAt: string }
+  | {
+      kind: 'offboarded'
+      by: string
+      name: string
+      principals: readonly string[]
+      reason: string
+      revoked: number
+      closed: number
+    }
+  | { kind: 'returned'; name: string; principals: readonly string[]; at: Date; offboardedAt: string }
   | { kind: 'policy'; revision: string | null; differences: readonly PolicyDifference[] }
 
 /** A notification as the text that is posted to the webhook. */
 export interface ChatMessage {
   text: string
   isUrgent: boolean
+  /** Emails and subjects of the person whom the message is about. Messages about one person keep their order. */
+  principals: string[]
+  /** When it happened, if that was before the message was queued. */
+  createdAt?: Date
   /** Set if the message only asks approvers to decide on this request. No other message can become obsolete. */
   pendingRequestId?: string | null
 }

@@ -1,4 +1,4 @@
-import { and, desc, eq, gt, or, sql } from 'drizzle-orm'
+import { and, desc, eq, gt, or, sql, type SQL } from 'drizzle-orm'
 import { lowerAscii } from '../../iap/email'
 import { isSubject, subjectsOf, type Identity } from '../../iap/identity'
 import type { Db } from '../db/driver'
@@ -26,6 +26,12 @@ export interface KnownPerson {
   returnedAt: Date | null
 }
 
+/** Earlier releases keep the return from a previous offboarding, so its time is checked too. */
+export const HAS_RECORDED_RETURN: SQL = sql`coalesce(${people.returnedAt} > ${people.offboardedAt}, false)`
+/** Only a release that does not record returns can store a visit after an offboarding without one. */
+const RETURNED_AT = sql`case when ${HAS_RECORDED_RETURN} then ${people.returnedAt}
+  when ${people.lastSeenAt} > ${people.offboardedAt} then ${people.lastSeenAt} end`
+
 const PERSON_COLUMNS = {
   subject: people.subject,
   identity: people.identity,
@@ -33,11 +39,8 @@ const PERSON_COLUMNS = {
   groupLookup: people.groupLookup,
   firstSeenAt: people.firstSeenAt,
   lastSeenAt: people.lastSeenAt,
-  isOffboarded: sql<boolean>`coalesce(${people.offboardedAt} >= ${people.lastSeenAt}, false)`,
-  // An earlier release stores a visit without recording the return, so the last visit stands in for it.
-  returnedAt: sql<Date | null>`case when ${people.lastSeenAt} > ${people.offboardedAt} then
-    case when ${people.returnedAt} > ${people.offboardedAt} then ${people.returnedAt} else ${people.lastSeenAt} end
-    end`.mapWith(people.returnedAt),
+  isOffboarded: sql<boolean>`${people.offboardedAt} is not null and ${RETURNED_AT} is null`,
+  returnedAt: sql<Date | null>`${RETURNED_AT}`.mapWith(people.returnedAt),
 }
 
 export async function listPeople(

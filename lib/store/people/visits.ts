@@ -1,11 +1,11 @@
-import { and, gt, inArray, isNull, lte, or, sql } from 'drizzle-orm'
+import { and, gt, inArray, not, sql } from 'drizzle-orm'
 import { subjectsOf, type Identity } from '../../iap/identity'
 import type { Db } from '../db/driver'
 import { sanitizeKey } from '../db/sanitize'
 import { offboardedNames, people } from '../db/schema'
 import { actorOf } from '../model/audit-event'
 import type { Visit } from '../model/visit'
-import { toSearchText } from './people'
+import { HAS_RECORDED_RETURN, toSearchText } from './people'
 
 /** A person's first visit after an offboarding. */
 export interface Return {
@@ -14,7 +14,10 @@ export interface Return {
   offboardedAt: Date
 }
 
-/** Stores each visit as its person's last one, and returns those that are the first after an offboarding. */
+/**
+ * Stores each visit as its person's last one, and returns those that are the first after an offboarding. The
+ * visits' times must be on the database's clock, and the caller must hold the lock that an offboarding takes too.
+ */
 export async function recordVisits(db: Db, visits: readonly Visit[], now: Date): Promise<Return[]> {
   const returns: Return[] = []
   for (const round of splitIntoRounds(visits)) {
@@ -82,7 +85,10 @@ async function carryOverOffboardings(db: Db, visits: readonly Visit[]): Promise<
     .returning()
   for (const { name, at } of offboardings) {
     const subjects = visits.filter((visit) => namesOf(visit).includes(name)).map(keyOf)
-    await db.update(people).set({ offboardedAt: at }).where(inArray(people.subject, subjects))
+    await db
+      .update(people)
+      .set({ offboardedAt: at, returnedAt: null })
+      .where(inArray(people.subject, subjects))
   }
 }
 
@@ -91,17 +97,11 @@ async function carryOverOffboardings(db: Db, visits: readonly Visit[]): Promise<
  * waited in the write buffer has not shown the return.
  */
 async function markReturns(db: Db, visits: readonly Visit[], now: Date): Promise<Return[]> {
-  const { subject, identity, lastSeenAt, offboardedAt, returnedAt } = people
+  const { subject, identity, lastSeenAt, offboardedAt } = people
   const rows = await db
     .update(people)
     .set({ returnedAt: sql`greatest(${lastSeenAt}, ${now.toISOString()}::timestamptz)` })
-    .where(
-      and(
-        inArray(subject, visits.map(keyOf)),
-        gt(lastSeenAt, offboardedAt),
-        or(isNull(returnedAt), lte(returnedAt, offboardedAt)),
-      ),
-    )
+    .where(and(inArray(subject, visits.map(keyOf)), gt(lastSeenAt, offboardedAt), not(HAS_RECORDED_RETURN)))
     .returning({ identity, at: lastSeenAt, offboardedAt })
   return rows.map((row) => ({ ...row, offboardedAt: row.offboardedAt ?? row.at }))
 }

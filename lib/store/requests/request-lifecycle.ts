@@ -14,7 +14,6 @@ import { durationInWords } from '../../policy/model/duration'
 import { DEFAULT_APPROVERS, whomToContact, type Policy } from '../../policy/model/policy'
 import { invalidRequest, Refusal } from '../../refusal'
 import { hasLetterOrDigit } from '../../util/blank-text'
-import type { Db } from '../db/driver'
 import { sanitize, sanitizeKey } from '../db/sanitize'
 import { grants, requests } from '../db/schema'
 import type { UnitOfWork } from '../db/unit-of-work'
@@ -31,14 +30,10 @@ const MAX_PER_DAY = 50
 export type NewRequest = Pick<AccessRequest, 'role' | 'reason' | 'minutes'>
 type Requester = Pick<Person, 'identity' | 'groups'>
 
-export async function createRequest(
-  unit: UnitOfWork,
-  policy: Policy,
-  groups: readonly string[],
-  newRequest: NewRequest,
-): Promise<AccessRequest> {
-  const { db, by, now } = unit
-  const { approvals } = checkTerms(policy, { identity: by, groups }, newRequest)
+export async function createRequest(unit: UnitOfWork, newRequest: NewRequest): Promise<AccessRequest> {
+  const { db, policy, actor, now } = unit
+  const by = actor.identity
+  const { approvals } = checkTerms(policy, actor, newRequest)
   if (approvals === 0 && !hasLetterOrDigit(newRequest.reason)) {
     throw invalidRequest({
       reason:
@@ -75,21 +70,20 @@ export async function createRequest(
 }
 
 export interface NewDecision extends Pick<RequestDecision, 'decision' | 'comment'> {
-  approver: Person
   /** The requester's latest known identity, with their current groups. */
   requester: Requester
 }
 
 export async function decideRequest(
   unit: UnitOfWork,
-  policy: Policy,
   id: string,
   newDecision: NewDecision,
 ): Promise<AccessRequest> {
-  const { db, by, now } = unit
-  const { decision, comment, approver, requester } = newDecision
+  const { db, policy, actor, now } = unit
+  const by = actor.identity
+  const { decision, comment, requester } = newDecision
   const row = await findRequest(db, id, true)
-  checkApprover(policy, approver, row, decision)
+  checkApprover(policy, actor, row, decision)
   checkPending(row, now)
   if (aliasesOf(by).some((alias) => row.involved.includes(alias))) {
     throw new Refusal('conflict', {
@@ -120,28 +114,18 @@ export async function decideRequest(
   return notifyOfRequest(unit, updatedRow, endsAt)
 }
 
-export interface Withdrawal {
-  /**
-   * The status that the requester saw. If it was `pending` and the request has been approved since, the
-   * withdrawal is refused, and the requester keeps the role.
-   */
-  status?: AccessRequest['status']
-  /** Returns whether the requester still holds the role without these grants. */
-  isHeldWithout?: (role: string, grantIds: readonly string[]) => boolean
-}
-
 /**
  * Withdraws a pending request. For an approved request it relinquishes the role, by revoking every grant of
- * that role which the requester got through a request.
+ * that role which the requester got through a request. If the requester saw the request as `pending`, and it has
+ * been approved since, the withdrawal is refused and they keep the role.
  */
 export async function withdrawRequest(
   unit: UnitOfWork,
   id: string,
-  { status: statusSeen, isHeldWithout }: Withdrawal,
+  statusSeen?: AccessRequest['status'],
 ): Promise<AccessRequest> {
-  const { db, by, now } = unit
-  const subject = sanitizeKey(by.subject)
-  await lockRequester(db, subject)
+  const { db, policy, actor, now } = unit
+  const subject = sanitizeKey(actor.identity.subject)
   const row = await findRequest(db, id, true)
   if (row.subject !== subject) {
     throw new Refusal('forbidden', {
@@ -174,18 +158,23 @@ export async function withdrawRequest(
   }
 
   const request = toRequest({ ...row, status: 'withdrawn' }, now, isRelinquishing ? now : null)
-  unit.notify({ ...request, isStillHeld: isHeldWithout?.(row.role, endedGrantIds) })
+  const remainingGrants = actor.grants.filter(({ id = '' }) => !endedGrantIds.includes(id))
+  unit.notify({ ...request, isStillHeld: holdsRole(policy, { ...actor, grants: remainingGrants }, row.role) })
   return request
 }
 
 /** Rejects every pending request of the subjects, and returns how many there were. */
 export async function rejectPendingRequests(
-  { db, by, now, recordEvent }: UnitOfWork,
+  { db, actor, now, recordEvent }: UnitOfWork,
   subjects: readonly string[],
   comment: string,
 ): Promise<number> {
-  for (const subject of subjects.toSorted()) await lockRequester(db, subject)
-  const decision = sanitize({ by: actorOf(by), decision: 'rejected', comment, at: now.toISOString() })
+  const decision = sanitize({
+    by: actorOf(actor.identity),
+    decision: 'rejected',
+    comment,
+    at: now.toISOString(),
+  })
   const closedRows = await db
     .update(requests)
     .set({
@@ -202,11 +191,6 @@ export async function rejectPendingRequests(
 
 function isRequestedGrant({ subject, role }: Pick<RequestRow, 'subject' | 'role'>): SQL | undefined {
   return and(eq(grants.subject, subject), eq(grants.role, role), isNotNull(grants.requestId))
-}
-
-/** Locks a requester's subject or email until the transaction ends. */
-async function lockRequester(db: Db, name: string): Promise<void> {
-  await db.execute(sql`select pg_advisory_xact_lock(hashtext(${`request ${name}`}))`)
 }
 
 function checkTerms(policy: Policy, requester: Requester, { role, minutes }: NewRequest): RequestableRole {
@@ -229,8 +213,6 @@ async function checkLimits(
   requestedBy: string,
   role: string,
 ): Promise<void> {
-  // Both names are locked, or one person's concurrent requests would miss each other in the counts.
-  for (const name of [subject, requestedBy]) await lockRequester(db, name)
   const recentRequests = await db
     .select({ role: requests.role, status: requests.status })
     .from(requests)

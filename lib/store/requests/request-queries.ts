@@ -32,8 +32,8 @@ export function toRequest(row: RequestRow, now: Date, endsAt: Date | null = null
 }
 
 /**
- * Throws if there is no such request. A caller that changes the request must lock it here, so that concurrent
- * changes have one outcome.
+ * Throws if there is no such request. A caller that changes the request must lock it here, because an earlier
+ * release orders its changes to a request by that lock alone.
  */
 export async function findRequest(db: Db, id: string, shouldLock = false): Promise<RequestRow> {
   const query = db.select().from(requests).where(hasId(id))

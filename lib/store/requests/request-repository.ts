@@ -1,9 +1,8 @@
 import { and } from 'drizzle-orm'
 import type { Identity } from '../../iap/identity'
-import type { Policy } from '../../policy/model/policy'
 import type { Db } from '../db/driver'
 import type { ResultPage, Paging } from '../db/paging'
-import type { UnitOfWork } from '../db/unit-of-work'
+import type { Actor, Write } from '../db/unit-of-work'
 import { listGrantsByHolders } from '../grants/grants'
 import type { AccessRequest } from '../model/access-request'
 import type { Grant } from '../model/grant'
@@ -15,7 +14,6 @@ import {
   withdrawRequest,
   type NewRequest,
   type NewDecision,
-  type Withdrawal,
 } from './request-lifecycle'
 import {
   isRequestedBy,
@@ -38,16 +36,11 @@ export interface PendingRequest extends AccessRequest {
 
 /** The store's methods for access requests. */
 export interface RequestRepository {
-  create: (
-    policy: Policy,
-    by: Identity,
-    groups: readonly string[],
-    newRequest: NewRequest,
-  ) => Promise<AccessRequest>
+  create: (newRequest: NewRequest, by: Actor) => Promise<AccessRequest>
   /** Returns a request and its requester's identity: from a later visit, or else from the request. */
   getWithRequester: (id: string) => Promise<{ row: RequestRow; identity: Identity }>
-  decide: (policy: Policy, id: string, newDecision: NewDecision) => Promise<AccessRequest>
-  withdraw: (id: string, by: Identity, withdrawal?: Withdrawal) => Promise<AccessRequest>
+  decide: (id: string, newDecision: NewDecision, by: Actor) => Promise<AccessRequest>
+  withdraw: (id: string, by: Actor, statusSeen?: AccessRequest['status']) => Promise<AccessRequest>
   get: (id: string) => Promise<AccessRequest | undefined>
   listByRequester: (subjects: readonly string[], paging: Paging) => Promise<ResultPage<AccessRequest>>
   /** Returns the person's own pending requests, newest first. */
@@ -62,14 +55,13 @@ export interface RequestRepository {
 
 interface Options {
   read: <T>(work: (db: Db) => Promise<T>) => Promise<T>
-  write: <T>(by: Identity, work: (unit: UnitOfWork) => Promise<T>) => Promise<T>
+  write: Write
   currentDate: () => Date
 }
 
 export function createRequestRepository({ read, write, currentDate }: Options): RequestRepository {
   return {
-    create: (policy, by, groups, newRequest) =>
-      write(by, (unit) => createRequest(unit, policy, groups, newRequest)),
+    create: (newRequest, by) => write(by, (unit) => createRequest(unit, newRequest)),
     getWithRequester: (id) =>
       read(async (db) => {
         const row = await findRequest(db, id)
@@ -78,9 +70,8 @@ export function createRequestRepository({ read, write, currentDate }: Options): 
         )
         return { row, identity: laterVisit?.identity ?? row.identity }
       }),
-    decide: (policy, id, newDecision) =>
-      write(newDecision.approver.identity, (unit) => decideRequest(unit, policy, id, newDecision)),
-    withdraw: (id, by, withdrawal = {}) => write(by, (unit) => withdrawRequest(unit, id, withdrawal)),
+    decide: (id, newDecision, by) => write(by, (unit) => decideRequest(unit, id, newDecision)),
+    withdraw: (id, by, statusSeen) => write(by, (unit) => withdrawRequest(unit, id, statusSeen)),
     get: async (id) =>
       (await read((db) => listRequests(db, hasId(id), { limit: 1 }, currentDate()))).items[0]?.request,
     async listByRequester(subjects, paging) {

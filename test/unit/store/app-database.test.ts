@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { sql } from 'drizzle-orm'
 import { beforeAll, beforeEach, expect, it } from 'vitest'
 import { createAppDatabase } from '@/lib/store/app-database'
@@ -50,6 +51,40 @@ describeOnEachDatabase('the company’s database', () => {
       }
     })
     expect(await stored()).toEqual({ notes: ['a', 'b'], events: ['a', 'b'], logged: ['a', 'b'] })
+  })
+
+  const addNote = (id, thenDo = () => {}) =>
+    company.transact(async (db) => {
+      await insert(db, id)
+      await company.recordEvent(noteAdded(id))
+      await thenDo(db)
+    })
+  const fail = () => Promise.reject(new Error('Failed'))
+  const only = (...ids) => ({ notes: ids, events: ids, logged: ids })
+
+  it.each([
+    ['throws', fail],
+    ['swallows a statement’s error', (db) => insert(db, null).catch(() => {})],
+  ])('keeps a nested call with its event, while a sibling beside it %s', async (_, misbehave) => {
+    const results = await company.transact(() =>
+      Promise.allSettled([addNote('a'), addNote('bad', misbehave), addNote('b')]),
+    )
+    expect(results.map(({ status }) => status)).toEqual(['fulfilled', 'rejected', 'fulfilled'])
+    expect(await stored()).toEqual(only('a', 'b'))
+  })
+
+  it('keeps the caller’s own statement, which it sent while a nested call was failing', async () => {
+    await company.transact(async (db) => {
+      const failing = addNote('bad', () => sleep(20).then(fail)).catch(() => {})
+      await sleep(5)
+      await Promise.all([insert(db, 'a'), company.recordEvent(noteAdded('a')), failing])
+    })
+    expect(await stored()).toEqual(only('a'))
+  })
+
+  it('commits only once a nested call that nobody awaits has ended', async () => {
+    await company.transact(async () => void addNote('a', () => sleep(20)))
+    expect(await stored()).toEqual(only('a'))
   })
 
   it('rejects a redirect that follows a change or an event, and passes on one that follows only reads', async () => {

@@ -2,14 +2,16 @@
 // clock at START. The exported variables always belong to the current test, so these tests cannot be concurrent.
 import { afterAll, beforeAll, beforeEach, describe } from 'vitest'
 import { appendEvents } from '@/lib/store/audit/event-queries'
+import { createDatabaseClock } from '@/lib/store/db/clock'
 import { recordVisits } from '@/lib/store/people/visits'
 import { createStore } from '@/lib/store/store'
 import { POSTGRES_URL } from '../../support/postgres'
-import { openDatabase } from '../../support/store'
+import { actor, openDatabase } from '../../support/store'
 import { identityOf, person } from '../../support/tokens'
 
 export const START = Date.UTC(2030, 0, 15, 12)
 export const [kim, lee] = [identityOf(person('kim')), identityOf(person('lee'))]
+export const admin = actor(kim)
 
 /** The store reads the time from here, and a test advances it. */
 export const clock = { now: START }
@@ -58,8 +60,9 @@ export const createInstance = () =>
   createStore({
     database,
     now: () => clock.now,
+    clock: createDatabaseClock(() => clock.now, true),
     onEvent: (event) => loggedEvents.push(event),
-    toChatMessage: ({ status, kind }) => ({ text: status ?? kind, isUrgent: false }),
+    toChatMessage: ({ status, kind }) => ({ text: status ?? kind, isUrgent: false, principals: [] }),
   })
 
 /** Returns the first column of a query's result. */

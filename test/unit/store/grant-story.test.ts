@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest'
 import { outcome } from '../../support/store'
 import {
+  admin,
   addEvents,
   describeOnEachDatabase,
   eventAt,
@@ -38,12 +39,12 @@ describeOnEachDatabase('a grant’s story', () => {
       revocation: null,
     })
 
-    await store.revoke(grant.id, kim)
+    await store.revoke(grant.id, admin)
     expect(await store.readGrantStory({ request: id })).toMatchObject({ revocation: { actor: kim.email } })
   })
 
   it('has no request for a direct grant, and is not found for an unknown id', async () => {
-    const grant = await store.grant(grantToLee(), kim)
+    const grant = await store.grant(grantToLee(), admin)
     expect(await store.readGrantStory({ grant: grant.id })).toMatchObject({
       request: null,
       grant,

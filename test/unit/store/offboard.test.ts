@@ -1,7 +1,9 @@
 import { expect, it } from 'vitest'
 import { parsePolicy } from '@/lib/policy/parse/parse-policy'
+import { actor } from '../../support/store'
 import { identityOf, person } from '../../support/tokens'
 import {
+  admin,
   clock,
   describeOnEachDatabase,
   grantedRoles,
@@ -16,25 +18,26 @@ import {
 
 const POLICY = parsePolicy(`version: 1
 roles:
-  admin: { allow: [{ email: [kim@example.com, ana@example.com, joe@example.com] }] }
+  admin:
+    allow: [{ email: [kim@example.com, ana@example.com, joe@example.com] }]
+    request: { allow: [{ email: sam@example.com }], approvals: 0 }
   billing: { request: { allow: [{ domain: example.com }], approvals: 2 } }`)
-const [ana, joe] = [identityOf(person('ana')), identityOf(person('joe'))]
+const [ana, joe, sam] = ['ana', 'joe', 'sam'].map((name) => identityOf(person(name)))
 
 async function visit(identity) {
   store.writeBuffer.add({ identity, groups: null, at: new Date((clock.now += 61_000)) })
   await store.writeBuffer.close(new Promise(() => undefined))
   clock.now += 1000
 }
-const offboard = (name, more) => store.offboard({ name, reason: 'Left', ...more }, kim)
+const offboard = (name, by = kim) => store.offboard({ name, reason: 'Left' }, actor(by, POLICY))
 const requestBilling = () =>
-  store.requests.create(POLICY, lee, [], { role: 'billing', reason: 'Why', minutes: 60 })
+  store.requests.create({ role: 'billing', reason: 'Why', minutes: 60 }, actor(lee, POLICY))
 const approve = ({ id }, identity) =>
-  store.requests.decide(POLICY, id, {
-    decision: 'approved',
-    comment: null,
-    approver: { identity, groups: [], grants: [] },
-    requester: { identity: lee, groups: [] },
-  })
+  store.requests.decide(
+    id,
+    { decision: 'approved', comment: null, requester: { identity: lee, groups: [] } },
+    actor(identity, POLICY),
+  )
 
 describeOnEachDatabase('offboarding', () => {
   it('withdraws the person’s approval of a request that is still pending', async () => {
@@ -50,13 +53,14 @@ describeOnEachDatabase('offboarding', () => {
   it('by a just-in-time admin is refused if it would reject a request or withdraw an approval', async () => {
     for (const identity of [ana, joe, lee]) await visit(identity)
     const request = await approve(await requestBilling(), ana)
+    await store.requests.create({ role: 'admin', reason: 'Outage', minutes: 30 }, actor(sam, POLICY))
     for (const { email } of [lee, ana]) {
-      await expect(offboard(email, { isByJustInTimeAdmin: true }), email).rejects.toMatchObject({
+      await expect(offboard(email, sam), email).rejects.toMatchObject({
         code: 'forbidden',
       })
     }
     expect(await store.requests.get(request.id)).toEqual(request)
-    expect(await offboard(joe.email, { isByJustInTimeAdmin: true })).toMatchObject({ closed: 0 })
+    expect(await offboard(joe.email, sam)).toMatchObject({ closed: 0 })
   })
 
   it('after a change of email leaves a grant that was made for the old email’s next holder', async () => {
@@ -64,9 +68,9 @@ describeOnEachDatabase('offboarding', () => {
       identityOf(person('j', { email: `${name}@example.com` })),
     )
     await visit(oak)
-    await store.grant(grantToLee({ to: { email: oak.email }, role: 'viewer' }), kim)
+    await store.grant(grantToLee({ to: { email: oak.email }, role: 'viewer' }), admin)
     await visit(elm)
-    await store.grant(grantToLee({ to: { email: oak.email } }), kim)
+    await store.grant(grantToLee({ to: { email: oak.email } }), admin)
     await visit(elm)
     expect(await offboard(elm.email)).toMatchObject({ revoked: 1 })
     expect(await grantedRoles(identityOf(person('next', { email: oak.email })))).toEqual(['auditor'])
@@ -75,7 +79,7 @@ describeOnEachDatabase('offboarding', () => {
   it('of an email does not touch the account that had it before', async () => {
     const nextHolder = identityOf(person('next', { email: lee.email }))
     await visit(lee)
-    await store.grant(grantToLee({ to: { subject: lee.subject } }), kim)
+    await store.grant(grantToLee({ to: { subject: lee.subject } }), admin)
     await visit(nextHolder)
     expect(await offboard(lee.email)).toMatchObject({
       revoked: 0,

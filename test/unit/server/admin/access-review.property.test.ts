@@ -10,6 +10,7 @@ import { requestableRoles } from '@/lib/policy/evaluate/request-eligibility'
 import { isRefusal } from '@/lib/refusal'
 import { readReview } from '@/lib/server/admin/access-review'
 import { createActivityRecorder } from '@/lib/server/runtime/activity-recorder'
+import { actor } from '../../../support/store'
 import { external, identityOf, person, workforce } from '../../../support/tokens'
 import {
   grantOf,
@@ -23,7 +24,7 @@ import { clock, describeOnEachDatabase, resetStore, store } from '../../store/fi
 
 const EMAILS = ['kim@example.com', 'lee@example.com', 'new@other.example']
 const GROUP = 'ops@example.com'
-const admin = identityOf(person('root'))
+const admin = actor(identityOf(person('root')))
 
 const saml = (x) => ({ email_verified: true, firebase: { sign_in_attributes: { x, y: '1' } } })
 /** Each function returns one account's claims while it has the given email. */
@@ -65,8 +66,8 @@ const groupsOf = ({ source, email }, members) =>
 function deploy(policy) {
   globalThis.iapAdminRuntime = { policy, store, settings: { groupsMode: 'direct' } }
   return createActivityRecorder({
-    writeBuffer: store.writeBuffer,
-    offboardingCount: () => 0,
+    store,
+    announceReturn() {},
     policyHash: 'p',
     policyGroups: policy.groups,
     groupSettings: 'direct',
@@ -126,7 +127,7 @@ afterAll(() => delete globalThis.iapAdminRuntime)
 describeOnEachDatabase('the access review', (kind) => {
   it('has a row or a broad rule for every identity that would get a role, after any history', async () => {
     const coveredBy = new Set()
-    // The review reads the real clock, and must agree with the store about the time.
+    // A role check reads the real clock, and must agree with the store about the time.
     const dateNow = vi.spyOn(Date, 'now').mockImplementation(() => clock.now)
     onTestFinished(() => dateNow.mockRestore())
     await fc.assert(

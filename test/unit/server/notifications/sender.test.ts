@@ -5,6 +5,7 @@ import { DEFAULT_DATABASE_KIND } from '../../../support/database'
 import { openDatabase } from '../../../support/store'
 
 const DELIVERED = { failure: null }
+const LATE_NOTE = /\nThis happened at .*/g
 
 describe('with a fake clock', () => {
   const MESSAGE = { messageIds: [1], text: 'Hello' }
@@ -66,8 +67,8 @@ describe('with the real outbox, the sender', () => {
    */
   async function send(texts, answer = () => DELIVERED) {
     await queue(texts.map((text) => ({ text, isUrgent: false })))
-    const outbox = createOutbox(opened.database)
-    const [posts, pauses, drops] = [[], [], []]
+    const outbox = createOutbox(opened.database, () => new Date())
+    const [posts, fullPosts, pauses, drops] = [[], [], [], []]
     const sender = createNotificationSender({
       outbox: {
         claim: outbox.claim,
@@ -77,15 +78,17 @@ describe('with the real outbox, the sender', () => {
         },
       },
       async post(text) {
-        posts.push(text)
-        return answer(text)
+        const textWithoutTimes = text.replaceAll(LATE_NOTE, '')
+        posts.push(textWithoutTimes)
+        fullPosts.push(text)
+        return answer(textWithoutTimes)
       },
       now: Date.now,
       onFailure() {},
-      onDrop: (text, reason) => drops.push({ text, reason }),
+      onDrop: (text, reason) => drops.push({ text: text.replace(LATE_NOTE, ''), reason }),
     })
     await sender.flush(Infinity)
-    return { posts, pauses, drops, status: sender.status() }
+    return { posts, fullPosts, pauses, drops, status: sender.status() }
   }
 
   const queue = (messages) => opened.database.run('write', (db) => queueMessages(db, messages))
@@ -147,6 +150,33 @@ describe('with the real outbox, the sender', () => {
     })
   })
 
+  const aboutSam = (text, more) => ({ text, isUrgent: false, principals: ['sam@example.com'], ...more })
+
+  it('keeps the order of the messages about one person, when the first has failed three times', async () => {
+    await queue([aboutSam('granted')])
+    await opened.execute('update iap_admin_notices set failures = 3')
+    await queue([aboutSam('revoked')])
+    expect((await send(['about somebody else'])).posts).toEqual(['about somebody else', 'granted', 'revoked'])
+  })
+
+  it('lets an urgent message take the earlier ones about its person along, under any of their names', async () => {
+    await opened.execute(`insert into people (subject, actor, search_text, identity, groups, first_seen_at, last_seen_at)
+      values ('id:sam', 'sam@example.com', '', '{}', '[]', now(), now())`)
+    await queue([
+      { text: 'other', isUrgent: false },
+      aboutSam('ended their access'),
+      aboutSam('BREAK-GLASS', { isUrgent: true, principals: ['id:sam'] }),
+    ])
+    expect((await send([])).posts).toEqual(['ended their access\n\nBREAK-GLASS\n\nother'])
+  })
+
+  it('says when it happened in a message that is late, and in no other', async () => {
+    await queue([{ text: 'late', isUrgent: false, createdAt: new Date('2020-03-04T05:06:07Z') }])
+    expect((await send(['prompt'])).fullPosts).toEqual([
+      'late\nThis happened at 2020-03-04 05:06 UTC.\n\nprompt',
+    ])
+  })
+
   const refusingPoison = (result) => (text) => (text.includes('poison') ? result : DELIVERED)
 
   it('keeps a refused message for later, shows the reason, and sends the next by itself', async () => {
@@ -154,6 +184,15 @@ describe('with the real outbox, the sender', () => {
     const { posts, drops, status } = await send(['poison', 'next'], answer)
     expect(posts.slice(0, 3)).toEqual(['poison\n\nnext', 'poison', 'next'])
     expect({ drops, status }).toMatchObject({ drops: [], status: { waiting: 1, failure: 'Bad text.' } })
+  })
+
+  it('holds back the later messages about the person of a refused one', async () => {
+    await queue([aboutSam('poison'), aboutSam('revoked')])
+    const { posts, status } = await send([], refusingPoison({ failure: 'Prohibited.', kind: 'refused' }))
+    expect({ posts, status }).toMatchObject({
+      posts: ['poison\n\nrevoked', 'poison'],
+      status: { waiting: 2 },
+    })
   })
 
   it('drops only the message whose own refusal is final, reports it, and shows the reason', async () => {

@@ -53,6 +53,12 @@ it('a message that Slack finds invalid has Slack’s reason, and is final', asyn
   })
 })
 
+it('a message that a Slack admin has prohibited may be tried again', async () => {
+  const { chat, post } = await setUp('slack')
+  chat.fault = [403, 'action_prohibited']
+  expect(await post()).toEqual({ failure: expect.stringContaining('action_prohibited'), kind: 'refused' })
+})
+
 it('a connection that is reset gives a failure, and no exception', async () => {
   const { chat, post } = await setUp('chat')
   chat.fault = 'reset'

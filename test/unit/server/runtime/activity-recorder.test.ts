@@ -8,10 +8,9 @@ afterEach(() => void vi.useRealTimers())
 it('records a person’s visit once a UTC day, and a denial once in ten minutes', async () => {
   const events = []
   const activity = createActivityRecorder({
-    writeBuffer: null,
+    store: null,
     policyHash: 'p',
     policyGroups: new Set(),
-    offboardingCount: () => 0,
     now: Date.now,
     onEvent: (event) => events.push(event),
   })

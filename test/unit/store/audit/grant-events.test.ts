@@ -10,7 +10,7 @@ import {
   START,
   store,
 } from '../fixtures'
-import { approve, createRequest, HOUR, MINUTE, sam } from '../requests/fixtures'
+import { approve, createRequest, HOUR, MINUTE, sam, withdraw } from '../requests/fixtures'
 
 /** Records that the person did something under a request's grant, and something else without it. */
 async function actUnder(request, { subject }, actor, at) {
@@ -28,7 +28,7 @@ describeOnEachDatabase('the break-glass filter', () => {
       breakGlassIds.push(request.id)
       // Sam is renamed while his grant is active.
       await actUnder(request, by, by === sam ? 'renamed@example.com' : by.email, clock.now + 20 * MINUTE)
-      if (i === 3) await store.requests.withdraw(request.id, by, {})
+      if (i === 3) await withdraw(by, request)
       const approved = await approve(kim, await createRequest(by))
       await actUnder(approved, by, by.email, clock.now + MINUTE)
     }

@@ -5,6 +5,7 @@ import { createStore } from '@/lib/store/store'
 import { createPostgresDatabase, lockTable, POSTGRES_URL, query, startRelay } from '../../../support/postgres'
 import { driverFor, outcome } from '../../../support/store'
 import {
+  admin,
   describeOnEachDatabase,
   driver,
   execute,
@@ -19,7 +20,7 @@ describeOnEachDatabase('the built-in migrations', () => {
     await execute('insert into iap_admin_versions values (999)')
     const older = createDatabase({ driver, onOutage() {} })
     const result = await outcome(
-      createStore({ database: older, now: Date.now, onEvent() {} }).grant(grantToLee(), kim),
+      createStore({ database: older, now: Date.now, onEvent() {} }).grant(grantToLee(), admin),
     )
     const removed = await execute('delete from iap_admin_versions where version = 999 returning version')
     expect(result).toBe('store_unavailable')

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest'
 import { identityOf } from '../../../support/tokens'
-import { describeOnEachDatabase, grantedRoles, grantToLee, store, visit } from '../fixtures'
+import { admin, describeOnEachDatabase, grantedRoles, grantToLee, store, visit } from '../fixtures'
 
 describeOnEachDatabase('the store', () => {
   it('accepts claims with null bytes, lone surrogates and a very long subject', async () => {
@@ -14,7 +14,10 @@ describeOnEachDatabase('the store', () => {
     })
     await visit(odd)
     expect(await grantedRoles(odd)).toEqual([])
-    await store.grant(grantToLee({ reason: 'a\0b' }), odd)
+    await store.grant(grantToLee({ reason: 'a\0b' }), {
+      ...admin,
+      identity: { ...odd, subject: admin.identity.subject },
+    })
     expect((await store.listPeople(undefined, { limit: 9 })).items).toHaveLength(1)
     expect(store.failure()).toBeNull()
   })

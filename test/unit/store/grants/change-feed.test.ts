@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest'
 import { identityOf, person } from '../../../support/tokens'
 import {
+  admin,
   clock,
   createInstance,
   database,
@@ -15,9 +16,9 @@ import {
 
 describeOnEachDatabase('the grant cache', () => {
   it('sees another instance’s revocation after 2 s', async () => {
-    const { id } = await store.grant(grantToLee(), kim)
+    const { id } = await store.grant(grantToLee(), admin)
     expect(await grantedRoles(lee)).toEqual(['auditor'])
-    await createInstance().revoke(id, kim)
+    await createInstance().revoke(id, admin)
     clock.now += 2000
     expect(await grantedRoles(lee)).toEqual([])
   })
@@ -28,7 +29,7 @@ describeOnEachDatabase('the grant cache', () => {
     ['given to somebody else', "update grants set email = 'other@example.com'", []],
     ['changed to another role', "update grants set role = 'viewer'", ['viewer']],
   ])('notices a grant that was %s with plain SQL', async (_, statement, roles) => {
-    await store.grant(grantToLee(), kim)
+    await store.grant(grantToLee(), admin)
     expect(await grantedRoles(lee)).toEqual(['auditor'])
     await execute(statement)
     clock.now += 2000
@@ -36,7 +37,7 @@ describeOnEachDatabase('the grant cache', () => {
   })
 
   it('notices a restored backup whose changes have the same numbers', async () => {
-    await store.grant(grantToLee(), kim)
+    await store.grant(grantToLee(), admin)
     expect(await grantedRoles(lee)).toEqual(['auditor'])
     await database.run('write', (_, script) =>
       script(`alter table grants disable trigger user; delete from grants; alter table grants enable trigger user;
@@ -47,7 +48,7 @@ describeOnEachDatabase('the grant cache', () => {
   })
 
   it('reads all of 11,000 grants that were inserted with plain SQL', async () => {
-    await store.grant(grantToLee(), kim)
+    await store.grant(grantToLee(), admin)
     expect(await grantedRoles(lee)).toEqual(['auditor'])
     await execute(`insert into grants (email, role, reason, granted_by, created_at)
       select 'p' || i || '@example.com', 'viewer', '', '', now() from generate_series(1, 11000) i`)

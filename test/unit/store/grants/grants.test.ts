@@ -1,7 +1,8 @@
 import { expect, it } from 'vitest'
-import { outcome } from '../../../support/store'
+import { actor, outcome } from '../../../support/store'
 import { external, identityOf, workforce } from '../../../support/tokens'
 import {
+  admin,
   clock,
   describeOnEachDatabase,
   grantedRoles,
@@ -17,26 +18,26 @@ import {
 describeOnEachDatabase('a grant', () => {
   it('to an email needs that email to be verified, and one to a subject does not', async () => {
     const unverified = identityOf(external('lee@example.com'))
-    await store.grant(grantToLee(), kim)
-    await store.grant(grantToLee({ to: { subject: unverified.subject }, role: 'viewer' }), kim)
+    await store.grant(grantToLee(), admin)
+    await store.grant(grantToLee({ to: { subject: unverified.subject }, role: 'viewer' }), admin)
     expect(await grantedRoles(unverified)).toEqual(['viewer'])
     expect(await grantedRoles(lee)).toEqual(['auditor'])
   })
 
   it('ends at its expiry, after which it can be given again', async () => {
-    await store.grant(grantToLee({ expiresAt: new Date(START + 1000) }), kim)
+    await store.grant(grantToLee({ expiresAt: new Date(START + 1000) }), admin)
     expect(await grantedRoles(lee)).toEqual(['auditor'])
     clock.now += 1000
     expect(await grantedRoles(lee)).toEqual([])
     expect((await store.listGrants({ limit: 10 })).items).toEqual([])
-    expect(await outcome(store.grant(grantToLee(), kim))).toBe('done')
+    expect(await outcome(store.grant(grantToLee(), admin))).toBe('done')
   })
 
   it('can be given to a workforce principal, but not by that principal', async () => {
     const noor = identityOf(workforce('staff', 'noor'))
     const request = grantToLee({ to: { subject: noor.principal } })
-    expect(await outcome(store.grant(request, noor))).toBe('forbidden')
-    await store.grant(request, kim)
+    expect(await outcome(store.grant(request, actor(noor)))).toBe('forbidden')
+    await store.grant(request, admin)
     expect(await grantedRoles(noor)).toEqual(['auditor'])
     expect(await grantedRoles(identityOf(workforce('staff', 'other')))).toEqual([])
     await visit(noor)
@@ -45,7 +46,7 @@ describeOnEachDatabase('a grant', () => {
 
   it('is created once when ten identical ones arrive together', async () => {
     const outcomes = await Promise.all(
-      Array.from({ length: 10 }, () => outcome(store.grant(grantToLee(), kim))),
+      Array.from({ length: 10 }, () => outcome(store.grant(grantToLee(), admin))),
     )
     expect(outcomes.sort()).toEqual([...Array(9).fill('conflict'), 'done'])
     expect(await listEvents()).toHaveLength(1)
@@ -59,7 +60,7 @@ describeOnEachDatabase('a grant', () => {
       { subject: kim.subject },
       { subject: secondAccount.subject },
     ]) {
-      expect(await outcome(store.grant(grantToLee({ to }), kim)), JSON.stringify(to)).toBe('forbidden')
+      expect(await outcome(store.grant(grantToLee({ to }), admin)), JSON.stringify(to)).toBe('forbidden')
     }
   })
 })

@@ -1,7 +1,7 @@
 // A policy with roles that can be requested, and short forms of the calls that the tests of requests make.
 import { decide, heldRolesOf } from '@/lib/policy/evaluate/decide'
-import { findJustInTimeGrant } from '@/lib/policy/evaluate/request-eligibility'
 import { parsePolicy } from '@/lib/policy/parse/parse-policy'
+import { actor } from '../../../support/store'
 import { external, identityOf, person } from '../../../support/tokens'
 import { clock, store } from '../fixtures'
 
@@ -25,7 +25,7 @@ export const policyWith = (more = {}, deny = []) =>
     }),
   )
 
-const POLICY = policyWith()
+export const POLICY = policyWith()
 export const [joe, sam] = ['joe', 'sam'].map((name) => identityOf(person(name)))
 /** A second account of Kim’s, with the same email. */
 export const kimElsewhere = identityOf(external('Kim@example.com', { email_verified: true }))
@@ -39,29 +39,17 @@ export const personOf = async (identity) => ({
 export const heldRoles = async (identity) => heldRolesOf(decide(POLICY, await personOf(identity)))
 
 export const createRequest = (by, role = 'auditor', minutes = 30, policy = POLICY) =>
-  store.requests.create(policy, by, [], { role, minutes, reason: 'Why' })
+  store.requests.create({ role, minutes, reason: 'Why' }, actor(by, policy))
 
 export async function approve(by, { id }, { decision = 'approved', policy = POLICY, on = store } = {}) {
   const requester = { identity: (await store.requests.getWithRequester(id)).identity, groups: [] }
-  return on.requests.decide(policy, id, {
-    decision,
-    comment: null,
-    approver: await personOf(by),
-    requester,
-  })
+  return on.requests.decide(id, { decision, comment: null, requester }, actor(by, policy))
 }
 
-export const grantAdmin = async (by, to, expiresAt) =>
-  store.grant(
-    {
-      to: { email: to.email },
-      role: 'admin',
-      reason: 'Why',
-      expiresAt,
-      parentGrantId: findJustInTimeGrant(POLICY, await personOf(by), 'admin')?.id,
-    },
-    by,
-  )
+export const withdraw = (by, { id }, on = store) => on.requests.withdraw(id, actor(by, POLICY))
+
+export const grantAdmin = (by, to, expiresAt) =>
+  store.grant({ to: { email: to.email }, role: 'admin', reason: 'Why', expiresAt }, actor(by, POLICY))
 
 export const requestsOf = async ({ subject }) =>
   (await store.requests.listByRequester([subject], { limit: 200 })).items

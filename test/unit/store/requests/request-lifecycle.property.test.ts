@@ -14,6 +14,7 @@ import {
   MINUTE,
   personOf,
   sam,
+  withdraw,
 } from './fixtures'
 
 describeOnEachDatabase('a random sequence of requests and decisions', (kind) => {
@@ -80,7 +81,7 @@ describeOnEachDatabase('a random sequence of requests and decisions', (kind) => 
               await attempt(grantAdmin(by, by === sam ? lee : sam, a && new Date(clock.now + a * MINUTE)))
             }
           } else if (request && what === 'withdraw') {
-            await attempt(store.requests.withdraw(request.id, by), () => (request.isClosed = true))
+            await attempt(withdraw(by, request), () => (request.isClosed = true))
           } else if (request) {
             await attempt(approve(by, request, { decision: what }), () => {
               const email = by.email.toLowerCase()

@@ -24,6 +24,7 @@ import {
   policyWith,
   requestsOf,
   sam,
+  withdraw,
 } from './fixtures'
 
 describeOnEachDatabase('an access request', (kind) => {
@@ -57,7 +58,7 @@ describeOnEachDatabase('an access request', (kind) => {
     expect(await requestsOf(sam)).toMatchObject([{ status: 'lapsed' }])
     expect(await store.requests.countAwaiting(kim, ['auditor'])).toBe(0)
     expect(await outcome(approve(kim, request))).toBe('conflict')
-    expect(await outcome(store.requests.withdraw(request.id, sam))).toBe('conflict')
+    expect(await outcome(withdraw(sam, request))).toBe('conflict')
     expect(await outcome(createRequest(sam))).toBe('done')
   })
 
@@ -106,8 +107,8 @@ describeOnEachDatabase('an access request', (kind) => {
     clock.now += 20 * MINUTE
     expect(await heldRoles(sam)).toEqual(['auditor', 'viewer'])
     expect((await store.listGrants({ limit: 9 })).items).toHaveLength(1)
-    expect(await outcome(store.requests.withdraw(second.id, kim))).toBe('forbidden')
-    expect(await store.requests.withdraw(second.id, sam)).toMatchObject({
+    expect(await outcome(withdraw(kim, second))).toBe('forbidden')
+    expect(await withdraw(sam, second)).toMatchObject({
       status: 'withdrawn',
       expiresAt: new Date(clock.now).toISOString(),
     })
@@ -120,7 +121,7 @@ describeOnEachDatabase('an access request', (kind) => {
   ])('ends both requested grants of a role when the %s one is withdrawn', async (_, index) => {
     const requests = [await createRequest(sam, 'emergency', 30), await createRequest(sam, 'emergency', 5)]
     await Promise.all([createRequest(lee, 'emergency'), approve(kim, await createRequest(sam))])
-    await store.requests.withdraw(requests[index].id, sam)
+    await withdraw(sam, requests[index])
     expect(await heldRoles(sam)).toEqual(['auditor', 'viewer'])
     expect(await heldRoles(lee)).toEqual(['emergency'])
     expect((await requestsOf(sam)).filter(({ status }) => status === 'withdrawn')).toHaveLength(2)
@@ -147,7 +148,7 @@ describeOnEachDatabase('an access request', (kind) => {
     clock.now += MINUTE
     const longer = await approve(kim, await createRequest(sam, 'admin', 60))
     expect(await heldRoles(lee)).toContain('admin')
-    await store.requests.withdraw(longer.id, sam)
+    await withdraw(sam, longer)
     expect(await heldRoles(sam)).toEqual([])
     expect(await heldRoles(lee)).toEqual([])
   })
@@ -176,7 +177,7 @@ describeOnEachDatabase('an access request', (kind) => {
           approve(kim, first),
           approve(joe, first, { on: createInstance() }),
           approve(kim, second),
-          createInstance().requests.withdraw(second.id, lee),
+          withdraw(lee, second, createInstance()),
         ].map(outcome),
       )
       clock.now += 1000

@@ -1,9 +1,8 @@
-import { requireRole, route } from '@/lib/server/access'
-import { announceInBatch } from '@/lib/server/admin/announce'
-import { getStore } from '@/lib/server/runtime/runtime'
+import { getAccess, requireRole, route } from '@/lib/server/access'
+import { revokeGrant } from '@/lib/server/admin/grants'
 
 export const DELETE = route(async (_, { params }: { params: Promise<{ id: string }> }) => {
-  const admin = await requireRole('admin')
-  await announceInBatch(getStore().revoke((await params).id, admin))
+  await requireRole('admin')
+  await revokeGrant((await params).id, await getAccess())
   return new Response(null, { status: 204 })
 })

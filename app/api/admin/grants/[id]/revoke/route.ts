@@ -1,4 +1,4 @@
-import { requireRole, route } from '@/lib/server/access'
+import { getAccess, requireRole, route } from '@/lib/server/access'
 import { previewRevocation, revokeWithReason } from '@/lib/server/admin/grants'
 
 export const GET = route(async (_, { params }: { params: Promise<{ id: string }> }) => {
@@ -7,7 +7,7 @@ export const GET = route(async (_, { params }: { params: Promise<{ id: string }>
 })
 
 export const POST = route(async (request, { params }: { params: Promise<{ id: string }> }) => {
-  const admin = await requireRole('admin')
-  await revokeWithReason((await params).id, request, admin)
+  await requireRole('admin')
+  await revokeWithReason((await params).id, request, await getAccess())
   return new Response(null, { status: 204 })
 })
