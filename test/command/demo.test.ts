@@ -20,7 +20,7 @@ it('demo has sample history and a readable log, ignores the shell’s database, 
     DATABASE_URL: `postgres://${shellDatabase.host}/real`,
   })
   const [, url] = await demo.printed(/Open (\S+)/)
-  expect((await (await fetchAsKim(url, '/api/admin/status')).json()).database).toEqual({
+  expect((await (await fetchAsKim(url, '/api/admin/status')).json()).database).toMatchObject({
     kind: 'pglite',
     failure: null,
   })

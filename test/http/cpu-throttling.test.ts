@@ -1,4 +1,5 @@
 // Cloud Run gives an instance no CPU between requests, and then stops it. SIGSTOP stands in for the first.
+import { once } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, it } from 'vitest'
 import { startApp } from '../support/app'
@@ -11,6 +12,13 @@ async function start(t, env, options) {
   const app = await startApp({ IAP_ADMINS: 'kim@example.com', ...env }, options)
   t.onTestFinished(() => app.stop('SIGKILL'))
   return app
+}
+
+/** Kills the app 2 s after SIGTERM. The timer is in the app, so it keeps its order with the app's own timers. */
+const KILL_PRELOAD = `process.on('SIGTERM', () => setTimeout(() => process.kill(process.pid, 'SIGKILL'), 2000))`
+const APP_ENGINE = {
+  GAE_APPLICATION: 'e~demo',
+  NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(KILL_PRELOAD)}`,
 }
 
 const storedEvents = async (url) =>
@@ -73,6 +81,27 @@ describe.skipIf(!POSTGRES_URL).concurrent('with PostgreSQL', () => {
       'person.seen lee@example.com',
     ])
     t.expect(app.stdout).not.toMatch(/writes_dropped|policy_not_recorded/)
+  })
+
+  it('on App Engine, the shutdown logs what it drops in time, although a request and the database hang', async (t) => {
+    const relay = await startRelay(await createPostgresDatabase())
+    t.onTestFinished(relay.close)
+    const app = await start(t, { ...APP_ENGINE, DATABASE_URL: relay.url })
+    relay.set('hang')
+    await app.roles(person('ana'))
+    const headers = { expect: '100-continue', 'content-length': '15' }
+    const { outgoing, answer } = app.open('/api/admin/explain', {
+      as: person('kim'),
+      method: 'POST',
+      headers,
+    })
+    const cutOff = answer.catch((error) => error.code)
+    await once(outgoing, 'continue')
+    t.expect(await app.stop('SIGTERM')).toBe(0)
+    t.expect(await cutOff).toBe('ECONNRESET')
+    t.expect(app.logs().filter(({ code }) => code === 'writes_dropped')).toMatchObject([
+      { events: t.expect.arrayContaining([t.expect.objectContaining({ actor: 'ana@example.com' })]) },
+    ])
   })
 
   it('a shutdown during an outage logs what it has to drop', async (t) => {

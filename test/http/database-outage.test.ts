@@ -4,7 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, it } from 'vitest'
 import { startApp } from '../support/app'
 import { startChat } from '../support/chat'
-import { createPostgresDatabase, POSTGRES_URL, startRelay } from '../support/postgres'
+import { MOVABLE_CLOCK, skipFiveSeconds } from '../support/clock'
+import { createPostgresDatabase, POSTGRES_URL, query, startRelay } from '../support/postgres'
 import { scratchFolder } from '../support/servers'
 import { person } from '../support/tokens'
 import { BREAK_GLASS_POLICY, olu, startWithDatabase } from './fixtures'
@@ -62,7 +63,56 @@ async function expectOutageResponses(t, app) {
   t.expect((await app.request('/api/admin/status', { as: kim })).json.database.failure).toBeTypeOf('string')
 }
 
+/** Makes every change of a row fail as on a full disk, until the function `disk_full` is dropped. */
+const FILL_DISK = `
+  create function disk_full() returns trigger language plpgsql as
+    $$ begin raise 'No space left on device' using errcode = '53100'; end $$;
+  do $$ declare name text; begin
+    for name in select tablename from pg_tables where schemaname = current_schema loop
+      execute format('create trigger disk_full before insert or update or delete on %I
+        for each row execute function disk_full()', name);
+    end loop;
+  end $$`
+
 describe.concurrent('the app', () => {
+  it.skipIf(!POSTGRES_URL)(
+    'shows and logs a full disk, and “Check now” finds its start and its end',
+    async (t) => {
+      const url = await createPostgresDatabase()
+      const app = await startWithDatabase(POLICY, {
+        ...MOVABLE_CLOCK,
+        DATABASE_URL: url,
+        IAP_ADMINS: 'kim@example.com',
+      })
+      t.onTestFinished(app.close)
+      const check = async () => (await app.post('/api/admin/status/check', {})).json
+      const failing = {
+        summary: { state: 'failing', text: 'Database writes are failing.' },
+        database: { failure: null, writeFailure: 'No space left on device' },
+      }
+      await app.visit(kim)
+      await query(url, FILL_DISK)
+      t.expect(await check()).toMatchObject(failing)
+      await query(url, 'drop function disk_full cascade')
+      await skipFiveSeconds(app)
+      t.expect((await check()).database).toMatchObject({
+        writeFailure: null,
+        lastFailure: { cause: 'No space left on device' },
+      })
+      t.expect((await query(url, "select from audit_events where action = 'iap:probe'")).rowCount).toBe(0)
+
+      await query(url, FILL_DISK)
+      const failedWrites = () => app.logs().filter(({ code }) => code === 'database_write_failed')
+      const countBeforeVisit = failedWrites().length
+      t.expect((await app.request('/api/me', { as: lee })).status).toBe(200)
+      await t.expect.poll(() => failedWrites().length).toBeGreaterThan(countBeforeVisit)
+      t.expect(failedWrites().at(-1)).toMatchObject({ severity: 'ERROR', sqlState: '53100' })
+      t.expect(await app.get('status')).toMatchObject(failing)
+      t.expect((await grantViewerToLee(app)).code).toBe('store_unavailable')
+      t.expect((await app.page('/admin', kim)).text).toMatch(/Writes are failing.*No space left on device/)
+    },
+  )
+
   it.for([
     ['is down', 'down'],
     ['hangs', 'hang'],

@@ -61,3 +61,14 @@ it('a failed lookup gives 503 only where a group could help, and the remedy is s
   expect(app.logs().find(({ severity }) => severity === 'ERROR')['@type']).toMatch(/\.ReportedErrorEvent$/)
   expect(app.stdout).not.toContain('secret-token')
 })
+
+it('“Check now” finds that lookups have recovered, although the viewer’s own groups are cached', async () => {
+  const as = person('ana')
+  groupsAnswer = () => [500, '']
+  await app.roles(person('bo'))
+  groupsAnswer = () => [200, {}]
+  expect((await app.request('/api/admin/status', { as })).json.groups.isFailing).toBe(true)
+  const { groups } = (await app.request('/api/admin/status/check', { as, body: {} })).json
+  expect(groups).toMatchObject({ isFailing: false, checkedAt: groups.lastSuccessAt })
+  expect(await app.roles(as), 'the check leaves the cache alone').toContain('auditor')
+})

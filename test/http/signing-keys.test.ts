@@ -69,6 +69,28 @@ it('the keys rotate without a restart, and a cached token of a removed key is re
   expect(app.keys.requests).toHaveLength(2)
 })
 
+it('“Check now” finds a failing key server while the cached keys are fresh, and cannot flood it', async () => {
+  const app = await start(MOVABLE_CLOCK)
+  const as = person('kim')
+  const check = async () => (await app.request('/api/admin/status/check', { as, body: {} })).json
+  const healthyAnswer = app.keys.answer
+  app.keys.answer = () => [500, '']
+  const before = (await app.request('/api/admin/status', { as })).json
+  expect(before.keys).toMatchObject({ failure: null, checkedAt: expect.any(String) })
+  expect((await app.request('/api/admin/status/check', { as: person('lee'), body: {} })).status).toBe(403)
+  expect(app.keys.requests).toHaveLength(1)
+
+  for (const { summary, keys } of await Promise.all(Array.from({ length: 10 }, check))) {
+    expect(summary).toEqual({ state: 'failing', text: 'The signing keys cannot be refreshed.' })
+    expect(Date.parse(keys.checkedAt)).toBeGreaterThan(Date.parse(before.keys.checkedAt))
+  }
+  expect(app.keys.requests).toHaveLength(2)
+
+  app.keys.answer = healthyAnswer
+  await skipFiveSeconds(app)
+  expect((await check()).keys.failure).toBeNull()
+})
+
 it('500 unknown key ids cause few fetches and few log lines, and the lines count them all', async () => {
   const began = Date.now()
   const app = await start()

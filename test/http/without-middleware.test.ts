@@ -21,6 +21,7 @@ const forged = createKey(app.key.kid).sign(person('kim'))
 const DATA = new RegExp(`kim@example|${AUDIENCE}|${app.key.kid}|needs a database`)
 const ADMIN_API = [
   ['GET', '/api/admin/status'],
+  ['POST', '/api/admin/status/check'],
   ['POST', '/api/admin/explain'],
   ['GET', '/api/admin/people'],
   ['GET', '/api/admin/grants'],

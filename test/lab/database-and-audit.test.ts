@@ -79,7 +79,11 @@ describe('the company’s events', () => {
     expect((await get('audit?target=lost')).events).toEqual([])
     expect(loggedEvents(app, 'kept')).toHaveLength(1)
     expect(loggedEvents(app, 'lost')).toEqual([])
-    expect((await get('status')).database).toEqual({ kind: DEFAULT_DATABASE_KIND, failure: null })
+    expect((await get('status')).database).toMatchObject({
+      kind: DEFAULT_DATABASE_KIND,
+      failure: null,
+      lastFailure: null,
+    })
   })
 })
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { external, person } from '../../support/tokens'
+import { external, identityOf, person } from '../../support/tokens'
 import { inSecurity, SECURITY, setUpGroups } from './group-lookup'
 
 it.each([
@@ -32,4 +32,15 @@ it('counts the two minutes from the question, even if the answer is read after a
   await lookUp()
   await lookUp()
   expect(api.requests).toHaveLength(2)
+})
+
+it('probes with an earlier email if the caller cannot be looked up', async () => {
+  const { groups, lookUp, api } = await setUpGroups(inSecurity)
+  const caller = identityOf(external('sam@example.com', { email_verified: true }))
+  await groups.probe(caller)
+  expect(groups.status().checkedAt).toBeNull()
+  await lookUp()
+  await groups.probe(caller)
+  const queries = api.requests.map(({ url }) => url.searchParams.get('query'))
+  expect(queries).toEqual(Array(2).fill(expect.stringContaining('ana@example.com')))
 })

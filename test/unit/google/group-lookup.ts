@@ -40,6 +40,7 @@ export async function setUpGroups(
     metadata,
     clock,
     elapse,
+    groups,
     lookUp: (claims = person('ana')) => groups.lookUp(identityOf(claims)),
   }
 }

@@ -91,6 +91,30 @@ describe('the key cache', () => {
     })
   })
 
+  it('says that the fetch is failing if a key rotates while the server is down, and then finds the key', async () => {
+    const { find, keys, server, clock } = await setUp()
+    await find('first')
+    server.answer = () => [500, '']
+    clock.seconds = 5
+    await expect(keys.getOrFetch('second')).rejects.toMatchObject({
+      code: 'keys_unavailable',
+      message: expect.stringContaining('fetching the current keys is failing'),
+    })
+    expect(await find('first')).toBe('found')
+    server.answer = serving(first, second)
+    clock.seconds = 10
+    expect([await find('second'), await find('invented')]).toEqual(['found', 'unknown_key'])
+  })
+
+  it('keeps the planned refresh, however many early fetches have failed', async () => {
+    const { find, keys, server, clock } = await setUp()
+    await find('first')
+    server.answer = () => [500, '']
+    for (clock.seconds = 50; clock.seconds < 100; clock.seconds += 5) await keys.refresh()
+    server.answer = serving(second)
+    expect(await find('first')).toBe('unknown_key')
+  })
+
   it('backs off while refreshes fail', async () => {
     const { find, server, clock, attempts } = await setUp()
     await find('first')
