@@ -80,10 +80,8 @@ const isRefusedForGood = sql`(${notifications.refusal} is not null and ${notific
 const isDayOld = lt(notifications.createdAt, sql`now() - interval '24 hours'`)
 
 export async function queueMessages(db: Db, messages: readonly ChatMessage[]): Promise<void> {
-  if (messages.length > 0)
-    await db
-      .insert(notifications)
-      .values(messages.map(({ createdAt, ...message }) => ({ ...sanitize(message), createdAt })))
+  const rows = messages.map(({ createdAt, ...message }) => ({ ...sanitize(message), createdAt }))
+  if (rows.length > 0) await db.insert(notifications).values(rows)
 }
 
 export function createOutbox(database: Database, currentDate: () => Date): Outbox {

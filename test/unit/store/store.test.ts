@@ -6,7 +6,6 @@ import {
   execute,
   grantedRoles,
   grantToLee,
-  kim,
   lee,
   listEvents,
   loggedEvents,

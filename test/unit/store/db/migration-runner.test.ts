@@ -10,7 +10,6 @@ import {
   driver,
   execute,
   grantToLee,
-  kim,
   listEvents,
   selectColumn,
 } from '../fixtures'

@@ -9,7 +9,6 @@ import {
   execute,
   grantedRoles,
   grantToLee,
-  kim,
   lee,
   store,
 } from '../fixtures'

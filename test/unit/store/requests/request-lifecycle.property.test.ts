@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { expect, it } from 'vitest'
 import { POSTGRES_URL } from '../../../support/postgres'
 import { outcome } from '../../../support/store'
-import { clock, describeOnEachDatabase, kim, lee, resetStore, store } from '../fixtures'
+import { clock, describeOnEachDatabase, kim, lee, resetStore } from '../fixtures'
 import {
   approve,
   createRequest,
