@@ -68,7 +68,7 @@ export async function build() {
   const options = { absWorkingDir: ROOT, bundle: true, platform: 'node', format: 'esm', packages: 'external' }
   await esbuild.build({ ...options, entryPoints: ['server.ts'], outfile: join(app, 'server.js') })
   const worker = {
-    entryPoints: ['lib/server/admin/policy-worker.ts'],
+    entryPoints: ['lib/server/admin/policy/policy-worker.ts'],
     outfile: join(app, 'policy-worker.cjs'),
   }
   await esbuild.build({ ...options, ...worker, format: 'cjs', packages: 'bundle', minify: true })

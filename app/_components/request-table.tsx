@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
 import { durationInWords } from '@/lib/policy/model/duration'
-import type { DisplayNames } from '@/lib/server/admin/display-names'
+import type { DisplayNames } from '@/lib/server/admin/shared/display-names'
 import type { AccessRequest } from '@/lib/store/model/access-request'
 import { EventsLink } from './events-link'
 import { Badge, RoleBadge, type Tone } from './notice'

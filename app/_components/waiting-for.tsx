@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import type { RoleOption } from '@/lib/server/admin/role-options'
+import type { RoleOption } from '@/lib/server/admin/requests/role-options'
 import type { AccessRequest } from '@/lib/store/model/access-request'
 import { Literal, Text } from './text'
 

@@ -3,7 +3,7 @@
 import { useEffect, useRef, type ReactNode } from 'react'
 import { openDialog } from '@/lib/client/overlays'
 import { useMyRequests } from '@/lib/client/use-my-requests'
-import type { RoleOption } from '@/lib/server/admin/role-options'
+import type { RoleOption } from '@/lib/server/admin/requests/role-options'
 import { PageHeader } from '../_components/blocks'
 import { Notice } from '../_components/notice'
 import { PagedList } from '../_components/paged-list'

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import type { Status } from '@/lib/server/admin/status'
+import type { Status } from '@/lib/server/admin/status/status'
 import { AudienceParts } from '../_components/audience-parts'
 import { Card, Facts } from '../_components/blocks'
 import { Table } from '../_components/table'

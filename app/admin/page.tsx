@@ -1,7 +1,7 @@
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { getAccess, requireRole } from '@/lib/server/access'
-import { readStatus } from '@/lib/server/admin/status'
+import { readStatus } from '@/lib/server/admin/status/status'
 import { PageHeader } from '../_components/blocks'
 import { LiveStatus } from './live-status'
 

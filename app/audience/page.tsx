@@ -1,7 +1,7 @@
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { getAccess } from '@/lib/server/access'
-import { readAudiences } from '@/lib/server/admin/status'
+import { readAudiences } from '@/lib/server/admin/status/status'
 import { AudienceParts } from '../_components/audience-parts'
 import { Card, Columns, PageHeader } from '../_components/blocks'
 import { Badge } from '../_components/notice'

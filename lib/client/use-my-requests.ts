@@ -1,7 +1,7 @@
 import { useRouter } from 'next/navigation'
 import { useEffect, useRef, useState } from 'react'
 import { useSWRConfig } from 'swr'
-import type { DisplayNames } from '../server/admin/display-names'
+import type { DisplayNames } from '../server/admin/shared/display-names'
 import type { AccessRequest } from '../store/model/access-request'
 import { usePagedList, type PagedListState } from './use-paged-list'
 

@@ -1,7 +1,7 @@
 import Link from 'next/link'
 import { Fragment, type ReactNode } from 'react'
 import { durationInWords } from '@/lib/policy/model/duration'
-import type { DisplayNames } from '@/lib/server/admin/display-names'
+import type { DisplayNames } from '@/lib/server/admin/shared/display-names'
 import type { StoredEvent } from '@/lib/store/audit/event-queries'
 import { isBuiltInAction, type EventDetail } from '@/lib/store/model/audit-event'
 import type { Attempt } from '@/lib/store/model/refused-change'

@@ -1,6 +1,6 @@
 import { ChevronDown } from 'lucide-react'
 import { useState, type ReactNode } from 'react'
-import type { EventsResponse } from '@/lib/server/admin/audit-trail'
+import type { EventsResponse } from '@/lib/server/admin/audit/audit-trail'
 import { Empty } from '../../_components/blocks'
 import { Time } from '../../_components/time'
 import { EventDetails } from './event-details'

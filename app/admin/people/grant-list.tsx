@@ -2,7 +2,7 @@
 
 import type { ReactNode } from 'react'
 import { usePagedList } from '@/lib/client/use-paged-list'
-import type { DisplayNames } from '@/lib/server/admin/display-names'
+import type { DisplayNames } from '@/lib/server/admin/shared/display-names'
 import type { Grant } from '@/lib/store/model/grant'
 import { PagedList } from '../../_components/paged-list'
 import { GrantTable } from './grant-table'

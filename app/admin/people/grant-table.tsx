@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import type { DisplayNames } from '@/lib/server/admin/display-names'
+import type { DisplayNames } from '@/lib/server/admin/shared/display-names'
 import type { Grant } from '@/lib/store/model/grant'
 import { EventsLink } from '../../_components/events-link'
 import { Badge, Badges, RoleBadge } from '../../_components/notice'

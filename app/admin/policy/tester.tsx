@@ -6,7 +6,7 @@ import { readFormFields } from '@/lib/client/form-fields'
 import { request, type RequestError } from '@/lib/client/request'
 
 import type { Person } from '@/lib/policy/evaluate/decide'
-import type { TesterResponse } from '@/lib/server/admin/policy-tester'
+import type { TesterResponse } from '@/lib/server/admin/policy/policy-tester'
 import { Card, Columns, Empty, Facts, Row, Stack } from '../../_components/blocks'
 import { Failure } from '../../_components/failure'
 import { Field } from '../../_components/field'

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import { readCurrentReview } from '@/lib/server/admin/completed-reviews'
+import { readCurrentReview } from '@/lib/server/admin/review/completed-reviews'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 import { Notice } from '../../_components/notice'
 import { CompleteButton } from './complete-button'

@@ -1,5 +1,5 @@
 import { getAccess, route } from '@/lib/server/access'
-import { requestRole, listRequests } from '@/lib/server/admin/access-requests'
+import { requestRole, listRequests } from '@/lib/server/admin/requests/access-requests'
 
 export const GET = route(async (request) => {
   const access = await getAccess()

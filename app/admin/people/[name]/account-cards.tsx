@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
 import { splitAccessLevel } from '@/lib/iap/access-level'
-import type { PersonResponse } from '@/lib/server/admin/people'
+import type { PersonResponse } from '@/lib/server/admin/people/people'
 import { Card, Columns, Facts } from '../../../_components/blocks'
 import { FlagBadges, StandingBadge } from '../../../_components/entitlement-badges'
 import { Id } from '../../../_components/id'

@@ -1,7 +1,7 @@
 import { UserMinus } from 'lucide-react'
 import type { ReactNode } from 'react'
 import { openDialog, showToast } from '@/lib/client/overlays'
-import type { OffboardingResponse } from '@/lib/server/admin/people'
+import type { OffboardingResponse } from '@/lib/server/admin/people/people'
 import { DialogButton, ResultDialog } from '../../../_components/dialog'
 import { FormDialog, ReasonField } from '../../../_components/form-dialog'
 import { Notice, RoleBadges } from '../../../_components/notice'

@@ -1,7 +1,7 @@
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { requireRole } from '@/lib/server/access'
-import { directGrantLimits } from '@/lib/server/admin/grants'
+import { directGrantLimits } from '@/lib/server/admin/people/grants'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 import { decodeIfValid } from '@/lib/util/route-pattern'
 import { PageHeader } from '../../../_components/blocks'

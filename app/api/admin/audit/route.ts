@@ -1,6 +1,6 @@
 import { requireRole, route } from '@/lib/server/access'
-import { parseAuditQuery } from '@/lib/server/admin/audit-query'
-import { exportEvents, listEvents } from '@/lib/server/admin/audit-trail'
+import { parseAuditQuery } from '@/lib/server/admin/audit/audit-query'
+import { exportEvents, listEvents } from '@/lib/server/admin/audit/audit-trail'
 
 export const GET = route(async (request) => {
   const auditor = await requireRole('auditor')

@@ -1,5 +1,5 @@
 import { requireRole, route } from '@/lib/server/access'
-import { testPolicy } from '@/lib/server/admin/policy-tester'
+import { testPolicy } from '@/lib/server/admin/policy/policy-tester'
 
 export const POST = route(async (request) => {
   await requireRole('auditor')

@@ -1,8 +1,8 @@
 import * as z from 'zod'
 import { getAccess, requireRole, route } from '@/lib/server/access'
-import { findNamesField, peopleInGrants } from '@/lib/server/admin/display-names'
-import { grantRole } from '@/lib/server/admin/grants'
-import { pagingFields, parseQuery } from '@/lib/server/admin/parse-input'
+import { grantRole } from '@/lib/server/admin/people/grants'
+import { findNamesField, peopleInGrants } from '@/lib/server/admin/shared/display-names'
+import { pagingFields, parseQuery } from '@/lib/server/admin/shared/parse-input'
 import { getStore } from '@/lib/server/runtime/runtime'
 
 const querySchema = z.object(pagingFields)

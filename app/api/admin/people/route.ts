@@ -1,5 +1,5 @@
 import { requireRole, route } from '@/lib/server/access'
-import { listPeople } from '@/lib/server/admin/people'
+import { listPeople } from '@/lib/server/admin/people/people'
 
 export const GET = route(async (request) => {
   await requireRole('admin')

@@ -1,7 +1,7 @@
 import * as z from 'zod'
 import { requireRole, route } from '@/lib/server/access'
-import { parseQuery } from '@/lib/server/admin/parse-input'
-import { readPerson } from '@/lib/server/admin/people'
+import { readPerson } from '@/lib/server/admin/people/people'
+import { parseQuery } from '@/lib/server/admin/shared/parse-input'
 
 const querySchema = z.strictObject({ name: z.string('Enter an email or an account ID.').trim() })
 

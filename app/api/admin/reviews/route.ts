@@ -1,7 +1,7 @@
 import * as z from 'zod'
 import { getAccess, requireRole, route } from '@/lib/server/access'
-import { completeReview } from '@/lib/server/admin/completed-reviews'
-import { pagingFields, parseQuery } from '@/lib/server/admin/parse-input'
+import { completeReview } from '@/lib/server/admin/review/completed-reviews'
+import { pagingFields, parseQuery } from '@/lib/server/admin/shared/parse-input'
 import { getStore } from '@/lib/server/runtime/runtime'
 
 const querySchema = z.object(pagingFields)

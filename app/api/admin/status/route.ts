@@ -1,5 +1,5 @@
 import { getAccess, requireRole, route } from '@/lib/server/access'
-import { readStatus } from '@/lib/server/admin/status'
+import { readStatus } from '@/lib/server/admin/status/status'
 
 export const GET = route(async () => {
   await requireRole('viewer')

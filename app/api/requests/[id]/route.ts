@@ -1,5 +1,5 @@
 import { getAccess, route } from '@/lib/server/access'
-import { readRequest } from '@/lib/server/admin/access-requests'
+import { readRequest } from '@/lib/server/admin/requests/access-requests'
 
 export const GET = route(async (_, { params }: { params: Promise<{ id: string }> }) => {
   const access = await getAccess()

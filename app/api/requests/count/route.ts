@@ -1,5 +1,5 @@
 import { getAccess, route } from '@/lib/server/access'
-import { countApprovalQueue } from '@/lib/server/admin/approval-queue'
+import { countApprovalQueue } from '@/lib/server/admin/requests/approval-queue'
 
 export const GET = route(async () => {
   const access = await getAccess()

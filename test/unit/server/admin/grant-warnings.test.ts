@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { findNewGrantWarnings, findRevocationWarnings } from '@/lib/server/admin/grant-warnings'
+import { findNewGrantWarnings, findRevocationWarnings } from '@/lib/server/admin/people/grant-warnings'
 import { CORP_DEVICE, external, onCorpDevice, person } from '../../../support/tokens'
 import { compile, somebody } from '../../policy/evaluate/fixtures'
 

@@ -1,5 +1,5 @@
 import { requireRole, route } from '@/lib/server/access'
-import { parseAuditQuery } from '@/lib/server/admin/audit-query'
+import { parseAuditQuery } from '@/lib/server/admin/audit/audit-query'
 import { getStore } from '@/lib/server/runtime/runtime'
 
 export const GET = route(async (request) => {

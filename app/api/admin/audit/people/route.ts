@@ -1,5 +1,5 @@
 import { requireRole, route } from '@/lib/server/access'
-import { suggestPeople } from '@/lib/server/admin/audit-trail'
+import { suggestPeople } from '@/lib/server/admin/audit/audit-trail'
 
 export const GET = route(async (request) => {
   await requireRole('auditor')

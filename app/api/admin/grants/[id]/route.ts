@@ -1,5 +1,5 @@
 import { getAccess, requireRole, route } from '@/lib/server/access'
-import { revokeGrant } from '@/lib/server/admin/grants'
+import { revokeGrant } from '@/lib/server/admin/people/grants'
 
 export const DELETE = route(async (_, { params }: { params: Promise<{ id: string }> }) => {
   await requireRole('admin')

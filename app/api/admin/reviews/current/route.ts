@@ -1,5 +1,5 @@
 import { requireRole, route } from '@/lib/server/access'
-import { summarizeCurrentReview } from '@/lib/server/admin/completed-reviews'
+import { summarizeCurrentReview } from '@/lib/server/admin/review/completed-reviews'
 
 export const GET = route(async (request) => {
   await requireRole('auditor')

@@ -1,5 +1,5 @@
 import { getAccess, requireRole, route } from '@/lib/server/access'
-import { readStatus } from '@/lib/server/admin/status'
+import { readStatus } from '@/lib/server/admin/status/status'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 
 export const POST = route(async () => {

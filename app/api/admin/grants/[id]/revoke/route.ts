@@ -1,5 +1,5 @@
 import { getAccess, requireRole, route } from '@/lib/server/access'
-import { previewRevocation, revokeWithReason } from '@/lib/server/admin/grants'
+import { previewRevocation, revokeWithReason } from '@/lib/server/admin/people/grants'
 
 export const GET = route(async (_, { params }: { params: Promise<{ id: string }> }) => {
   await requireRole('admin')

@@ -1,16 +1,21 @@
 import * as z from 'zod'
-import { displayNameOf, type Identity } from '../../iap/identity'
-import { invalidRequest } from '../../refusal'
-import type { EventFilter } from '../../store/audit/event-filter'
-import type { StoredEvent } from '../../store/audit/event-queries'
-import type { Paging } from '../../store/db/paging'
-import type { GrantStory } from '../../store/grant-story'
-import type { EventDetail } from '../../store/model/audit-event'
-import { getStore } from '../runtime/runtime'
+import { displayNameOf, type Identity } from '../../../iap/identity'
+import { invalidRequest } from '../../../refusal'
+import type { EventFilter } from '../../../store/audit/event-filter'
+import type { StoredEvent } from '../../../store/audit/event-queries'
+import type { Paging } from '../../../store/db/paging'
+import type { GrantStory } from '../../../store/grant-story'
+import type { EventDetail } from '../../../store/model/audit-event'
+import { getStore } from '../../runtime/runtime'
+import { respondWithCsv } from '../shared/csv-export'
+import {
+  findDisplayNames,
+  peopleInGrants,
+  peopleInRequests,
+  type DisplayNames,
+} from '../shared/display-names'
+import { parseQuery } from '../shared/parse-input'
 import { idSchema } from './audit-query'
-import { respondWithCsv } from './csv-export'
-import { findDisplayNames, peopleInGrants, peopleInRequests, type DisplayNames } from './display-names'
-import { parseQuery } from './parse-input'
 
 const EXPORT_PAGE_SIZE = 1000
 const MAX_SUGGESTIONS = 8

@@ -1,8 +1,8 @@
 import * as z from 'zod'
-import { invalidRequest } from '../../refusal'
-import { isBlank } from '../../util/blank-text'
-import { parseJson } from '../../util/json'
-import { checkSize } from '../http/request-checks'
+import { invalidRequest } from '../../../refusal'
+import { isBlank } from '../../../util/blank-text'
+import { parseJson } from '../../../util/json'
+import { checkSize } from '../../http/request-checks'
 
 const LIMIT_ERROR = 'Enter a whole number from 1 to 200.'
 export const pagingFields = {

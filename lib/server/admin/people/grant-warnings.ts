@@ -1,18 +1,18 @@
 // Warns of a grant that may not give its role, and of a revocation that leaves the app without an admin.
-import { domainOf } from '../../iap/email'
-import { hasAdmin } from '../../policy/analysis/admins'
-import type { ActiveGrant } from '../../policy/analysis/entitlements'
-import type { Person } from '../../policy/evaluate/decide'
-import { ruleInWords } from '../../policy/evaluate/explain'
+import { domainOf } from '../../../iap/email'
+import { hasAdmin } from '../../../policy/analysis/admins'
+import type { ActiveGrant } from '../../../policy/analysis/entitlements'
+import type { Person } from '../../../policy/evaluate/decide'
+import { ruleInWords } from '../../../policy/evaluate/explain'
 import {
   createValueLookups,
   findBestMatch,
   matchRule,
   type Facts,
   type ValueLookup,
-} from '../../policy/evaluate/match-rules'
-import { expandRole, type Policy } from '../../policy/model/policy'
-import type { Grant } from '../../store/model/grant'
+} from '../../../policy/evaluate/match-rules'
+import { expandRole, type Policy } from '../../../policy/model/policy'
+import type { Grant } from '../../../store/model/grant'
 
 /** What is known about somebody to whom a grant applies. */
 interface Holder {

@@ -1,6 +1,6 @@
-import type { AccessRequest } from '../../store/model/access-request'
-import type { Grant } from '../../store/model/grant'
-import { getStore } from '../runtime/runtime'
+import type { AccessRequest } from '../../../store/model/access-request'
+import type { Grant } from '../../../store/model/grant'
+import { getStore } from '../../runtime/runtime'
 
 /** Maps the subjects in a response to the display names of their people. Emails need no entry. */
 export type DisplayNames = Record<string, string>

@@ -1,12 +1,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import * as z from 'zod'
-import type { Identity } from '../../iap/identity'
-import type { ReviewRow } from '../../policy/analysis/review-rows'
-import type { ResultPage } from '../../store/db/paging'
-import { getRuntime, getStore } from '../runtime/runtime'
-import { respondWithCsv } from './csv-export'
-import { loadEntitlementResolver } from './entitlement-resolver'
-import { reachSchema, parseQuery } from './parse-input'
+import type { Identity } from '../../../iap/identity'
+import type { ReviewRow } from '../../../policy/analysis/review-rows'
+import type { ResultPage } from '../../../store/db/paging'
+import { getRuntime, getStore } from '../../runtime/runtime'
+import { loadEntitlementResolver } from '../people/entitlement-resolver'
+import { respondWithCsv } from '../shared/csv-export'
+import { reachSchema, parseQuery } from '../shared/parse-input'
 
 const BATCH_SIZE = 1000
 const COLUMNS = ['person', 'subject', 'role', 'why', 'expires', 'last_seen']

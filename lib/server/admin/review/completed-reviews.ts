@@ -1,13 +1,13 @@
 import * as z from 'zod'
-import { diffReviews, hashReview, type ReviewChanges } from '../../policy/analysis/review-changes'
-import type { ReviewRow } from '../../policy/analysis/review-rows'
-import { Refusal } from '../../refusal'
-import type { CompletedReview } from '../../store/completed-reviews'
-import type { EffectiveAccess } from '../authz/effective-access'
-import { getRuntime, getStore } from '../runtime/runtime'
+import { diffReviews, hashReview, type ReviewChanges } from '../../../policy/analysis/review-changes'
+import type { ReviewRow } from '../../../policy/analysis/review-rows'
+import { Refusal } from '../../../refusal'
+import type { CompletedReview } from '../../../store/completed-reviews'
+import type { EffectiveAccess } from '../../authz/effective-access'
+import { getRuntime, getStore } from '../../runtime/runtime'
+import { makeChange } from '../shared/make-change'
+import { optionalTextSchema, parseBody, parseQuery } from '../shared/parse-input'
 import { readReview } from './access-review'
-import { makeChange } from './make-change'
-import { optionalTextSchema, parseBody, parseQuery } from './parse-input'
 
 /** Today's access, and how it differs from a completed review. */
 export interface CurrentReview extends ReviewChanges {

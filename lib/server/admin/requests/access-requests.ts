@@ -1,29 +1,29 @@
 // What the access request API does: request a role, approve or reject, withdraw, read and list. The store
 // enforces the rules of each change. This file parses the input and supplies the groups and fresh grants.
 import * as z from 'zod'
-import type { Person } from '../../policy/evaluate/decide'
+import type { Person } from '../../../policy/evaluate/decide'
 import {
   approvableRoles,
   findRequestableRole,
   findRequestTerms,
   grantsReliedOn,
-} from '../../policy/evaluate/request-eligibility'
-import { DEFAULT_APPROVERS } from '../../policy/model/policy'
-import { Refusal } from '../../refusal'
-import { sanitizeKey } from '../../store/db/sanitize'
-import type { Actor } from '../../store/db/unit-of-work'
-import type { AccessRequest } from '../../store/model/access-request'
-import { checkApprover, type NewDecision } from '../../store/requests/request-lifecycle'
-import type { PendingRequest } from '../../store/requests/request-repository'
-import { currentHeaders } from '../authz/current-request'
-import { withFreshGrants, type EffectiveAccess } from '../authz/effective-access'
-import { addGrantsReliedOn } from '../runtime/request-context'
-import { getRuntime, getStore } from '../runtime/runtime'
-import { announce } from './announce'
+} from '../../../policy/evaluate/request-eligibility'
+import { DEFAULT_APPROVERS } from '../../../policy/model/policy'
+import { Refusal } from '../../../refusal'
+import { sanitizeKey } from '../../../store/db/sanitize'
+import type { Actor } from '../../../store/db/unit-of-work'
+import type { AccessRequest } from '../../../store/model/access-request'
+import { checkApprover, type NewDecision } from '../../../store/requests/request-lifecycle'
+import type { PendingRequest } from '../../../store/requests/request-repository'
+import { currentHeaders } from '../../authz/current-request'
+import { withFreshGrants, type EffectiveAccess } from '../../authz/effective-access'
+import { addGrantsReliedOn } from '../../runtime/request-context'
+import { getRuntime, getStore } from '../../runtime/runtime'
+import { announce } from '../shared/announce'
+import { findNamesField, peopleInRequests, type DisplayNames } from '../shared/display-names'
+import { makeChange } from '../shared/make-change'
+import { optionalTextSchema, pagingFields, parseBody, parseQuery, reasonSchema } from '../shared/parse-input'
 import { isApprover, rolesInApprovalQueue } from './approval-queue'
-import { findNamesField, peopleInRequests, type DisplayNames } from './display-names'
-import { makeChange } from './make-change'
-import { optionalTextSchema, pagingFields, parseBody, parseQuery, reasonSchema } from './parse-input'
 import { summarizeRole, type RoleSummary } from './role-options'
 
 export type QueuedRequest = PendingRequest & { requesterName: string; opens: RoleSummary; approvals: number }

@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { validatePolicyText, type PolicyValidation } from '../../policy/analysis/lint'
+import { validatePolicyText, type PolicyValidation } from '../../../policy/analysis/lint'
 
 let queueTail: Promise<unknown> = Promise.resolve()
 

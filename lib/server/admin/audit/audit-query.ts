@@ -1,8 +1,8 @@
 import * as z from 'zod'
-import type { EventFilter } from '../../store/audit/event-filter'
-import { UUID, type Paging } from '../../store/db/paging'
-import { CUSTOM_ACTION_NAME, isBuiltInAction } from '../../store/model/audit-event'
-import { timestampSchema, pagingFields, parseQuery } from './parse-input'
+import type { EventFilter } from '../../../store/audit/event-filter'
+import { UUID, type Paging } from '../../../store/db/paging'
+import { CUSTOM_ACTION_NAME, isBuiltInAction } from '../../../store/model/audit-event'
+import { timestampSchema, pagingFields, parseQuery } from '../shared/parse-input'
 
 export interface AuditQuery extends EventFilter, Paging {
   format: 'json' | 'csv'

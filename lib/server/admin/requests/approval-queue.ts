@@ -1,9 +1,9 @@
 // This is separate from access-requests.ts, because the layout of every page loads it.
-import type { Person } from '../../policy/evaluate/decide'
-import { approvableRoles, isFallbackApprover } from '../../policy/evaluate/request-eligibility'
-import type { RoleSelection } from '../../store/requests/request-queries'
-import type { EffectiveAccess } from '../authz/effective-access'
-import { getRuntime, getStore } from '../runtime/runtime'
+import type { Person } from '../../../policy/evaluate/decide'
+import { approvableRoles, isFallbackApprover } from '../../../policy/evaluate/request-eligibility'
+import type { RoleSelection } from '../../../store/requests/request-queries'
+import type { EffectiveAccess } from '../../authz/effective-access'
+import { getRuntime, getStore } from '../../runtime/runtime'
 
 export function isApprover({ person }: Pick<EffectiveAccess, 'person'>): boolean {
   const { policy, store } = getRuntime()

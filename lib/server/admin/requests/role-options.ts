@@ -1,11 +1,11 @@
 // This is separate from access-requests.ts, so that the dashboard does not have to load that file.
-import { decide, type Person } from '../../policy/evaluate/decide'
-import { explain, withoutLineNumbers } from '../../policy/evaluate/explain'
-import { holdsRoleByPolicy } from '../../policy/evaluate/missing-requirements'
-import { requestableRoles, type RequestableRole } from '../../policy/evaluate/request-eligibility'
-import { expandRole } from '../../policy/model/policy'
-import { linkablePages, opensFor } from '../pages'
-import { getRuntime } from '../runtime/runtime'
+import { decide, type Person } from '../../../policy/evaluate/decide'
+import { explain, withoutLineNumbers } from '../../../policy/evaluate/explain'
+import { holdsRoleByPolicy } from '../../../policy/evaluate/missing-requirements'
+import { requestableRoles, type RequestableRole } from '../../../policy/evaluate/request-eligibility'
+import { expandRole } from '../../../policy/model/policy'
+import { linkablePages, opensFor } from '../../pages'
+import { getRuntime } from '../../runtime/runtime'
 
 /** What a role would give: the other roles that it includes, and the titles of the pages that it opens. */
 export interface RoleSummary {

@@ -1,27 +1,27 @@
 import * as z from 'zod'
-import { ACCESS_LEVEL, splitAccessLevel } from '../../iap/access-level'
-import { domainOf } from '../../iap/email'
+import { ACCESS_LEVEL, splitAccessLevel } from '../../../iap/access-level'
+import { domainOf } from '../../../iap/email'
 import {
   parseIdentity,
   SOURCES,
   STANDARD_CLAIMS,
   type Identity,
   type ParsedIdentity,
-} from '../../iap/identity'
-import { poolOfPrincipal } from '../../iap/workforce'
-import { decide, heldRolesOf } from '../../policy/evaluate/decide'
-import { explain, type Explanation } from '../../policy/evaluate/explain'
+} from '../../../iap/identity'
+import { poolOfPrincipal } from '../../../iap/workforce'
+import { decide, heldRolesOf } from '../../../policy/evaluate/decide'
+import { explain, type Explanation } from '../../../policy/evaluate/explain'
 import {
   requestableRoles,
   approvableRoles,
   type RequestableRole,
-} from '../../policy/evaluate/request-eligibility'
-import type { Policy } from '../../policy/model/policy'
-import { invalidRequest, Refusal } from '../../refusal'
-import { requireRole } from '../access'
-import { ALL_PAGES, opensFor, type Page } from '../pages'
-import { getRuntime } from '../runtime/runtime'
-import { parseBody } from './parse-input'
+} from '../../../policy/evaluate/request-eligibility'
+import type { Policy } from '../../../policy/model/policy'
+import { invalidRequest, Refusal } from '../../../refusal'
+import { requireRole } from '../../access'
+import { ALL_PAGES, opensFor, type Page } from '../../pages'
+import { getRuntime } from '../../runtime/runtime'
+import { parseBody } from '../shared/parse-input'
 
 export interface TesterResponse extends ParsedIdentity {
   /** The groups with which the roles were decided. */

@@ -1,9 +1,9 @@
-import type { Identity } from '../../iap/identity'
-import { streamCsv } from '../../store/audit/csv-stream'
-import type { ResultPage } from '../../store/db/paging'
-import { createEvent, type BuiltInAction, type EventDetail } from '../../store/model/audit-event'
-import { getGrantsReliedOn } from '../runtime/request-context'
-import { getDatabaseTime, getRuntime } from '../runtime/runtime'
+import type { Identity } from '../../../iap/identity'
+import { streamCsv } from '../../../store/audit/csv-stream'
+import type { ResultPage } from '../../../store/db/paging'
+import { createEvent, type BuiltInAction, type EventDetail } from '../../../store/model/audit-event'
+import { getGrantsReliedOn } from '../../runtime/request-context'
+import { getDatabaseTime, getRuntime } from '../../runtime/runtime'
 
 export interface CsvExport {
   fileName: string

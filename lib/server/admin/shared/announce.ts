@@ -1,7 +1,7 @@
 // A change waits for its notification before it responds, because Cloud Run may take the CPU away after the
 // response. Both functions return the change's own result or error.
-import { mayHaveCommitted } from '../../store/db/store-error'
-import { getRuntime } from '../runtime/runtime'
+import { mayHaveCommitted } from '../../../store/db/store-error'
+import { getRuntime } from '../../runtime/runtime'
 
 /** For access requests, for which somebody is waiting. It also waits out the pause after an earlier post. */
 export function announce<T>(change: Promise<T>): Promise<T> {

@@ -1,8 +1,8 @@
-import type { Actor } from '../../store/db/unit-of-work'
-import { isRefusedChange } from '../../store/model/refused-change'
-import type { EffectiveAccess } from '../authz/effective-access'
-import { getGrantsReliedOn } from '../runtime/request-context'
-import { getRuntime } from '../runtime/runtime'
+import type { Actor } from '../../../store/db/unit-of-work'
+import { isRefusedChange } from '../../../store/model/refused-change'
+import type { EffectiveAccess } from '../../authz/effective-access'
+import { getGrantsReliedOn } from '../../runtime/request-context'
+import { getRuntime } from '../../runtime/runtime'
 
 /**
  * Runs a change as the caller, and records an audit event if a `RefusedChange` stops it. The event cannot be
