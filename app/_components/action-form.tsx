@@ -2,10 +2,10 @@
 
 import { unstable_rethrow } from 'next/navigation'
 import { useState, useTransition, type ReactNode } from 'react'
-import { useConnectionStatus } from '@/lib/client/connection-status'
-import { prepareFormReset } from '@/lib/client/form-fields'
 import { RequestError } from '@/lib/client/request'
-import { useIsHydrated } from '@/lib/client/use-hydrated'
+import { useConnectionStatus } from '@/lib/client/session/connection-status'
+import { prepareFormReset } from '@/lib/client/ui/form-fields'
+import { useIsHydrated } from '@/lib/client/ui/use-hydrated'
 import { Row, Stack } from './blocks'
 import { Failure } from './failure'
 import styles from './form.module.css'

@@ -2,9 +2,9 @@
 
 import { useState, type ReactNode } from 'react'
 import { mutate } from 'swr'
-import { useConnectionStatus } from '@/lib/client/connection-status'
-import { REFRESH_URL } from '@/lib/client/iap-urls'
-import { renewSession } from '@/lib/client/session-renewal'
+import { useConnectionStatus } from '@/lib/client/session/connection-status'
+import { REFRESH_URL } from '@/lib/client/session/iap-urls'
+import { renewSession } from '@/lib/client/session/session-renewal'
 import { Notice } from './notice'
 
 /** Tells the person when the session has ended, the app cannot be reached or the page is outdated. */

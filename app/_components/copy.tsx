@@ -2,7 +2,7 @@
 
 import { Check, Copy, X } from 'lucide-react'
 import { useState, type ReactNode } from 'react'
-import { useIsHydrated } from '@/lib/client/use-hydrated'
+import { useIsHydrated } from '@/lib/client/ui/use-hydrated'
 import styles from './copy.module.css'
 import { Id } from './id'
 

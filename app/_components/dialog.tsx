@@ -1,8 +1,8 @@
 'use client'
 
 import { useId, useLayoutEffect, useRef, type ReactNode } from 'react'
-import { closeDialog, openDialog } from '@/lib/client/overlays'
-import { useIsHydrated } from '@/lib/client/use-hydrated'
+import { closeDialog, openDialog } from '@/lib/client/ui/overlays'
+import { useIsHydrated } from '@/lib/client/ui/use-hydrated'
 import { Stack } from './blocks'
 import { ConnectionNotice } from './connection-notice'
 import styles from './dialog.module.css'

@@ -1,10 +1,10 @@
 'use client'
 
 import { useState, type ReactNode } from 'react'
-import { readFormFields } from '@/lib/client/form-fields'
-import { closeDialog, showToast } from '@/lib/client/overlays'
+import { useMutation } from '@/lib/client/data/use-mutation'
 import type { RequestError } from '@/lib/client/request'
-import { useMutation } from '@/lib/client/use-mutation'
+import { readFormFields } from '@/lib/client/ui/form-fields'
+import { closeDialog, showToast } from '@/lib/client/ui/overlays'
 import { Dialog } from './dialog'
 import styles from './dialog.module.css'
 import { Failure } from './failure'

@@ -1,7 +1,7 @@
 'use client'
 
 import type { ReactNode } from 'react'
-import { useIsHydrated } from '@/lib/client/use-hydrated'
+import { useIsHydrated } from '@/lib/client/ui/use-hydrated'
 import { Stack } from './blocks'
 import styles from './form.module.css'
 

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import type { PagedListState } from '@/lib/client/use-paged-list'
+import type { PagedListState } from '@/lib/client/data/use-paged-list'
 import { Card, Empty, Row } from './blocks'
 import { Failure } from './failure'
 import { Badge } from './notice'

@@ -2,8 +2,8 @@
 
 import { Plus } from 'lucide-react'
 import { useState, type ReactNode } from 'react'
-import { showToast } from '@/lib/client/overlays'
-import { usePendingRoles } from '@/lib/client/use-my-requests'
+import { usePendingRoles } from '@/lib/client/data/use-my-requests'
+import { showToast } from '@/lib/client/ui/overlays'
 import { durationInWords } from '@/lib/policy/model/duration'
 import type { RoleOption } from '@/lib/server/admin/requests/role-options'
 import type { AccessRequest } from '@/lib/store/model/access-request'

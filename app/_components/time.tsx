@@ -1,7 +1,7 @@
 'use client'
 
 import { useSyncExternalStore, type ReactNode } from 'react'
-import { relativeTime, utcTime } from '@/lib/client/format-time'
+import { relativeTime, utcTime } from '@/lib/client/ui/format-time'
 import styles from './time.module.css'
 
 function subscribe(onTick: () => void): () => void {

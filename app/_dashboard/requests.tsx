@@ -2,8 +2,8 @@
 
 import Link from 'next/link'
 import type { ReactNode } from 'react'
-import { useApprovalCount } from '@/lib/client/use-approval-count'
-import { useMyRequests } from '@/lib/client/use-my-requests'
+import { useApprovalCount } from '@/lib/client/data/use-approval-count'
+import { useMyRequests } from '@/lib/client/data/use-my-requests'
 import { durationInWords } from '@/lib/policy/model/duration'
 import type { RoleOption } from '@/lib/server/admin/requests/role-options'
 import { Card, Empty } from '../_components/blocks'

@@ -1,7 +1,7 @@
 'use client'
 
 import { useInsertionEffect, useState, type ReactNode } from 'react'
-import { watchAccount } from '@/lib/client/account-watch'
+import { watchAccount } from '@/lib/client/session/account-watch'
 import { Row, Stack } from '../_components/blocks'
 import { Text } from '../_components/text'
 import styles from './shell.module.css'

@@ -1,6 +1,6 @@
 import { ChevronDown, LogOut } from 'lucide-react'
 import type { ReactNode } from 'react'
-import { signOutUrlFor } from '@/lib/client/iap-urls'
+import { signOutUrlFor } from '@/lib/client/session/iap-urls'
 import { displayNameOf, type Identity } from '@/lib/iap/identity'
 import { Avatar } from '../_components/avatar'
 import { Id } from '../_components/id'

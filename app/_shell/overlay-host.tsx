@@ -3,7 +3,7 @@
 import { X } from 'lucide-react'
 import { usePathname } from 'next/navigation'
 import { Fragment, useEffect, type ReactNode } from 'react'
-import { closeDialog, hideToast, useOverlays } from '@/lib/client/overlays'
+import { closeDialog, hideToast, useOverlays } from '@/lib/client/ui/overlays'
 import { ConnectionNotice } from '../_components/connection-notice'
 import { Notice } from '../_components/notice'
 import styles from './shell.module.css'

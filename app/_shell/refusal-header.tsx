@@ -2,7 +2,7 @@
 
 import { usePathname, useSearchParams } from 'next/navigation'
 import type { ReactNode } from 'react'
-import { usePageRefusal } from '@/lib/client/page-refusals'
+import { usePageRefusal } from '@/lib/client/session/page-refusals'
 import { PageHeader } from '../_components/blocks'
 import { WithContactLink } from '../_components/contact-link'
 import { RefusalCode, RequestLink } from '../_components/failure'

@@ -3,9 +3,9 @@
 import { usePathname, useRouter } from 'next/navigation'
 import { useEffect, useRef } from 'react'
 import useSWR, { mutate } from 'swr'
-import { useConnectionStatus } from '@/lib/client/connection-status'
 import { request } from '@/lib/client/request'
-import { interceptServerActions } from '@/lib/client/server-action-errors'
+import { useConnectionStatus } from '@/lib/client/session/connection-status'
+import { interceptServerActions } from '@/lib/client/session/server-action-errors'
 import type { MeResponse } from '@/lib/server/admin/me'
 
 /** Refreshes the page when the person's roles change, and its data when a lost connection is back. */

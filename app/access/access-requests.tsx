@@ -1,8 +1,8 @@
 'use client'
 
 import { useEffect, useRef, type ReactNode } from 'react'
-import { openDialog } from '@/lib/client/overlays'
-import { useMyRequests } from '@/lib/client/use-my-requests'
+import { useMyRequests } from '@/lib/client/data/use-my-requests'
+import { openDialog } from '@/lib/client/ui/overlays'
 import type { RoleOption } from '@/lib/server/admin/requests/role-options'
 import { PageHeader } from '../_components/blocks'
 import { Notice } from '../_components/notice'

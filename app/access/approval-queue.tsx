@@ -1,7 +1,7 @@
 'use client'
 
 import { useState, type ReactNode } from 'react'
-import { usePagedList } from '@/lib/client/use-paged-list'
+import { usePagedList } from '@/lib/client/data/use-paged-list'
 import { durationInWords } from '@/lib/policy/model/duration'
 import type { QueuedRequest } from '@/lib/server/admin/requests/access-requests'
 import type { DisplayNames } from '@/lib/server/admin/shared/display-names'

@@ -1,6 +1,6 @@
 import { ArrowRight } from 'lucide-react'
 import { useEffect, useState, type ReactNode } from 'react'
-import { useOverlays } from '@/lib/client/overlays'
+import { useOverlays } from '@/lib/client/ui/overlays'
 import type { AccessRequest } from '@/lib/store/model/access-request'
 import { Notice } from '../_components/notice'
 import { Time } from '../_components/time'

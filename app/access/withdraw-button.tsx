@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import { showToast } from '@/lib/client/overlays'
+import { showToast } from '@/lib/client/ui/overlays'
 import type { AccessRequest } from '@/lib/store/model/access-request'
 import { DialogButton } from '../_components/dialog'
 import { FormDialog } from '../_components/form-dialog'

@@ -1,9 +1,9 @@
 'use client'
 
 import { useState, type ReactNode } from 'react'
+import { useMutation } from '@/lib/client/data/use-mutation'
+import { usePolledData } from '@/lib/client/data/use-polled-data'
 import type { RequestError } from '@/lib/client/request'
-import { useMutation } from '@/lib/client/use-mutation'
-import { usePolledData } from '@/lib/client/use-polled-data'
 import type { Status } from '@/lib/server/admin/status/status'
 import { Card } from '../_components/blocks'
 import { Failure } from '../_components/failure'

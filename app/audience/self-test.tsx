@@ -2,15 +2,15 @@
 
 import type { ReactNode } from 'react'
 import useSWRMutation from 'swr/mutation'
+import type { RequestError } from '@/lib/client/request'
 import {
   isAsExpected,
   runSelfTest,
   summarizeOutcomes,
   type TestOutcome,
   type SelfTestResult,
-} from '@/lib/client/iap-self-test'
-import type { RequestError } from '@/lib/client/request'
-import { useIsHydrated } from '@/lib/client/use-hydrated'
+} from '@/lib/client/session/iap-self-test'
+import { useIsHydrated } from '@/lib/client/ui/use-hydrated'
 import type { TestTokenType } from '@/lib/iap/protocol'
 import { Card } from '../_components/blocks'
 import { Failure } from '../_components/failure'

@@ -1,6 +1,6 @@
 import { GENERATED_RESPONSE_HEADER } from '../iap/protocol'
 import type { Problem } from '../refusal'
-import { setConnectionStatus } from './connection-status'
+import { setConnectionStatus } from './session/connection-status'
 
 /**
  * `refused` means that the app refused the request, and the error has a `problem`. `session_ended` means that

@@ -2,8 +2,8 @@
 
 import Link from 'next/link'
 import type { ReactNode } from 'react'
-import { toQueryString } from '@/lib/client/use-paged-list'
-import { useUrlFilter } from '@/lib/client/use-url-filter'
+import { toQueryString } from '@/lib/client/data/use-paged-list'
+import { useUrlFilter } from '@/lib/client/data/use-url-filter'
 import { Row } from '../../_components/blocks'
 import { Field, Fields } from '../../_components/field'
 import { Form } from '../../_components/form'

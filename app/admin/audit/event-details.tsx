@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import { utcTime } from '@/lib/client/format-time'
+import { utcTime } from '@/lib/client/ui/format-time'
 import { isBuiltInAction, type EventDetail } from '@/lib/store/model/audit-event'
 import { Facts, Row, Stack } from '../../_components/blocks'
 import { EventsLink } from '../../_components/events-link'

@@ -1,5 +1,10 @@
 import type { ReactNode } from 'react'
-import { toQueryString, usePagedList, type PagedListState, type Query } from '@/lib/client/use-paged-list'
+import {
+  toQueryString,
+  usePagedList,
+  type PagedListState,
+  type Query,
+} from '@/lib/client/data/use-paged-list'
 import type { EventsResponse } from '@/lib/server/admin/audit/audit-trail'
 import { DownloadLink } from '../../_components/download-link'
 import { PagedList } from '../../_components/paged-list'

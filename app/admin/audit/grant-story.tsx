@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
-import { utcTime } from '@/lib/client/format-time'
-import { usePolledData } from '@/lib/client/use-polled-data'
+import { usePolledData } from '@/lib/client/data/use-polled-data'
+import { utcTime } from '@/lib/client/ui/format-time'
 import { durationInWords } from '@/lib/policy/model/duration'
 import type { StoryResponse } from '@/lib/server/admin/audit/audit-trail'
 import { Card, Disclosure, Empty, Facts } from '../../_components/blocks'

@@ -1,7 +1,7 @@
 import { Fragment, type ReactNode } from 'react'
 import useSWR from 'swr'
+import { toQueryString } from '@/lib/client/data/use-paged-list'
 import { request, type RequestError } from '@/lib/client/request'
-import { toQueryString } from '@/lib/client/use-paged-list'
 import type { SuggestedPerson } from '@/lib/server/admin/audit/audit-trail'
 import { Row } from '../../_components/blocks'
 import { Id } from '../../_components/id'

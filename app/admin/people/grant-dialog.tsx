@@ -2,7 +2,7 @@
 
 import { Plus } from 'lucide-react'
 import { useState, type ReactNode } from 'react'
-import { openDialog, showToast } from '@/lib/client/overlays'
+import { openDialog, showToast } from '@/lib/client/ui/overlays'
 import { durationInWords, grantLimitInWords } from '@/lib/policy/model/duration'
 import type { GrantResponse } from '@/lib/server/admin/people/grants'
 import { DialogButton, ResultDialog } from '../../_components/dialog'

@@ -1,7 +1,7 @@
 'use client'
 
 import type { ReactNode } from 'react'
-import { usePagedList } from '@/lib/client/use-paged-list'
+import { usePagedList } from '@/lib/client/data/use-paged-list'
 import type { DisplayNames } from '@/lib/server/admin/shared/display-names'
 import type { Grant } from '@/lib/store/model/grant'
 import { PagedList } from '../../_components/paged-list'

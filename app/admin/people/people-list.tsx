@@ -1,8 +1,8 @@
 'use client'
 
 import type { ReactNode } from 'react'
-import { usePagedList } from '@/lib/client/use-paged-list'
-import { useUrlFilter } from '@/lib/client/use-url-filter'
+import { usePagedList } from '@/lib/client/data/use-paged-list'
+import { useUrlFilter } from '@/lib/client/data/use-url-filter'
 import { displayNameOf } from '@/lib/iap/identity'
 import type { ListedPerson } from '@/lib/server/admin/people/people'
 import { FlagBadges, labelEntitlement } from '../../_components/entitlement-badges'

@@ -2,8 +2,8 @@
 
 import { useState, type ReactNode } from 'react'
 import useSWRMutation from 'swr/mutation'
-import { readFormFields } from '@/lib/client/form-fields'
 import { request, type RequestError } from '@/lib/client/request'
+import { readFormFields } from '@/lib/client/ui/form-fields'
 
 import type { Person } from '@/lib/policy/evaluate/decide'
 import type { TesterResponse } from '@/lib/server/admin/policy/policy-tester'

@@ -1,6 +1,6 @@
 import { UserMinus } from 'lucide-react'
 import type { ReactNode } from 'react'
-import { openDialog, showToast } from '@/lib/client/overlays'
+import { openDialog, showToast } from '@/lib/client/ui/overlays'
 import type { OffboardingResponse } from '@/lib/server/admin/people/people'
 import { DialogButton, ResultDialog } from '../../../_components/dialog'
 import { FormDialog, ReasonField } from '../../../_components/form-dialog'

@@ -1,8 +1,8 @@
 'use client'
 
 import type { ReactNode } from 'react'
-import { toQueryString } from '@/lib/client/use-paged-list'
-import { usePolledData } from '@/lib/client/use-polled-data'
+import { toQueryString } from '@/lib/client/data/use-paged-list'
+import { usePolledData } from '@/lib/client/data/use-polled-data'
 import { displayNameOf } from '@/lib/iap/identity'
 import type { PersonResponse } from '@/lib/server/admin/people/people'
 import { Avatar } from '../../../_components/avatar'

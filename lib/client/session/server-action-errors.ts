@@ -1,6 +1,6 @@
+import { errorFor, refusedWith, watch } from '../request'
 import { setConnectionStatus } from './connection-status'
 import { findProblemInPayload, rememberPageRefusal } from './page-refusals'
-import { errorFor, refusedWith, watch } from './request'
 
 /**
  * Wraps `window.fetch` so that a refused Server Action throws a `RequestError`, as `request` does. Next has

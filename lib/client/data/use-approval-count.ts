@@ -1,5 +1,5 @@
 import useSWR from 'swr'
-import { request, type RequestError } from './request'
+import { request, type RequestError } from '../request'
 
 /**
  * Returns the number of requests that wait for this person's approval, or null if the latest poll failed. The

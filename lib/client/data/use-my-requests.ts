@@ -1,8 +1,8 @@
 import { useRouter } from 'next/navigation'
 import { useEffect, useRef, useState } from 'react'
 import { useSWRConfig } from 'swr'
-import type { DisplayNames } from '../server/admin/shared/display-names'
-import type { AccessRequest } from '../store/model/access-request'
+import type { DisplayNames } from '../../server/admin/shared/display-names'
+import type { AccessRequest } from '../../store/model/access-request'
 import { usePagedList, type PagedListState } from './use-paged-list'
 
 const REQUESTS_API = '/api/requests'

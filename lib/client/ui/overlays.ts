@@ -1,7 +1,7 @@
 // The open dialog and the toast. They are kept here, outside the component that opened them, so that
 // a dialog keeps what it was opened with when a poll changes or removes that component.
 import { useSyncExternalStore, type ReactNode } from 'react'
-import { createListeners } from './listeners'
+import { createListeners } from '../listeners'
 
 export interface Overlay {
   /** A new overlay has a new id, so that it shares no state with the one that it replaces. */

@@ -1,5 +1,5 @@
-import type { Source } from '../iap/identity'
-import type { TestTokenType } from '../iap/protocol'
+import type { Source } from '../../iap/identity'
+import type { TestTokenType } from '../../iap/protocol'
 
 // IAP itself acts on these URLs, according to their `gcp-iap-mode` parameter.
 

@@ -1,5 +1,5 @@
 import { useSyncExternalStore } from 'react'
-import { createListeners } from './listeners'
+import { createListeners } from '../listeners'
 
 /**
  * The state of the connection to the app, as the latest request found it. `outdated` means that a deployment

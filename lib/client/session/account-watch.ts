@@ -1,5 +1,5 @@
-import { ACCOUNT_HEADER } from '../server/http/account-header'
-import { errorFor } from './request'
+import { ACCOUNT_HEADER } from '../../server/http/account-header'
+import { errorFor } from '../request'
 
 /**
  * Wraps `window.fetch`, so that every request to the app says for which account this page was rendered. The

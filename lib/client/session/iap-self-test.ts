@@ -1,7 +1,7 @@
-import { ISSUER, SKEW_SECONDS, TEST_TOKEN_TYPES, type TestTokenType } from '../iap/protocol'
-import type { Claims } from '../iap/token'
+import { ISSUER, SKEW_SECONDS, TEST_TOKEN_TYPES, type TestTokenType } from '../../iap/protocol'
+import type { Claims } from '../../iap/token'
+import { request, RequestError } from '../request'
 import { withTestToken } from './iap-urls'
-import { request, RequestError } from './request'
 
 /** `claims` is set when the app accepted the token, `code` when it refused it. */
 export interface TestOutcome {

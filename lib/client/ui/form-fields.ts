@@ -1,4 +1,4 @@
-import { isBlank } from '../util/blank-text'
+import { isBlank } from '../../util/blank-text'
 
 /**
  * Returns a function that reads a form's field as trimmed text. A blank field, or an absent one such as an

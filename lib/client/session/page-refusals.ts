@@ -2,9 +2,9 @@
 // no error. The refusal does reach the browser, as an error's digest in the page's React Server Components
 // payload: inline in the document after a page load, and in a fetched response after a navigation or an action.
 import { useSyncExternalStore } from 'react'
-import { problemInDigest, type Problem } from '../refusal'
-import { isObject, parseJson } from '../util/json'
-import { createListeners } from './listeners'
+import { problemInDigest, type Problem } from '../../refusal'
+import { isObject, parseJson } from '../../util/json'
+import { createListeners } from '../listeners'
 
 /** Has an entry for each page that was fetched. It is null if the page's latest response had no refusal. */
 const problemsByPage = new Map<string, Problem | null>()

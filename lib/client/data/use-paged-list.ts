@@ -1,5 +1,5 @@
 import { useSearchParams } from 'next/navigation'
-import { isList } from '../util/json'
+import { isList } from '../../util/json'
 import { usePolledData, type PolledData } from './use-polled-data'
 
 /**

@@ -1,6 +1,6 @@
 import { useEffect } from 'react'
 import useSWR, { useSWRConfig } from 'swr'
-import { request, type RequestError } from './request'
+import { request, type RequestError } from '../request'
 
 export interface PolledData<T> {
   data: T | undefined

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { summarizeOutcomes } from '@/lib/client/iap-self-test'
+import { summarizeOutcomes } from '@/lib/client/session/iap-self-test'
 import { TEST_TOKEN_TYPES } from '@/lib/iap/protocol'
 
 const valid = { iss: 'https://cloud.google.com/iap', aud: 'a', iat: 1000, exp: 1600 }

@@ -1,7 +1,7 @@
 import { useRouter } from 'next/navigation'
 import { useRef, useState } from 'react'
 import { mutate } from 'swr'
-import { request, type RequestError } from './request'
+import { request, type RequestError } from '../request'
 
 export type Outcome<T> = { result: T; error?: never } | { error: RequestError }
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { relativeTime } from '@/lib/client/format-time'
+import { relativeTime } from '@/lib/client/ui/format-time'
 
 it.each([
   [-5, 'just now'],

@@ -1,6 +1,6 @@
+import { request } from '../request'
 import { getConnectionStatus } from './connection-status'
 import { REFRESH_URL } from './iap-urls'
-import { request } from './request'
 
 const POLL_INTERVAL_MS = 500
 
