@@ -4,7 +4,7 @@ import { createReviewBuilder, type ReviewRow } from '../lib/policy/analysis/revi
 import { hashPolicy, toCanonicalPolicy } from '../lib/policy/diff/canonical-policy'
 import { decide, type Person } from '../lib/policy/evaluate/decide'
 import { explain } from '../lib/policy/evaluate/explain'
-import { holdsRole } from '../lib/policy/evaluate/missing-requirements'
+import { holdsRole } from '../lib/policy/evaluate/held-roles'
 import {
   requestableRoles,
   approvableRoles,
@@ -241,7 +241,7 @@ async function simulateRequest(
     const isRejected = requestNumber === 3
     const decision = isRejected ? 'rejected' : 'approved'
     const comment = isRejected ? 'Please add the ticket number' : null
-    request = await store.requests.decide(
+    request = await store.requests.recordDecision(
       request.id,
       { decision, comment, requester: person },
       { ...approver, policy },

@@ -161,7 +161,7 @@ const REFUSALS = {
 export type RefusalCode = keyof typeof REFUSALS
 
 /** What the refused person may be told besides the code. */
-export interface Facts {
+export interface ProblemFields {
   role?: string
   /** Set if any one of several roles is enough. `role` is then the first of them. */
   anyRole?: string[]
@@ -181,8 +181,11 @@ export interface Facts {
   fields?: Record<string, string>
 }
 
+/** @deprecated Use `ProblemFields`. */
+export type Facts = ProblemFields
+
 /** A refusal as RFC 9457 JSON. `reference` finds its line in the log. */
-export interface Problem extends RefusalDefinition, Facts {
+export interface Problem extends RefusalDefinition, ProblemFields {
   type: string
   code: RefusalCode
   reference: string
@@ -191,7 +194,7 @@ export interface Problem extends RefusalDefinition, Facts {
 export interface RefusalOptions {
   detail?: string
   nextStep?: string
-  shown?: Facts
+  shown?: ProblemFields
   /** Fields for the operator. They go to the log, and never into the response. */
   logged?: Record<string, unknown>
 }
@@ -205,9 +208,14 @@ export class Refusal extends Error {
 
   constructor(
     readonly code: RefusalCode,
-    readonly particulars: RefusalOptions = {},
+    readonly options: RefusalOptions = {},
   ) {
-    super(particulars.detail ?? REFUSALS[code].detail)
+    super(options.detail ?? REFUSALS[code].detail)
+  }
+
+  /** @deprecated Use `options`. */
+  get particulars(): RefusalOptions {
+    return this.options
   }
 
   /**
@@ -225,14 +233,14 @@ export class Refusal extends Error {
   }
 
   toProblem(reference: string = this.reference): Problem {
-    const { code, particulars } = this
+    const { code, options } = this
     return {
       type: `urn:iap-admin:refusal:${code}`,
       code,
       ...REFUSALS[code],
       detail: this.message,
-      nextStep: particulars.nextStep ?? REFUSALS[code].nextStep,
-      ...particulars.shown,
+      nextStep: options.nextStep ?? REFUSALS[code].nextStep,
+      ...options.shown,
       reference,
     }
   }

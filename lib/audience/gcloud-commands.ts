@@ -1,4 +1,4 @@
-import type { Facts } from '../refusal'
+import type { ProblemFields } from '../refusal'
 import { findInvalidParts, AUDIENCE_FORMATS, splitAudience, type SplitAudience } from './formats'
 
 const FOREIGN_AUDIENCE_WARNING =
@@ -6,7 +6,7 @@ const FOREIGN_AUDIENCE_WARNING =
   'users in, so set it only once you have seen that the project and the service are yours.'
 
 /** Returns what a refusal may show about the audience of a token whose signature is valid. */
-export function describeTokenAudience(aud: unknown): Facts {
+export function describeTokenAudience(aud: unknown): ProblemFields {
   if (typeof aud !== 'string') return { warning: 'The token’s audience is not a single string.' }
   const split = splitAudience(aud)
   // Only parts that fit their narrow patterns are put into a shell command.

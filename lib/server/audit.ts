@@ -54,13 +54,13 @@ export async function audit(
     detail: JSON.parse(json) as EventDetail,
   })
   const { store, logEvent } = getRuntime()
-  if (store) await store.appDatabase.recordEvent(event)
+  if (store) await store.companyDatabase.recordEvent(event)
   else logEvent(event)
 }
 
 /** Returns the latest events that `audit()` recorded for a target, newest first. It checks no role. */
 export async function historyOf(target: string): Promise<StoredEvent[]> {
-  return isBlank(target) ? [] : getStore().appDatabase.historyOf(target.trim())
+  return isBlank(target) ? [] : getStore().companyDatabase.historyOf(target.trim())
 }
 
 async function attributeToCaller(

@@ -10,5 +10,5 @@ export type { Db }
  * database is down or the app has none. It checks no role: call it after your own check.
  */
 export async function database<T>(work: (db: Db) => Promise<T>): Promise<T> {
-  return getStore().appDatabase.transact(work)
+  return getStore().companyDatabase.transact(work)
 }

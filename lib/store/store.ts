@@ -1,12 +1,12 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises'
 import { isSubject } from '../iap/identity'
-import { createAppDatabase, type AppDatabase } from './app-database'
 import { countEvents, type EventCounts } from './audit/event-counts'
 import type { EventFilter } from './audit/event-filter'
 import { appendEvents, listActions, listEvents, type StoredEvent } from './audit/event-queries'
 import { logAfterCommit, type OnEvent } from './audit/log-events'
 import { createWriteBuffer, type OnDrop, type WriteBuffer } from './audit/write-buffer'
 import { storeBufferedWrites } from './buffered-writes'
+import { createCompanyDatabase, type CompanyDatabase } from './company-database'
 import { createReviewRepository, type ReviewRepository } from './completed-reviews'
 import { createDatabaseClock, type DatabaseClock, type Lock } from './db/clock'
 import type { Database } from './db/database'
@@ -15,8 +15,8 @@ import type { ResultPage, Paging } from './db/paging'
 import type { Actor, UnitOfWork } from './db/unit-of-work'
 import { readGrantStory, type GrantStory, type StoryKey } from './grant-story'
 import { readActiveGrantsOf } from './grants/change-feed'
-import { createGrantIndex } from './grants/grant-index'
 import { createGrantCache, type GrantCache } from './grants/grant-cache'
+import { createGrantIndex } from './grants/grant-index'
 import { createGrant, listGrantsOfPrincipal, listGrants, revokeGrant, type NewGrant } from './grants/grants'
 import { createEvent, NO_EVENT_CONTEXT, type AuditEvent, type EventContext } from './model/audit-event'
 import type { Grant } from './model/grant'
@@ -49,7 +49,7 @@ export interface Store extends Omit<Database, 'run'> {
   clock: DatabaseClock
   writeBuffer: WriteBuffer
   grantCache: GrantCache
-  appDatabase: AppDatabase
+  companyDatabase: CompanyDatabase
   requests: RequestRepository
   reviews: ReviewRepository
   outbox: Outbox
@@ -172,7 +172,7 @@ export function createStore({
     requests: createRequestRepository({ read, write, currentDate }),
     reviews: createReviewRepository({ read, write }),
     outbox: createOutbox(database, currentDate),
-    appDatabase: createAppDatabase(database, onEvent),
+    companyDatabase: createCompanyDatabase(database, onEvent),
     grant: (newGrant, by) => write(by, (unit) => createGrant(unit, newGrant)),
     revoke: (id, by, reason) => write(by, (unit) => revokeGrant(unit, id, reason)),
     listGrants: (paging) =>

@@ -6,7 +6,7 @@ import { Person } from '../../_components/person-link'
 import { Table } from '../../_components/table'
 import { Literal } from '../../_components/text'
 import { Time } from '../../_components/time'
-import { SelectionLink } from './selection'
+import { ReviewLink } from './url-state'
 
 const MAX_LISTED = 200
 
@@ -19,9 +19,9 @@ export async function CompletedReviewList(): Promise<ReactNode> {
         rows={items.map(({ id, completedAt, completedBy, note, count }) => ({
           key: id,
           cells: [
-            <SelectionLink key="open" to={{ review: id }}>
+            <ReviewLink key="open" to={{ review: id }}>
               <Time at={completedAt} isExact />
-            </SelectionLink>,
+            </ReviewLink>,
             <Person key="by" name={completedBy} />,
             note ? <Literal key="note">{note}</Literal> : null,
             count.toLocaleString('en'),

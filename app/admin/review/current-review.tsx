@@ -8,22 +8,21 @@ import { SignedOff } from './earlier-review'
 import { ReviewHeader } from './review-header'
 import { RoleLists } from './role-lists'
 import { RowList } from './row-list'
-import { isOverview, SelectionLink, type Selection } from './selection'
+import { isOverview, ReviewLink, type UrlState } from './url-state'
 
-export async function CurrentReview({ selection: requested }: { selection: Selection }): Promise<ReactNode> {
+export async function CurrentReview({ urlState: requested }: { urlState: UrlState }): Promise<ReactNode> {
   const { policy, store } = getRuntime()
   const { rows, version, since, added, removed } = await readCurrentReview()
-  const selection = { ...requested, version: requested.version ?? version }
+  const urlState = { ...requested, version: requested.version ?? version }
   const changes = `Rows added since then: ${added.length.toLocaleString('en')}. Rows removed: ${removed.length.toLocaleString('en')}.`
   return (
     <>
       <ReviewHeader>
-        {store && isOverview(selection) && <CompleteButton version={selection.version} count={rows.length} />}
+        {store && isOverview(urlState) && <CompleteButton version={urlState.version} count={rows.length} />}
       </ReviewHeader>
-      {selection.version !== version && (
+      {urlState.version !== version && (
         <Notice tone="warn" title="Access has changed since you began this review">
-          You can sign off only what you have seen.{' '}
-          <SelectionLink to={{}}>Begin the review again</SelectionLink>
+          You can sign off only what you have seen. <ReviewLink to={{}}>Begin the review again</ReviewLink>
         </Notice>
       )}
       {!store && (
@@ -46,7 +45,7 @@ export async function CurrentReview({ selection: requested }: { selection: Selec
           title="Added since the last review"
           name={{ list: 'added' }}
           rows={added}
-          selection={selection}
+          urlState={urlState}
         />
       )}
       {removed.length > 0 && (
@@ -54,17 +53,17 @@ export async function CurrentReview({ selection: requested }: { selection: Selec
           title="Removed since the last review"
           name={{ list: 'removed' }}
           rows={removed}
-          selection={selection}
+          urlState={urlState}
           isPast
         />
       )}
       <RoleLists
         rows={rows}
         roles={policy.roles.map(({ name }) => name)}
-        selection={selection}
+        urlState={urlState}
         newRows={new Set(added)}
       />
-      {store && isOverview(selection) && <CompletedReviewList />}
+      {store && isOverview(urlState) && <CompletedReviewList />}
     </>
   )
 }

@@ -8,14 +8,14 @@ import { Literal, Text } from '../../_components/text'
 import { Time } from '../../_components/time'
 import { ReviewHeader } from './review-header'
 import { RoleLists } from './role-lists'
-import { SelectionLink, type Selection } from './selection'
+import { ReviewLink, type UrlState } from './url-state'
 
 export async function EarlierReview({
   id,
-  selection,
+  urlState,
 }: {
   id: string
-  selection: Selection
+  urlState: UrlState
 }): Promise<ReactNode> {
   const found = await getRuntime()
     .store?.reviews.getWithRows(id)
@@ -29,10 +29,10 @@ export async function EarlierReview({
       <ReviewHeader review={id} />
       <Notice tone="warn" title="This is a completed review, and not today’s access">
         <SignedOff review={found.review}>
-          <SelectionLink to={{}}>Show today’s access</SelectionLink>
+          <ReviewLink to={{}}>Show today’s access</ReviewLink>
         </SignedOff>
       </Notice>
-      <RoleLists rows={found.rows} roles={[]} selection={selection} />
+      <RoleLists rows={found.rows} roles={[]} urlState={urlState} />
     </>
   )
 }

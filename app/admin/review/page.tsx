@@ -4,7 +4,7 @@ import { requireRole } from '@/lib/server/access'
 import { PageHeader } from '../../_components/blocks'
 import { CurrentReview } from './current-review'
 import { EarlierReview } from './earlier-review'
-import { parseSelection } from './selection'
+import { parseUrlState } from './url-state'
 
 export const metadata: Metadata = { title: 'Access review' }
 
@@ -14,14 +14,14 @@ interface Props {
 
 export default async function ReviewPage({ searchParams }: Props): Promise<ReactNode> {
   await requireRole('auditor')
-  const selection = parseSelection(await searchParams)
+  const urlState = parseUrlState(await searchParams)
   const loading = <PageHeader title="Access review">Loading…</PageHeader>
   return (
-    <Suspense key={JSON.stringify(selection)} fallback={loading}>
-      {selection.review ? (
-        <EarlierReview id={selection.review} selection={selection} />
+    <Suspense key={JSON.stringify(urlState)} fallback={loading}>
+      {urlState.review ? (
+        <EarlierReview id={urlState.review} urlState={urlState} />
       ) : (
-        <CurrentReview selection={selection} />
+        <CurrentReview urlState={urlState} />
       )}
     </Suspense>
   )

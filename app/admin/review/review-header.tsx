@@ -1,13 +1,13 @@
 import type { ReactNode } from 'react'
 import { PageHeader } from '../../_components/blocks'
 import { DownloadLink } from '../../_components/download-link'
-import type { Selection } from './selection'
+import type { UrlState } from './url-state'
 
 /** `children` are buttons that follow the export. */
 export function ReviewHeader({
   review,
   children,
-}: Pick<Selection, 'review'> & { children?: ReactNode }): ReactNode {
+}: Pick<UrlState, 'review'> & { children?: ReactNode }): ReactNode {
   const exportUrl = review
     ? `/api/admin/reviews/${encodeURIComponent(review)}`
     : '/api/admin/review?reach=all'

@@ -4,13 +4,13 @@ import { Card, Disclosure, Facts } from '../../_components/blocks'
 import { Table } from '../../_components/table'
 import { Literal } from '../../_components/text'
 import { RowList } from './row-list'
-import { isOverview, SelectionLink, type Selection } from './selection'
+import { isOverview, ReviewLink, type UrlState } from './url-state'
 
 interface Props {
   rows: readonly ReviewRow[]
   /** Roles that are shown even if they have no row. */
   roles: readonly string[]
-  selection: Selection
+  urlState: UrlState
   newRows?: ReadonlySet<ReviewRow>
 }
 
@@ -27,9 +27,9 @@ const COUNTS: Record<string, (row: ReviewRow) => boolean> = {
 }
 
 /** Shows the rows that need attention, then the counts for each role, and then each role's rows. */
-export function RoleLists({ rows, roles, selection, newRows }: Props): ReactNode {
-  const { review, version } = selection
-  const shared = { selection, newRows, isPast: review !== undefined }
+export function RoleLists({ rows, roles, urlState, newRows }: Props): ReactNode {
+  const { review, version } = urlState
+  const shared = { urlState, newRows, isPast: review !== undefined }
   const rowsByRole = new Map(roles.map((role) => [role, [] as ReviewRow[]]))
   for (const row of rows) {
     if (!rowsByRole.has(row.role)) rowsByRole.set(row.role, [])
@@ -66,9 +66,9 @@ export function RoleLists({ rows, roles, selection, newRows }: Props): ReactNode
           rows={[...rowsByRole].map(([role, roleRows]) => ({
             key: role,
             cells: [
-              <SelectionLink key="role" to={{ review, version, role }}>
+              <ReviewLink key="role" to={{ review, version, role }}>
                 <Literal>{role}</Literal>
-              </SelectionLink>,
+              </ReviewLink>,
               ...Object.values(COUNTS).map((isCounted) =>
                 roleRows.filter(isCounted).length.toLocaleString('en'),
               ),
@@ -99,9 +99,9 @@ export function RoleLists({ rows, roles, selection, newRows }: Props): ReactNode
             ]}
           />
         </Disclosure>
-        {!isOverview(selection) && (
+        {!isOverview(urlState) && (
           <p>
-            <SelectionLink to={{ review, version }}>Show the whole review</SelectionLink>
+            <ReviewLink to={{ review, version }}>Show the whole review</ReviewLink>
           </p>
         )}
       </Card>
@@ -115,9 +115,9 @@ export function RoleLists({ rows, roles, selection, newRows }: Props): ReactNode
         >
           {roleRows.some(isOffboarded) && (
             <p>
-              <SelectionLink to={{ review, version, list: 'offboarded' }}>
+              <ReviewLink to={{ review, version, list: 'offboarded' }}>
                 Offboarded people who would still get this role are in a separate list.
-              </SelectionLink>
+              </ReviewLink>
             </p>
           )}
         </RowList>

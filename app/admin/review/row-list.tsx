@@ -8,7 +8,7 @@ import { Person } from '../../_components/person-link'
 import { RowActions, Table } from '../../_components/table'
 import { Time } from '../../_components/time'
 import { RevokeButton } from '../people/revoke-button'
-import { isOverview, SelectionLink, type Selection } from './selection'
+import { isOverview, ReviewLink, type UrlState } from './url-state'
 
 /** The number of rows that each list shows in the overview. */
 const PREVIEW_SIZE = 25
@@ -17,10 +17,10 @@ const PAGE_SIZE = 200
 
 interface Props {
   title: string
-  /** The selection that shows this list alone. A list without a role has a column for it. */
-  name: Pick<Selection, 'role' | 'list'>
+  /** The URL state that shows this list alone. A list without a role has a column for it. */
+  name: Pick<UrlState, 'role' | 'list'>
   rows: readonly ReviewRow[]
-  selection: Selection
+  urlState: UrlState
   /** The rows that are marked as new. */
   newRows?: ReadonlySet<ReviewRow>
   /** True if the rows describe an earlier time, so that their grants cannot be revoked from here. */
@@ -29,21 +29,19 @@ interface Props {
 }
 
 /** One list of the review. It renders nothing if another list is chosen. */
-export function RowList({ title, name, rows, selection, newRows, isPast, children }: Props): ReactNode {
-  const isChosen = !isOverview(selection)
-  if (isChosen && (selection.role !== name.role || selection.list !== name.list)) return null
+export function RowList({ title, name, rows, urlState, newRows, isPast, children }: Props): ReactNode {
+  const isChosen = !isOverview(urlState)
+  if (isChosen && (urlState.role !== name.role || urlState.list !== name.list)) return null
 
   const size = isChosen ? PAGE_SIZE : PREVIEW_SIZE
   // The URL may name a page that no longer exists, because the list has become shorter.
-  const requestedPage = isChosen ? Math.floor(Number(selection.page)) || 1 : 1
+  const requestedPage = isChosen ? Math.floor(Number(urlState.page)) || 1 : 1
   const page = Math.max(1, Math.min(requestedPage, Math.ceil(rows.length / size)))
   const start = (page - 1) * size
   const linkToPage = (number: number, label: string): ReactNode => (
-    <SelectionLink
-      to={{ review: selection.review, version: selection.version, ...name, page: String(number) }}
-    >
+    <ReviewLink to={{ review: urlState.review, version: urlState.version, ...name, page: String(number) }}>
       {label}
-    </SelectionLink>
+    </ReviewLink>
   )
 
   // Broad rules, flagged rows and new rows come first, because they need the reviewer's attention.

@@ -2,8 +2,8 @@ import { splitAccessLevel } from '../../iap/access-level'
 import type { Policy } from '../model/policy'
 import { isNamedKind, type Condition, type ConditionField, type ConditionKind } from '../model/rules'
 import type { RoleDecision, RoleSource, Person } from './decide'
+import { findLongestGrantGiving } from './held-roles'
 import type { RuleMatch } from './match-rules'
-import { findLongestGrantGiving } from './missing-requirements'
 import {
   createNearestWayFinder,
   type ClosestDecision,

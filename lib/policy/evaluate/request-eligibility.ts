@@ -1,7 +1,7 @@
 import { DEFAULT_APPROVERS, expandRole, type Policy, type RequestTerms } from '../model/policy'
 import { decide, heldRolesOf, type HeldGrant, type Person } from './decide'
+import { findLongestGrantGiving, holdsRole } from './held-roles'
 import { findBestMatch, createValueLookups } from './match-rules'
-import { findLongestGrantGiving, holdsRole } from './missing-requirements'
 
 // These functions say who may request a role and who may approve the request. Like `decide`, they are pure.
 

@@ -1,5 +1,5 @@
 import type { Person } from '../../policy/evaluate/decide'
-import { grantCouldGiveRole, groupCouldGiveRole } from '../../policy/evaluate/missing-requirements'
+import { grantCouldGiveRole, groupCouldGiveRole } from '../../policy/evaluate/held-roles'
 import { grantsReliedOn } from '../../policy/evaluate/request-eligibility'
 import { Refusal } from '../../refusal'
 import { currentLoggablePath, loggablePath } from '../runtime/refusal-log'

@@ -17,7 +17,7 @@ export function buildContentPolicy(
   extraSources: Readonly<Record<string, readonly string[] | undefined>>,
 ): string {
   const defaults: Record<string, string[]> = {
-    // Browsers ignore 'unsafe-inline' next to a nonce or a hash, so both are left out if a fork adds it.
+    // Browsers ignore 'unsafe-inline' next to a nonce or a hash, so both are left out if the company adds it.
     'style-src': extraSources['style-src']?.includes("'unsafe-inline'")
       ? ["'self'"]
       : ["'self'", NONCE_PLACEHOLDER, REFUSAL_STYLE_HASH],

@@ -21,11 +21,11 @@ const CHECK_INTERVAL_MS = 10_000
 /** None of these functions rejects. If the database is unavailable, the messages wait for a later round. */
 export interface NotificationSender {
   /** Waits briefly for one round, but not for the pause after an earlier post. */
-  sendNow: () => Promise<void>
+  sendUnlessPaused: () => Promise<void>
   /** Waits until no message is due, or until the limit has passed. */
-  flush: (limitMs?: number) => Promise<void>
+  sendAndWait: (limitMs?: number) => Promise<void>
   /** Runs a round if a pause has ended with messages waiting, or if there has been none for a while. */
-  sendIfDue: () => Promise<void> | null
+  retryIfDue: () => Promise<void> | null
   status: () => NotificationStatus
 }
 
@@ -110,16 +110,16 @@ export function createNotificationSender({
   }
 
   return {
-    async sendNow() {
+    async sendUnlessPaused() {
       await scheduleRound().briefWait
     },
-    async flush(limitMs = MAX_WAIT_MS) {
+    async sendAndWait(limitMs = MAX_WAIT_MS) {
       await waitAtMost(
         limitMs,
         scheduleRound().done.then(() => (waitMs === null ? null : backgroundRounds)),
       )
     },
-    sendIfDue() {
+    retryIfDue() {
       const timeLeftMs = nextCheckAt - now()
       // More than the interval is left only if the clock was set back.
       if (timeLeftMs > 0 && timeLeftMs <= CHECK_INTERVAL_MS) return null

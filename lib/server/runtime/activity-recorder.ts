@@ -56,7 +56,7 @@ export interface ActivityRecorder {
 interface Options {
   store: Pick<Store, 'writeBuffer' | 'grantCache' | 'clock'> | null
   /** Posts the notification that somebody who was offboarded has signed in. */
-  announceReturn: () => Promise<void> | undefined
+  notifyOfReturn: () => Promise<void> | undefined
   policyHash: string
   /** The groups that are looked up, and the settings with which they are. */
   policyGroups: ReadonlySet<string>
@@ -76,7 +76,7 @@ type EventContent = Pick<AuditEvent, 'action' | 'target' | 'detail'>
 
 export function createActivityRecorder({
   store,
-  announceReturn,
+  notifyOfReturn,
   policyHash,
   policyGroups,
   groupSettings,
@@ -137,7 +137,7 @@ export function createActivityRecorder({
         identity,
         at: new Date(ms),
         groups: failure ? null : { memberOf: groups, notMemberOf, settings: groupSettings },
-        onReturn: () => void (announcement = announceReturn()),
+        onReturn: () => void (announcement = notifyOfReturn()),
       })
       if (isFirstToday) {
         record(

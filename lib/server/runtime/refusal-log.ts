@@ -37,7 +37,7 @@ export function createRefusalLog(log: Log, projectId: string | null, now: () => 
     counts.set(code, { code, status, count, lastAt: new Date(now()).toISOString() })
 
     log.writeRateLimited(status >= 500 ? 'ERROR' : 'WARNING', `Refused with ${code}. ${detail}`, {
-      ...refusal.particulars.logged,
+      ...refusal.options.logged,
       code,
       reference,
       ...requestFields(request, status),

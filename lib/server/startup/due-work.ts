@@ -40,7 +40,7 @@ export function createDueWork({ store, notifications, deployedPolicy, log, now }
 
   async function recordAndSend(sendLimitMs?: number): Promise<void> {
     await recordPolicy()
-    await notifications?.flush(sendLimitMs)
+    await notifications?.sendAndWait(sendLimitMs)
   }
 
   async function makeLastAttempt(): Promise<void> {
@@ -70,7 +70,7 @@ export function createDueWork({ store, notifications, deployedPolicy, log, now }
       else await waitAtMost(START_WAIT_MS, recordAndSend())
     },
     async runIfDue() {
-      const work = now() >= retryRecordingAt ? recordAndSend() : notifications?.sendIfDue()
+      const work = now() >= retryRecordingAt ? recordAndSend() : notifications?.retryIfDue()
       if (work) await waitAtMost(BRIEF_WAIT_MS, work)
     },
     async runAtShutdown(timeUp) {

@@ -196,7 +196,7 @@ function createRuntime(
     checkDependencies: createDependencyCheck([keys.refresh, groups.probe, () => store?.probe()], now),
     activity: createActivityRecorder({
       store,
-      announceReturn: () => notifications?.flush(),
+      notifyOfReturn: () => notifications?.sendAndWait(),
       policyHash,
       policyGroups: policy.groups,
       groupSettings: describeGroupSettings(settings),

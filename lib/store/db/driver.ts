@@ -9,11 +9,11 @@ export type RunScript = (text: string) => Promise<unknown>
 export type Work<T> = (db: Db, runScript: RunScript) => Promise<T>
 
 /**
- * The kinds of database work. The pool shares an instance's connections among them by urgency. `decide` reads
+ * The kinds of database work. The pool shares an instance's connections among them by urgency. `role_check` reads
  * the grants that access decisions need, `read` and `write` are the other built-in queries, and `company` is
- * a fork's own code.
+ * the company's own code.
  */
-export type Priority = 'decide' | 'read' | 'write' | 'company'
+export type Priority = 'role_check' | 'read' | 'write' | 'company'
 
 /** The default pool size of one instance. Six instances then fit a server that allows 50 connections. */
 export const DEFAULT_CONNECTIONS = 7
@@ -23,7 +23,7 @@ export const BRIEF_WAIT_MS = 750
 
 /** The time limit of one transaction, unless the caller passes another. */
 export const WORK_LIMIT_MS: Record<Priority, number> = {
-  decide: 5000,
+  role_check: 5000,
   read: 10_000,
   write: 10_000,
   company: 30_000,

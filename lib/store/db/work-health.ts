@@ -43,7 +43,7 @@ export function createHealthTracker(onFailure?: OnWorkFailure): HealthTracker {
       if (isReported || isBadValue(error)) return
       const kind = priority === 'write' || error.sqlState === DISK_FULL ? 'write' : 'query'
       // The grant cache keeps the state of its own reads.
-      if (priority !== 'decide') health[`${kind}Failure`] = error.databaseMessage
+      if (priority !== 'role_check') health[`${kind}Failure`] = error.databaseMessage
       onFailure?.(kind, error)
     },
     status: () => ({ ...health }),

@@ -1,5 +1,5 @@
 import type { HeldGrant } from '../../policy/evaluate/decide'
-import { holdsRole } from '../../policy/evaluate/missing-requirements'
+import { holdsRole } from '../../policy/evaluate/held-roles'
 import { findJustInTimeGrant } from '../../policy/evaluate/request-eligibility'
 import type { UnitOfWork } from '../db/unit-of-work'
 import { RefusedChange, type Attempt } from '../model/refused-change'

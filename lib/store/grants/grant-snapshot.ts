@@ -38,7 +38,7 @@ export function createSnapshotReader(
 
   async function refresh(): Promise<void> {
     const previous = latest
-    const { asOf, changes } = await database.run('decide', async (db) => ({
+    const { asOf, changes } = await database.run('role_check', async (db) => ({
       asOf: moment(),
       changes: previous && (await readGrantChanges(db, previous.position, new Date(databaseNow()))),
     }))
@@ -54,14 +54,14 @@ export function createSnapshotReader(
 
   /** The position is read first, so the next refresh picks up any grant that changes during the reload. */
   async function reload(): Promise<void> {
-    const { asOf, position } = await database.run('decide', async (db) => ({
+    const { asOf, position } = await database.run('role_check', async (db) => ({
       asOf: moment(),
       position: await readFeedPosition(db),
     }))
     const index = createGrantIndex(databaseNow)
     let afterId: string | null = null
     do {
-      const { rows, lastId } = await database.run('decide', (db) =>
+      const { rows, lastId } = await database.run('role_check', (db) =>
         readActiveGrants(db, afterId, new Date(databaseNow())),
       )
       for (const row of rows) index.set(row.id, row)

@@ -21,7 +21,7 @@ export const BUILT_IN_ACTIONS = [
 export type BuiltInAction = (typeof BUILT_IN_ACTIONS)[number]
 
 /**
- * The format of the company's own action names. A fork may already use any name that matches, so new built-in
+ * The format of the company's own action names. The company may already use any name that matches, so new built-in
  * actions start with `iap:`, which does not match.
  */
 export const CUSTOM_ACTION_NAME = /^(?=.{3,64}$)[A-Za-z][\w-]*(\.[\w-]+)+$/

@@ -3,7 +3,7 @@
 import { and, eq, gt, inArray, isNotNull, lte, ne, or, sql, type SQL } from 'drizzle-orm'
 import { displayNameOf } from '../../iap/identity'
 import type { Person } from '../../policy/evaluate/decide'
-import { holdsRole } from '../../policy/evaluate/missing-requirements'
+import { holdsRole } from '../../policy/evaluate/held-roles'
 import {
   rolesWithoutJustInTime,
   findRequestableRole,

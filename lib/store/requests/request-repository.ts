@@ -39,7 +39,7 @@ export interface RequestRepository {
   create: (newRequest: NewRequest, by: Actor) => Promise<AccessRequest>
   /** Returns a request and its requester's identity: from a later visit, or else from the request. */
   getWithRequester: (id: string) => Promise<{ row: RequestRow; identity: Identity }>
-  decide: (id: string, newDecision: NewDecision, by: Actor) => Promise<AccessRequest>
+  recordDecision: (id: string, newDecision: NewDecision, by: Actor) => Promise<AccessRequest>
   withdraw: (id: string, by: Actor, statusSeen?: AccessRequest['status']) => Promise<AccessRequest>
   get: (id: string) => Promise<AccessRequest | undefined>
   listByRequester: (subjects: readonly string[], paging: Paging) => Promise<ResultPage<AccessRequest>>
@@ -70,7 +70,7 @@ export function createRequestRepository({ read, write, currentDate }: Options): 
         )
         return { row, identity: laterVisit?.identity ?? row.identity }
       }),
-    decide: (id, newDecision, by) => write(by, (unit) => decideRequest(unit, id, newDecision)),
+    recordDecision: (id, newDecision, by) => write(by, (unit) => decideRequest(unit, id, newDecision)),
     withdraw: (id, by, statusSeen) => write(by, (unit) => withdrawRequest(unit, id, statusSeen)),
     get: async (id) =>
       (await read((db) => listRequests(db, hasId(id), { limit: 1 }, currentDate()))).items[0]?.request,

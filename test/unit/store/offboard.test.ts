@@ -33,7 +33,7 @@ const offboard = (name, by = kim) => store.offboard({ name, reason: 'Left' }, ac
 const requestBilling = () =>
   store.requests.create({ role: 'billing', reason: 'Why', minutes: 60 }, actor(lee, POLICY))
 const approve = ({ id }, identity) =>
-  store.requests.decide(
+  store.requests.recordDecision(
     id,
     { decision: 'approved', comment: null, requester: { identity: lee, groups: [] } },
     actor(identity, POLICY),

@@ -24,7 +24,7 @@ const changesOn = ({ store }) => ({
   revoke: (by, { id }) => store.revoke(id, as(by)),
   request: (by) => store.requests.create({ role: 'vault', reason: 'Why', minutes: 60 }, as(by)),
   approve: (by, { id, requestedBy }) =>
-    store.requests.decide(
+    store.requests.recordDecision(
       id,
       { decision: 'approved', comment: null, requester: as(requestedBy.split('@')[0]) },
       as(by),
@@ -166,8 +166,8 @@ describe.skipIf(!POSTGRES_URL).concurrent('the record', () => {
     t.expect(fast.loggedEvents).toMatchObject([{ action: 'grant.created' }])
 
     let runs = 0
-    const work = async () => (runs++, fast.store.appDatabase.recordEvent(fast.loggedEvents[0]))
-    await t.expect(fast.store.appDatabase.transact(work)).rejects.toThrow()
+    const work = async () => (runs++, fast.store.companyDatabase.recordEvent(fast.loggedEvents[0]))
+    await t.expect(fast.store.companyDatabase.transact(work)).rejects.toThrow()
     t.expect(runs).toBe(1)
   })
 

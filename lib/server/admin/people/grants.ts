@@ -7,8 +7,8 @@ import { noSuchGrant, principalOf, type NewGrant } from '../../../store/grants/g
 import type { Grant } from '../../../store/model/grant'
 import { readFreshGrants, type EffectiveAccess } from '../../authz/effective-access'
 import { getRuntime, getStore } from '../../runtime/runtime'
-import { announceInBatch } from '../shared/announce'
 import { makeChange } from '../shared/make-change'
+import { notifyUnlessPaused } from '../shared/notify'
 import { timestampSchema, parseBody, reasonSchema } from '../shared/parse-input'
 import { findNewGrantWarnings, findRevocationWarnings } from './grant-warnings'
 
@@ -54,7 +54,7 @@ export async function grantRole(request: Request, access: EffectiveAccess): Prom
   const newGrant = await parseNewGrant(request)
   // The holder is read first, so that a failure to read cannot hide a grant that has been made.
   const { accounts } = await store.findPerson(principalOf(newGrant))
-  const grant = await announceInBatch(makeChange(access, (by) => store.grant(newGrant, by)))
+  const grant = await notifyUnlessPaused(makeChange(access, (by) => store.grant(newGrant, by)))
   return { ...grant, warnings: findNewGrantWarnings(getRuntime().policy, grant, accounts) }
 }
 
@@ -71,7 +71,7 @@ export async function revokeWithReason(id: string, request: Request, access: Eff
 }
 
 export async function revokeGrant(id: string, access: EffectiveAccess, reason?: string): Promise<void> {
-  await announceInBatch(makeChange(access, (by) => getStore().revoke(id, by, reason)))
+  await notifyUnlessPaused(makeChange(access, (by) => getStore().revoke(id, by, reason)))
 }
 
 /** Returns each role's limit for a direct grant, in minutes. Null means that there is no limit. */

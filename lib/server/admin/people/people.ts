@@ -12,9 +12,9 @@ import type { KnownPerson } from '../../../store/people/people'
 import type { EffectiveAccess } from '../../authz/effective-access'
 import { getRuntime, getStore } from '../../runtime/runtime'
 import { flagIfOutdated } from '../requests/access-requests'
-import { announceInBatch } from '../shared/announce'
 import { findNamesField, peopleInGrants, peopleInRequests, type DisplayNames } from '../shared/display-names'
 import { makeChange } from '../shared/make-change'
+import { notifyUnlessPaused } from '../shared/notify'
 import { pagingFields, reachSchema, parseBody, parseQuery, reasonSchema } from '../shared/parse-input'
 import { loadEntitlementResolver, toLastVisit, type EntitlementResolver } from './entitlement-resolver'
 import { findRevocationWarnings } from './grant-warnings'
@@ -146,7 +146,7 @@ export async function offboardPerson(
 ): Promise<OffboardingResponse> {
   const store = getStore()
   const offboarding = await parseBody(request, offboardingSchema)
-  const { revoked, closed, approvalsWithdrawn, principals, accounts } = await announceInBatch(
+  const { revoked, closed, approvalsWithdrawn, principals, accounts } = await notifyUnlessPaused(
     makeChange(access, (by) => store.offboard(offboarding, by)),
   )
   const remaining = describeRemainingRules(getRuntime().policy, principals, accounts.map(toLastVisit))

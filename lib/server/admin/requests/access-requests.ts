@@ -19,9 +19,9 @@ import { currentHeaders } from '../../authz/current-request'
 import { withFreshGrants, type EffectiveAccess } from '../../authz/effective-access'
 import { addGrantsReliedOn } from '../../runtime/request-context'
 import { getRuntime, getStore } from '../../runtime/runtime'
-import { announce } from '../shared/announce'
 import { findNamesField, peopleInRequests, type DisplayNames } from '../shared/display-names'
 import { makeChange } from '../shared/make-change'
+import { notifyAndWait } from '../shared/notify'
 import { optionalTextSchema, pagingFields, parseBody, parseQuery, reasonSchema } from '../shared/parse-input'
 import { isApprover, rolesInApprovalQueue } from './approval-queue'
 import { summarizeRole, type RoleSummary } from './role-options'
@@ -48,7 +48,7 @@ export async function requestRole(request: Request, access: EffectiveAccess): Pr
   const { requests } = getStore()
   const body = await parseBody(request, newRequestSchema)
   assertGroupsKnownIfNeeded(access, (person) => findRequestableRole(policy, person, body.role) !== undefined)
-  return announce(makeChange(access, (by) => requests.create(body, by)))
+  return notifyAndWait(makeChange(access, (by) => requests.create(body, by)))
 }
 
 export function decideOnRequest(
@@ -90,7 +90,7 @@ async function checkAndDecide(
       findRequestableRole(policy, person, row.role) !== undefined
     assertGroupsKnownIfNeeded({ person: requester, groupsFailure: failure }, isEligible)
   }
-  return announce(requests.decide(id, { decision, comment, requester }, by))
+  return notifyAndWait(requests.recordDecision(id, { decision, comment, requester }, by))
 }
 
 export async function withdrawOwnRequest(
@@ -99,7 +99,7 @@ export async function withdrawOwnRequest(
   access: EffectiveAccess,
 ): Promise<AccessRequest> {
   const { status } = await parseBody(request, withdrawalSchema)
-  return announce(makeChange(access, (by) => getStore().requests.withdraw(id, by, status)))
+  return notifyAndWait(makeChange(access, (by) => getStore().requests.withdraw(id, by, status)))
 }
 
 /**

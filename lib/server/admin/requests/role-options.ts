@@ -1,7 +1,7 @@
 // This is separate from access-requests.ts, so that the dashboard does not have to load that file.
 import { decide, type Person } from '../../../policy/evaluate/decide'
 import { explain, withoutLineNumbers } from '../../../policy/evaluate/explain'
-import { holdsRoleByPolicy } from '../../../policy/evaluate/missing-requirements'
+import { holdsRoleByPolicy } from '../../../policy/evaluate/held-roles'
 import { requestableRoles, type RequestableRole } from '../../../policy/evaluate/request-eligibility'
 import { expandRole } from '../../../policy/model/policy'
 import { linkablePages, opensFor } from '../../pages'

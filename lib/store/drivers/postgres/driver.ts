@@ -20,7 +20,7 @@ import { createConnect, assertWritable } from './connect'
 import { createPool, PRIORITY_LIMITS } from './pool'
 import type { PostgresTarget } from './url'
 
-const LOCK_LIMIT_MS: Record<Priority, number> = { decide: 5000, read: 2000, write: 5000, company: 10_000 }
+const LOCK_LIMIT_MS: Record<Priority, number> = { role_check: 5000, read: 2000, write: 5000, company: 10_000 }
 const END_LIMIT_MS = 5000
 /**
  * A connection that a firewall has dropped gives no error, so one that does not answer in this time is

@@ -3,12 +3,12 @@
 //
 // Callers wait in one queue, the most urgent first. A caller is "admitted" once its priority has quota left,
 // and then gets an idle connection or waits for a new one. The invariant is that other work never takes the
-// last connection from `decide`, the priority of role checks, unless the server allows only one connection.
+// last connection from `role_check`, the priority of role checks, unless the server allows only one connection.
 import type pg from 'pg'
 import { rootCauseMessage } from '../../../util/error-cause'
 import { DriverError, type Priority } from '../../db/driver'
 import { isTransient, type Connect } from './connect'
-import { createConnector, RETRY_AFTER_MS } from './connector'
+import { createConnectionPacer, RETRY_AFTER_MS } from './connection-pacer'
 
 /** How long a caller waits for other work to release a connection. */
 const QUEUE_LIMIT_MS = 10_000
@@ -28,7 +28,7 @@ interface PriorityLimits {
 }
 
 export const PRIORITY_LIMITS: Record<Priority, PriorityLimits> = {
-  decide: { rank: 0, quota: 2, patienceMs: 5000 },
+  role_check: { rank: 0, quota: 2, patienceMs: 5000 },
   write: { rank: 1, quota: 3, patienceMs: 2000 },
   read: { rank: 2, quota: 3, patienceMs: 2000 },
   company: { rank: 2, quota: 4, patienceMs: 5000 },
@@ -56,7 +56,7 @@ export function createPool(connect: Connect, maxSize: number): Pool {
   const idle = new Map<pg.Client, NodeJS.Timeout>()
   const inUse = new Map<pg.Client, Priority>()
   const queue: Waiter[] = []
-  const connector = createConnector({
+  const pacer = createConnectionPacer({
     connect,
     onConnected: (client) => addIdle(client.on('end', () => removeIdle(client))),
     onSettled: dispatch,
@@ -79,8 +79,8 @@ export function createPool(connect: Connect, maxSize: number): Pool {
     if (queue.length === 0) return
     // After a process was frozen, timers fire before sockets are read. setImmediate lets the sockets go first.
     tickTimer = setTimeout(() => setImmediate(dispatch), TICK_MS)
-    const spareForDecide = admitted.includes('decide') ? 0 : 1
-    connector.open(admitted.length + spareForDecide - size(), maxSize - size(), now)
+    const spareForRoleChecks = admitted.includes('role_check') ? 0 : 1
+    pacer.open(admitted.length + spareForRoleChecks - size(), maxSize - size(), now)
   }
 
   /** A late tick means that this process was busy or frozen. That time does not count against the server. */
@@ -108,11 +108,11 @@ export function createPool(connect: Connect, maxSize: number): Pool {
   }
 
   function mayTakeIdle(priority: Priority): boolean {
-    if (priority === 'decide') return true
-    const usedByOthers = [...inUse.values()].filter((other) => other !== 'decide').length
-    const leavesOneForDecide = usedByOthers < size() - 1
-    const serverAllowsNoSecond = usedByOthers === 0 && connector.lastFailure() !== null
-    return leavesOneForDecide || serverAllowsNoSecond
+    if (priority === 'role_check') return true
+    const usedByOthers = [...inUse.values()].filter((other) => other !== 'role_check').length
+    const leavesOneForRoleChecks = usedByOthers < size() - 1
+    const serverAllowsNoSecond = usedByOthers === 0 && pacer.lastFailure() !== null
+    return leavesOneForRoleChecks || serverAllowsNoSecond
   }
 
   function rejectFailedWaiters(now: number): void {
@@ -129,7 +129,7 @@ export function createPool(connect: Connect, maxSize: number): Pool {
 
   /** Returns the error with which a caller must stop waiting, or null if it may wait on. */
   function findError({ priority, queuedAt, admittedAt }: Waiter, now: number): DriverError | null {
-    const lastFailure = connector.lastFailure()
+    const lastFailure = pacer.lastFailure()
     const failure = lastFailure && lastFailure.at >= queuedAt - RETRY_AFTER_MS ? lastFailure : null
     const cause = failure ? rootCauseMessage(failure.error) : 'The database did not answer in time.'
 

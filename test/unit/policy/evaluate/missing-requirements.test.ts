@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { groupCouldGiveRole } from '@/lib/policy/evaluate/missing-requirements'
+import { groupCouldGiveRole } from '@/lib/policy/evaluate/held-roles'
 import { person } from '../../../support/tokens'
 import { examplePolicy, somebody } from './fixtures'
 

@@ -67,7 +67,7 @@ function deploy(policy) {
   globalThis.iapAdminRuntime = { policy, store, settings: { groupsMode: 'direct' } }
   return createActivityRecorder({
     store,
-    announceReturn() {},
+    notifyOfReturn() {},
     policyHash: 'p',
     policyGroups: policy.groups,
     groupSettings: 'direct',

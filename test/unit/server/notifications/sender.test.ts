@@ -25,18 +25,21 @@ describe('with a fake clock', () => {
     return isResolved
   }
 
-  it.each(['flush', 'sendNow'])('%s waits for a webhook that hangs, but for under 3 s', async (method) => {
-    const { sender, post } = setUp({ post: MESSAGE, waitMs: 0 })
-    const sending = sender[method]()
-    expect(await resolvesWithin(2400, sending)).toBe(false)
-    expect(await resolvesWithin(500, sending)).toBe(true)
-    expect(post).toHaveBeenCalledOnce()
-  })
+  it.each(['sendAndWait', 'sendUnlessPaused'])(
+    '%s waits for a webhook that hangs, but for under 3 s',
+    async (method) => {
+      const { sender, post } = setUp({ post: MESSAGE, waitMs: 0 })
+      const sending = sender[method]()
+      expect(await resolvesWithin(2400, sending)).toBe(false)
+      expect(await resolvesWithin(500, sending)).toBe(true)
+      expect(post).toHaveBeenCalledOnce()
+    },
+  )
 
-  it('sendNow does not wait for the pause after an earlier post, and flush does', async () => {
+  it('sendUnlessPaused does not wait for the pause after an earlier post, and sendAndWait does', async () => {
     const { sender } = setUp({ post: null, waitMs: 900 })
-    expect(await resolvesWithin(0, sender.sendNow())).toBe(true)
-    expect(await resolvesWithin(800, sender.flush())).toBe(false)
+    expect(await resolvesWithin(0, sender.sendUnlessPaused())).toBe(true)
+    expect(await resolvesWithin(800, sender.sendAndWait())).toBe(false)
   })
 
   it.each([
@@ -44,12 +47,12 @@ describe('with a fake clock', () => {
     ['no message waits', null, 10_000],
   ])('a request gets a round to wait for once it is due, if %s', async (_, waitMs, dueAfterMs) => {
     const { sender } = setUp({ post: null, waitMs })
-    await sender.sendNow()
+    await sender.sendUnlessPaused()
     vi.setSystemTime(Date.now() + dueAfterMs - 1)
-    expect(sender.sendIfDue()).toBeNull()
+    expect(sender.retryIfDue()).toBeNull()
     vi.setSystemTime(Date.now() + 1)
-    expect(sender.sendIfDue()).toBeInstanceOf(Promise)
-    expect(sender.sendIfDue(), 'only one request waits').toBeNull()
+    expect(sender.retryIfDue()).toBeInstanceOf(Promise)
+    expect(sender.retryIfDue(), 'only one request waits').toBeNull()
   })
 })
 
@@ -87,7 +90,7 @@ describe('with the real outbox, the sender', () => {
       onFailure() {},
       onDrop: (text, reason) => drops.push({ text: text.replace(LATE_NOTE, ''), reason }),
     })
-    await sender.flush(Infinity)
+    await sender.sendAndWait(Infinity)
     return { posts, fullPosts, pauses, drops, status: sender.status() }
   }
 

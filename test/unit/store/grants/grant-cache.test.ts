@@ -80,7 +80,7 @@ it('any number of requests share one query, and none runs without a request', as
     Promise.all(Array.from({ length: 500 }, () => store.grantCache.getOrWait())),
   )
   expect(answers.filter(Boolean)).toHaveLength(500)
-  expect(calls).toEqual(['decide'])
+  expect(calls).toEqual(['role_check'])
 })
 
 it('a stream of the instance’s own changes keeps nobody waiting', async () => {

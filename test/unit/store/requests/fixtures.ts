@@ -43,7 +43,7 @@ export const createRequest = (by, role = 'auditor', minutes = 30, policy = POLIC
 
 export async function approve(by, { id }, { decision = 'approved', policy = POLICY, on = store } = {}) {
   const requester = { identity: (await store.requests.getWithRequester(id)).identity, groups: [] }
-  return on.requests.decide(id, { decision, comment: null, requester }, actor(by, policy))
+  return on.requests.recordDecision(id, { decision, comment: null, requester }, actor(by, policy))
 }
 
 export const withdraw = (by, { id }, on = store) => on.requests.withdraw(id, actor(by, POLICY))

@@ -36,22 +36,24 @@ describe.skipIf(!POSTGRES_URL)('the pool', () => {
     ['7 connections by default', { most: 7 }],
   ])('does all its work on %s', async (_, { most, ...limits }) => {
     const { count } = await setUp(limits)
-    const counts = await Promise.all(Array(20).fill(['read', 'company', 'write', 'decide']).flat().map(count))
+    const counts = await Promise.all(
+      Array(20).fill(['read', 'company', 'write', 'role_check']).flat().map(count),
+    )
     expect(Math.max(...counts)).toBeLessThanOrEqual(most)
   })
 
   it.each([
     [
       '2 connections when the server allows 3, and still serves role checks',
-      { serverLimit: 3, taken: 2, priorities: ['decide'] },
+      { serverLimit: 3, taken: 2, priorities: ['role_check'] },
     ],
     [
       '1 connection when its size is 2, and still serves role checks',
-      { size: 2, taken: 1, priorities: ['decide'] },
+      { size: 2, taken: 1, priorities: ['role_check'] },
     ],
     [
       '5 connections by default, and still serves role checks and writes',
-      { taken: 5, priorities: ['decide', 'write'] },
+      { taken: 5, priorities: ['role_check', 'write'] },
     ],
   ])('lets lists take %s', async (_, { taken, priorities, ...limits }) => {
     const { count, hold } = await setUp(limits)

@@ -4,16 +4,16 @@ import { mayHaveCommitted } from '../../../store/db/store-error'
 import { getRuntime } from '../../runtime/runtime'
 
 /** For access requests, for which somebody is waiting. It also waits out the pause after an earlier post. */
-export function announce<T>(change: Promise<T>): Promise<T> {
-  return sendAfter(change, () => getRuntime().notifications?.flush())
+export function notifyAndWait<T>(change: Promise<T>): Promise<T> {
+  return sendAfter(change, () => getRuntime().notifications?.sendAndWait())
 }
 
 /**
  * For changes that a script may make by the hundred. During the pause after an earlier post it returns at
  * once, and the notification joins the next post.
  */
-export function announceInBatch<T>(change: Promise<T>): Promise<T> {
-  return sendAfter(change, () => getRuntime().notifications?.sendNow())
+export function notifyUnlessPaused<T>(change: Promise<T>): Promise<T> {
+  return sendAfter(change, () => getRuntime().notifications?.sendUnlessPaused())
 }
 
 async function sendAfter<T>(change: Promise<T>, send: () => Promise<void> | undefined): Promise<T> {

@@ -13,7 +13,7 @@ export interface ConnectFailure {
   at: number
 }
 
-export interface Connector {
+export interface ConnectionPacer {
   /** Starts attempts until `needed` are under way, and one more if one is slow, but never more than `max`. */
   open: (needed: number, max: number, now: number) => void
   /** Null if no attempt has failed since the last one that succeeded. */
@@ -27,7 +27,7 @@ interface Options {
   onSettled: () => void
 }
 
-export function createConnector({ connect, onConnected, onSettled }: Options): Connector {
+export function createConnectionPacer({ connect, onConnected, onSettled }: Options): ConnectionPacer {
   /** The attempts that are under way, oldest first, each with the time at which it started. */
   const attempts = new Map<AbortController, number>()
   let lastFailure: ConnectFailure | null = null

@@ -2,7 +2,7 @@ import Link from 'next/link'
 import type { ReactNode } from 'react'
 
 /** What the review page shows. It is kept in the URL. */
-export interface Selection {
+export interface UrlState {
   /** The id of a completed review. Without one, the page shows today's access. */
   review?: string
   /** The version with which the reviewer began. Links keep it, so that paging cannot hide a change. */
@@ -13,8 +13,8 @@ export interface Selection {
   page?: string
 }
 
-export function parseSelection(query: Record<string, string | string[] | undefined>): Selection {
-  const read = (name: keyof Selection): string | undefined => {
+export function parseUrlState(query: Record<string, string | string[] | undefined>): UrlState {
+  const read = (name: keyof UrlState): string | undefined => {
     const value = query[name]
     return typeof value === 'string' && value !== '' ? value : undefined
   }
@@ -27,9 +27,9 @@ export function parseSelection(query: Record<string, string | string[] | undefin
   }
 }
 
-export const isOverview = ({ role, list }: Selection): boolean => !role && !list
+export const isOverview = ({ role, list }: UrlState): boolean => !role && !list
 
-export function SelectionLink({ to, children }: { to: Selection; children: ReactNode }): ReactNode {
+export function ReviewLink({ to, children }: { to: UrlState; children: ReactNode }): ReactNode {
   const query = Object.fromEntries(Object.entries(to).filter(([, value]) => value !== undefined))
   return (
     <Link href={{ pathname: '/admin/review', query }} prefetch={false}>

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { sql } from 'drizzle-orm'
 import { beforeAll, beforeEach, expect, it } from 'vitest'
-import { createAppDatabase } from '@/lib/store/app-database'
+import { createCompanyDatabase } from '@/lib/store/company-database'
 import { database, describeOnEachDatabase, execute, selectColumn } from './fixtures'
 
 const noteAdded = (target) => ({
@@ -25,7 +25,7 @@ describeOnEachDatabase('the company’s database', () => {
 
   beforeAll(async () => {
     await execute('create table notes (id text primary key)')
-    company = createAppDatabase(database, ({ target }) => loggedTargets.push(target))
+    company = createCompanyDatabase(database, ({ target }) => loggedTargets.push(target))
   })
   beforeEach(async () => {
     loggedTargets = []

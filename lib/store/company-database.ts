@@ -8,8 +8,8 @@ import { StoreError } from './db/store-error'
 import { BUILT_IN_ACTIONS, type AuditEvent } from './model/audit-event'
 import { createScopes, type Scope } from './savepoints'
 
-/** The database as a fork's own code uses it, through `database()`, `audit()` and `historyOf()`. */
-export interface AppDatabase {
+/** The database as the company's own code uses it, through `database()`, `audit()` and `historyOf()`. */
+export interface CompanyDatabase {
   /** Runs the work in a transaction, or in a savepoint if a transaction is already open. */
   transact: <T>(work: (db: Db) => Promise<T>) => Promise<T>
   /** Adds the event to the open transaction. If there is none, commits the event by itself. */
@@ -20,7 +20,7 @@ export interface AppDatabase {
 
 const HISTORY_LENGTH = 200
 
-export function createAppDatabase(database: Database, onEvent: OnEvent): AppDatabase {
+export function createCompanyDatabase(database: Database, onEvent: OnEvent): CompanyDatabase {
   const scopes = createScopes()
 
   async function transact<T>(work: (db: Db) => Promise<T>): Promise<T> {
