@@ -1,7 +1,7 @@
 'use client'
 
 import { useInsertionEffect, useState, type ReactNode } from 'react'
-import { watchAccount } from '@/lib/client/session/account-watch'
+import { wrapFetch } from '@/lib/client/session/fetch-wrapper'
 import { Row, Stack } from '../_components/blocks'
 import { Text } from '../_components/text'
 import styles from './shell.module.css'
@@ -20,7 +20,7 @@ export function AccountGuard({
   const [firstAccountTag] = useState(accountTag)
   const [explanation, setExplanation] = useState<string>()
   // This kind of effect runs before all others, and so before any component's first request.
-  useInsertionEffect(() => watchAccount(firstAccountTag, setExplanation), [firstAccountTag])
+  useInsertionEffect(() => wrapFetch(firstAccountTag, setExplanation), [firstAccountTag])
 
   // During a rollout, an earlier release may refresh the page for the new account instead of refusing.
   if (!explanation && accountTag === firstAccountTag) return children

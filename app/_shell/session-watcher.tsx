@@ -5,7 +5,6 @@ import { useEffect, useRef } from 'react'
 import useSWR, { mutate } from 'swr'
 import { request } from '@/lib/client/request'
 import { useConnectionStatus } from '@/lib/client/session/connection-status'
-import { interceptServerActions } from '@/lib/client/session/server-action-errors'
 import type { MeResponse } from '@/lib/server/admin/me'
 
 /** Refreshes the page when the person's roles change, and its data when a lost connection is back. */
@@ -21,7 +20,6 @@ export function SessionWatcher({ subject, roles }: { subject: string; roles: rea
     },
   })
 
-  useEffect(() => interceptServerActions(), [])
   // Next does not render the layout again between pages, so each navigation checks the roles.
   const pathname = usePathname()
   useEffect(() => () => void mutate('/api/me'), [pathname])

@@ -1,29 +1,12 @@
-import { errorFor, refusedWith, watch } from '../request'
+import { errorFor, refusedWith } from '../request'
 import { setConnectionStatus } from './connection-status'
-import { findProblemInPayload, rememberPageRefusal } from './page-refusals'
+import { findProblemInPayload } from './page-refusals'
 
 /**
- * Wraps `window.fetch` so that a refused Server Action throws a `RequestError`, as `request` does. Next has
- * no hook for this: it discards the response and throws a generic error. The wrapper also passes each
- * response that may hold a page to page-refusals.ts. Returns a function that restores the original `fetch`.
+ * Makes a refused Server Action throw a `RequestError`, as `request` does. Next would discard the response and
+ * throw a generic error.
  */
-export function interceptServerActions(): () => void {
-  const originalFetch = window.fetch.bind(window)
-  window.fetch = async (input, init) => {
-    const headers = new Headers(init?.headers)
-    const isAction = headers.has('next-action')
-    const isNavigation = headers.has('rsc') && !headers.has('next-router-prefetch')
-    const pendingResponse = originalFetch(input, init)
-    const response = await (isAction ? watch(pendingResponse, throwIfRefused) : pendingResponse)
-    if (isAction || isNavigation) rememberPageRefusal(response)
-    return response
-  }
-  return () => {
-    window.fetch = originalFetch
-  }
-}
-
-async function throwIfRefused(response: Response): Promise<Response> {
+export async function throwIfActionRefused(response: Response): Promise<Response> {
   const { status, headers } = response
   if (headers.has('x-nextjs-action-not-found')) return stayPendingUntilReload()
   if (status < 400) return response
