@@ -2,8 +2,7 @@ import { createHash } from 'node:crypto'
 import { parseIdentity } from '../lib/iap/identity'
 import { createReviewBuilder, type ReviewRow } from '../lib/policy/analysis/review-rows'
 import { hashPolicy, toCanonicalPolicy } from '../lib/policy/diff/canonical-policy'
-import { decide, type Person } from '../lib/policy/evaluate/decide'
-import { explain } from '../lib/policy/evaluate/explain'
+import type { Person } from '../lib/policy/evaluate/decide'
 import { holdsRole } from '../lib/policy/evaluate/held-roles'
 import {
   requestableRoles,
@@ -12,6 +11,7 @@ import {
 } from '../lib/policy/evaluate/request-eligibility'
 import { directGrantLimit, type Policy } from '../lib/policy/model/policy'
 import { indexRules } from '../lib/policy/model/rules'
+import { explain } from '../lib/policy/wording/explain'
 import { appendEvents, type NewEvent } from '../lib/store/audit/event-queries'
 import { createDatabaseClock } from '../lib/store/db/clock'
 import { createDatabase } from '../lib/store/db/database'
@@ -90,8 +90,7 @@ export async function writeSampleHistory(
       visits.push({ identity, at, groups: { memberOf: groups, notMemberOf, settings: 'direct' } })
       addEvent('person.seen', actorOf(identity), { source: identity.source, provider: identity.provider })
       if (roll === 3 && !holdsRole(policy, person, 'auditor')) {
-        const decisions = decide(policy, person).filter(({ role }) => role === 'auditor')
-        const cause = explain(policy, person, decisions)[0]?.reason ?? null
+        const cause = explain(policy, person).find(({ role }) => role === 'auditor')?.reason ?? null
         addEvent('access.denied', '/admin/audit', { role: 'auditor', cause })
       }
     }
@@ -152,7 +151,7 @@ function listReviewRows(policy: Policy, visits: readonly Visit[], now: number): 
     builder.addPerson({
       identity,
       groups: groups?.memberOf ?? [],
-      absentGroups: groups?.notMemberOf ?? [],
+      absentGroups: new Set(groups?.notMemberOf),
       grants: [],
       lastSeenAt: at,
       isOffboarded: false,

@@ -1,6 +1,7 @@
 // A refusal is the app's answer to a request that it will not or cannot serve. Each has a code, a cause and a
 // next step, and is sent as a page or as JSON.
 import { parseJson } from './util/json'
+import { phrase, toText, type Phrase } from './util/phrase'
 
 interface RefusalDefinition {
   status: number
@@ -189,11 +190,13 @@ export interface Problem extends RefusalDefinition, ProblemFields {
   type: string
   code: RefusalCode
   reference: string
+  /** `detail` and `nextStep` for pages. It is left out if neither names a role, a person or a time. */
+  pieces?: { detail: Phrase; nextStep: Phrase }
 }
 
 export interface RefusalOptions {
-  detail?: string
-  nextStep?: string
+  detail?: string | Phrase
+  nextStep?: string | Phrase
   shown?: ProblemFields
   /** Fields for the operator. They go to the log, and never into the response. */
   logged?: Record<string, unknown>
@@ -210,7 +213,7 @@ export class Refusal extends Error {
     readonly code: RefusalCode,
     readonly options: RefusalOptions = {},
   ) {
-    super(options.detail ?? REFUSALS[code].detail)
+    super(toText(options.detail ?? REFUSALS[code].detail))
   }
 
   /** @deprecated Use `options`. */
@@ -234,12 +237,15 @@ export class Refusal extends Error {
 
   toProblem(reference: string = this.reference): Problem {
     const { code, options } = this
+    const { detail = this.message, nextStep = REFUSALS[code].nextStep } = options
+    const isPlain = typeof detail === 'string' && typeof nextStep === 'string'
     return {
       type: `urn:iap-admin:refusal:${code}`,
       code,
       ...REFUSALS[code],
       detail: this.message,
-      nextStep: options.nextStep ?? REFUSALS[code].nextStep,
+      nextStep: toText(nextStep),
+      ...(!isPlain && { pieces: { detail: phrase`${detail}`, nextStep: phrase`${nextStep}` } }),
       ...options.shown,
       reference,
     }

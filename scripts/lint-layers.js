@@ -15,6 +15,8 @@ const LAYERS = [
   'lib/policy/model',
   'lib/policy/parse',
   'lib/policy/evaluate',
+  'lib/policy/assess',
+  'lib/policy/wording',
   'lib/policy/analysis',
   'lib/policy/diff',
   'lib/store/model',

@@ -34,14 +34,15 @@ export function FlagBadges({ flags }: Pick<Entitlement, 'flags'>): ReactNode {
 }
 
 /** Says in a few words how somebody comes to a role, such as "Needs corp_device". */
-export function labelEntitlement({ standing, why }: Pick<Entitlement, 'standing' | 'why'>): string {
-  // A completed review stores the condition only as part of this sentence.
-  const levels = /Counts only if access level is (\w+(?: or \w+)*)\./.exec(why)?.[1]
-  return standing === 'conditional' && levels ? `Needs ${levels}` : STANDING_LABELS[standing][0]
+export function labelEntitlement({
+  standing,
+  needs,
+}: Pick<Entitlement, 'standing' | 'why' | 'needs'>): string {
+  return standing === 'conditional' && needs ? `Needs ${needs.join(' or ')}` : STANDING_LABELS[standing][0]
 }
 
 interface Props {
-  entitlement: Pick<Entitlement, 'standing' | 'why' | 'flags'>
+  entitlement: Pick<Entitlement, 'standing' | 'why' | 'needs' | 'flags'>
   /** Further badges. */
   children?: ReactNode
 }

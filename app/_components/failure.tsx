@@ -15,9 +15,19 @@ export function Failure({ error, retry }: { error: RequestError; retry?: () => v
   )
   return (
     <Notice tone="bad" title={problem?.title} action={action} isUrgent>
-      <WithContactLink text={message} contact={problem?.contact} /> {problem && <RefusalCode {...problem} />}
+      {problem?.pieces ? (
+        <ProblemText {...problem} />
+      ) : (
+        <WithContactLink text={message} contact={problem?.contact} />
+      )}{' '}
+      {problem && <RefusalCode {...problem} />}
     </Notice>
   )
+}
+
+export function ProblemText({ pieces, detail, nextStep, contact }: Problem): ReactNode {
+  const text = pieces ? [...pieces.detail, ' ', ...pieces.nextStep] : `${detail} ${nextStep}`
+  return <WithContactLink text={text} contact={contact} />
 }
 
 export function RequestLink({ requestUrl, pendingRequest }: Problem): ReactNode {

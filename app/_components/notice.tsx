@@ -14,7 +14,7 @@ export const TONE_ICONS: Record<Tone, LucideIcon> = {
 
 interface Props {
   tone: Tone
-  title?: string
+  title?: ReactNode
   /** Makes a screen reader announce the text at once. */
   isUrgent?: boolean
   /** A button or link for the next step, shown at the right. */

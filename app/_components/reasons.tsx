@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react'
 import { splitAccessLevel } from '@/lib/iap/access-level'
-import type { Explanation } from '@/lib/policy/evaluate/explain'
+import type { Explanation } from '@/lib/policy/wording/explain'
 import { Badge, Badges } from './notice'
 import styles from './reasons.module.css'
-import { Literal, Text } from './text'
+import { Literal, Text, Words } from './text'
 import { Time } from './time'
 
 interface Props {
@@ -22,7 +22,7 @@ export function Reasons({ reasons, badgesFor, heldWarning, isAboutSomebodyElse }
     <div className={styles.container}>
       <ul className={styles.reasons} data-iap>
         {reasons.map((explanation) => {
-          const { role, held, reason, nextStep, expiresAt } = explanation
+          const { role, held, reason, nextStep, pieces, expiresAt } = explanation
           return (
             <li key={role}>
               <strong>
@@ -38,11 +38,13 @@ export function Reasons({ reasons, badgesFor, heldWarning, isAboutSomebodyElse }
               </Badges>
               <div className={styles.reason}>
                 <Text>
-                  {reason}{' '}
+                  <Words text={pieces?.reason ?? reason} />{' '}
                   {nextStep && !heldWarning && (
                     <>
                       {isAboutSomebodyElse && 'What they can do: '}
-                      <strong>{nextStep}</strong>
+                      <strong>
+                        <Words text={pieces?.nextStep ?? nextStep} />
+                      </strong>
                     </>
                   )}
                   {expiresAt && (
@@ -60,8 +62,11 @@ export function Reasons({ reasons, badgesFor, heldWarning, isAboutSomebodyElse }
   )
 }
 
-function labelMissing({ missingAccessLevels: [level, ...otherLevels] = [] }: Explanation): ReactNode {
-  if (!level) return 'Not held'
+function labelMissing({
+  isPossible,
+  missingAccessLevels: [level, ...otherLevels] = [],
+}: Explanation): ReactNode {
+  if (!level) return isPossible ? 'May have the role' : 'Not held'
   if (otherLevels.length > 0) return 'Needs an access level'
   return (
     <>

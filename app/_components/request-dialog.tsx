@@ -3,9 +3,9 @@
 import { Plus } from 'lucide-react'
 import { useState, type ReactNode } from 'react'
 import { usePendingRoles } from '@/lib/client/data/use-my-requests'
-import { showToast } from '@/lib/client/ui/overlays'
 import { durationInWords } from '@/lib/policy/model/duration'
 import type { RoleOption } from '@/lib/server/admin/requests/role-options'
+import type { Warnings } from '@/lib/server/admin/shared/warnings'
 import type { AccessRequest } from '@/lib/store/model/access-request'
 import { Facts } from './blocks'
 import { DialogButton } from './dialog'
@@ -14,6 +14,7 @@ import { FormDialog, ReasonField, RoleField } from './form-dialog'
 import { Notice, RoleBadges } from './notice'
 import { Literal } from './text'
 import { Approvers } from './waiting-for'
+import { confirmChange } from './warning-list'
 
 const DURATION_CHOICES_MINUTES = [15, 30, 60, 120, 240, 480, 1440, 3 * 1440, 7 * 1440, 30 * 1440]
 
@@ -127,10 +128,12 @@ export function RequestDialog({ roleOptions, neededRole }: Props): ReactNode {
   )
 }
 
-function confirmRequest({ role, isBreakGlass }: AccessRequest): void {
-  showToast(
+function confirmRequest(request: AccessRequest & Warnings): void {
+  const confirmation = (
     <>
-      {isBreakGlass ? 'You were granted the role' : 'You requested the role'} <Literal>{role}</Literal>.
-    </>,
+      {request.isBreakGlass ? 'You were granted the role' : 'You requested the role'}{' '}
+      <Literal>{request.role}</Literal>.
+    </>
   )
+  confirmChange(confirmation, 'Your request was made, but please note this', request)
 }

@@ -1,4 +1,5 @@
 import { Children, cloneElement, Fragment, isValidElement, type ReactNode } from 'react'
+import { pieceToText, type Phrase } from '@/lib/util/phrase'
 import { splitLiterals, hasRightToLeftText } from '@/lib/util/untranslatable-text'
 import { Id } from './id'
 import styles from './text.module.css'
@@ -9,6 +10,11 @@ const PROSE_ELEMENTS = new Set<unknown>([Fragment, 'a', 'li', 'p', 'small', 'str
 interface Props {
   as?: 'span' | 'div' | 'p' | 'small' | 'dd'
   children?: ReactNode
+}
+
+interface WordsProps {
+  text: Phrase | string
+  renderProse?: (prose: string) => ReactNode
 }
 
 /** Marks an email, role, id or command as text that a browser must not translate. */
@@ -27,6 +33,16 @@ export function Literal({ children }: { children?: ReactNode }): ReactNode {
  */
 export function Text({ as: Tag = 'span', children }: Props): ReactNode {
   return <Tag>{renderContent(children)}</Tag>
+}
+
+/** Shows a phrase, or else a plain text. `renderProse` may add links to the words between its marked pieces. */
+export function Words({ text, renderProse = (prose) => prose }: WordsProps): ReactNode {
+  const pieces = (typeof text === 'string' ? [text] : text).map((piece, index) => (
+    <Fragment key={index}>
+      {typeof piece === 'string' ? renderProse(piece) : renderLiteral(pieceToText(piece))}
+    </Fragment>
+  ))
+  return <Text>{pieces}</Text>
 }
 
 function renderContent(children: ReactNode): ReactNode {
@@ -57,5 +73,9 @@ function isolateDirection(text: string, content: ReactNode): ReactNode {
 function wrapPiece(text: string, index: number): ReactNode {
   const isProse = index % 2 === 0
   if (isProse) return text === '' ? null : <span key={index}>{text}</span>
-  return /^\S{50,}$/.test(text) ? <Id key={index} text={text} /> : <Literal key={index}>{text}</Literal>
+  return renderLiteral(text, index)
+}
+
+function renderLiteral(text: string, key?: number): ReactNode {
+  return /^\S{50,}$/.test(text) ? <Id key={key} text={text} /> : <Literal key={key}>{text}</Literal>
 }

@@ -1,10 +1,11 @@
 import { headers } from 'next/headers'
 import type { ReactNode } from 'react'
-import { explain, withoutLineNumbers } from '@/lib/policy/evaluate/explain'
 import { whomToContact } from '@/lib/policy/model/policy'
+import { explain } from '@/lib/policy/wording/explain'
 import type { Access } from '@/lib/server/access'
 import { isApprover } from '@/lib/server/admin/requests/approval-queue'
 import { listRoleOptions } from '@/lib/server/admin/requests/role-options'
+import { toSighting } from '@/lib/server/authz/effective-access'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 import { Card, Columns, PageHeader } from '../_components/blocks'
 import { WithContactLink } from '../_components/contact-link'
@@ -20,7 +21,7 @@ import { TemporaryRoles } from './temporary-roles'
 import { findDashboardWarnings } from './warnings'
 
 export async function Dashboard({ access }: { access: Access }): Promise<ReactNode> {
-  const { identity, claims, person, decisions, roles } = access
+  const { identity, claims, person, roles } = access
   const { policy, store } = getRuntime()
   const roleOptions = store ? listRoleOptions(person) : []
   const help = `${roleOptions.length > 0 ? 'request access or ' : ''}contact ${whomToContact(policy)}`
@@ -50,7 +51,7 @@ export async function Dashboard({ access }: { access: Access }): Promise<ReactNo
           </small>
         }
       >
-        <Reasons reasons={withoutLineNumbers(explain(policy, person, decisions))} />
+        <Reasons reasons={explain(policy, toSighting(access), { hidesOrigins: true })} />
       </Card>
       <Columns>
         <IdentityCard identity={identity} />

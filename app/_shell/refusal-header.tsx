@@ -4,8 +4,7 @@ import { usePathname, useSearchParams } from 'next/navigation'
 import type { ReactNode } from 'react'
 import { usePageRefusal } from '@/lib/client/session/page-refusals'
 import { PageHeader } from '../_components/blocks'
-import { WithContactLink } from '../_components/contact-link'
-import { RefusalCode, RequestLink } from '../_components/failure'
+import { ProblemText, RefusalCode, RequestLink } from '../_components/failure'
 
 interface Props {
   status: 403 | 404
@@ -19,8 +18,7 @@ export function RefusalHeader({ status, title, children }: Props): ReactNode {
   if (problem?.status !== status) return <PageHeader title={title}>{children}</PageHeader>
   return (
     <PageHeader title={title} action={problem.requestUrl && <RequestLink {...problem} />}>
-      <WithContactLink text={`${problem.detail} ${problem.nextStep}`} contact={problem.contact} />{' '}
-      <RefusalCode {...problem} />
+      <ProblemText {...problem} /> <RefusalCode {...problem} />
     </PageHeader>
   )
 }

@@ -9,12 +9,15 @@ import { Notice } from '../_components/notice'
 import { PagedList } from '../_components/paged-list'
 import { RequestButton, RequestDialog } from '../_components/request-dialog'
 import { isLive, RequestTable } from '../_components/request-table'
+import { Literal } from '../_components/text'
 import { WaitingFor } from '../_components/waiting-for'
 import { ReturnNotice, type ReturnPage } from './return-notice'
 import { WithdrawButton } from './withdraw-button'
 
 interface Props {
   roleOptions: readonly RoleOption[]
+  /** The roles for which the person has requested what too few other people could approve. */
+  unapprovableRoles: readonly string[]
   isApprover: boolean
   /** If a 403 sent the person here, these are the role that they lacked and the page that refused them. */
   neededRole: string | null
@@ -25,6 +28,7 @@ interface Props {
 
 export function AccessRequests({
   roleOptions,
+  unapprovableRoles,
   isApprover,
   neededRole,
   returnPage,
@@ -66,8 +70,19 @@ export function AccessRequests({
       {children}
       {requests && returnPage && <ReturnNotice granted={granted} page={returnPage} />}
       {pending.map((request) => (
-        <Notice key={request.id} tone="plain" title={`Your request for the role ${request.role} is waiting`}>
+        <Notice
+          key={request.id}
+          tone="plain"
+          title={
+            <>
+              Your request for the role <Literal>{request.role}</Literal> is waiting
+            </>
+          }
+        >
           <WaitingFor request={request} roleOptions={roleOptions} /> This page updates by itself.
+          {unapprovableRoles.includes(request.role) && (
+            <strong> Too few other people have that role, so it cannot be approved yet.</strong>
+          )}
         </Notice>
       ))}
       <PagedList paged={paged} title="Your requests">

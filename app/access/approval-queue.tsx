@@ -13,6 +13,7 @@ import { PersonLink } from '../_components/person-link'
 import { Decisions } from '../_components/request-table'
 import { Literal, Text } from '../_components/text'
 import { Time } from '../_components/time'
+import { WarningList } from '../_components/warning-list'
 import styles from './approval-queue.module.css'
 import { DecisionForm, type QueuePlace } from './decision-form'
 
@@ -119,6 +120,7 @@ function QueueRow({ request, names, place, approvalsGiven }: RowProps): ReactNod
             ],
           ]}
         />
+        <WarningList {...request} />
         <DecisionForm request={request} place={place} />
       </Stack>
     </div>

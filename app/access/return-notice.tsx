@@ -3,6 +3,7 @@ import { useEffect, useState, type ReactNode } from 'react'
 import { useOverlays } from '@/lib/client/ui/overlays'
 import type { AccessRequest } from '@/lib/store/model/access-request'
 import { Notice } from '../_components/notice'
+import { Literal } from '../_components/text'
 import { Time } from '../_components/time'
 
 /** The redirect waits long enough for the person to read that their request was approved. */
@@ -43,7 +44,16 @@ export function ReturnNotice({ granted, page: { url, title } }: Props): ReactNod
     </a>
   )
   return (
-    <Notice tone="good" title={`You were granted the role ${granted.role}`} action={button} isUrgent>
+    <Notice
+      tone="good"
+      title={
+        <>
+          You were granted the role <Literal>{granted.role}</Literal>
+        </>
+      }
+      action={button}
+      isUrgent
+    >
       It expires <Time at={granted.expiresAt} />.{' '}
       {willRedirect && 'The page opens by itself in a few seconds.'}
     </Notice>

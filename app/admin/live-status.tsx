@@ -4,6 +4,7 @@ import { useState, type ReactNode } from 'react'
 import { useMutation } from '@/lib/client/data/use-mutation'
 import { usePolledData } from '@/lib/client/data/use-polled-data'
 import type { RequestError } from '@/lib/client/request'
+import { useIsHydrated } from '@/lib/client/ui/use-hydrated'
 import type { Status } from '@/lib/server/admin/status/status'
 import { Card } from '../_components/blocks'
 import { Failure } from '../_components/failure'
@@ -18,12 +19,13 @@ const TONES = { well: 'good', warnings: 'warn', failing: 'bad' } as const
 export function LiveStatus({ initial }: { initial: Status }): ReactNode {
   const { data: status = initial, error, retry } = usePolledData<Status>('/api/admin/status', 5000)
   const { send, isSending } = useMutation<Status>()
+  const isHydrated = useIsHydrated()
   const [checkError, setCheckError] = useState<RequestError>()
   if (error?.problem?.status === 403) return <Failure error={error} />
   const check = (): void =>
     void send('/api/admin/status/check', {}).then((outcome) => setCheckError(outcome?.error))
   const checkButton = (
-    <button type="button" aria-disabled={isSending} onClick={check}>
+    <button type="button" disabled={!isHydrated} aria-disabled={isSending} onClick={check}>
       {isSending ? 'Checking…' : 'Check now'}
     </button>
   )

@@ -1,6 +1,7 @@
 // A completed review is a copy of the access review's rows, with who signed it off. It is never changed.
 import { desc, eq } from 'drizzle-orm'
 import { displayNameOf } from '../iap/identity'
+import { completeStoredRow } from '../policy/analysis/earlier-reviews'
 import type { ReviewRow } from '../policy/analysis/review-rows'
 import { Refusal } from '../refusal'
 import type { Db } from './db/driver'
@@ -55,7 +56,7 @@ export function createReviewRepository({ read, write }: Options): ReviewReposito
 async function insertReview(unit: UnitOfWork, newReview: NewReview): Promise<CompletedReview> {
   const { db, actor, recordEvent } = unit
   const attempt = { attempted: 'complete_review', target: 'access review' } as const
-  if (confirmActorRole(unit, 'auditor', attempt)) {
+  if (await confirmActorRole(unit, 'auditor', attempt)) {
     throw new RefusedChange(attempt, 'forbidden', {
       detail: 'Your auditor role is just-in-time, so you cannot sign off a review.',
       nextStep: 'An auditor whose role is not just-in-time must sign it off.',
@@ -98,7 +99,10 @@ async function findReview(db: Db, reviewId: string): Promise<{ review: Completed
       nextStep: 'Choose one from the list of completed reviews.',
     })
   }
-  return { review: toReview(found.summary), rows: JSON.parse(found.rows) as ReviewRow[] }
+  return {
+    review: toReview(found.summary),
+    rows: (JSON.parse(found.rows) as ReviewRow[]).map(completeStoredRow),
+  }
 }
 
 function toReview(row: Omit<CompletedReview, 'completedAt'> & { completedAt: Date }): CompletedReview {

@@ -5,7 +5,7 @@ import { buildEventCondition } from './audit/event-filter'
 import { listEvents, type StoredEvent } from './audit/event-queries'
 import type { Db } from './db/driver'
 import { auditEvents, grants, requests } from './db/schema'
-import { toGrant } from './grants/grants'
+import { GRANT_FIELDS, toGrant } from './grants/grant-queries'
 import type { AccessRequest } from './model/access-request'
 import type { Grant } from './model/grant'
 import { toRequest } from './requests/request-queries'
@@ -34,7 +34,7 @@ export interface GrantStory {
 
 export async function readGrantStory(db: Db, key: StoryKey, now: Date): Promise<GrantStory> {
   const [grantRow] = await db
-    .select()
+    .select(GRANT_FIELDS)
     .from(grants)
     .where('grant' in key ? eq(grants.id, key.grant) : eq(grants.requestId, key.request))
   const requestId = 'request' in key ? key.request : grantRow?.requestId
@@ -46,7 +46,7 @@ export async function readGrantStory(db: Db, key: StoryKey, now: Date): Promise<
     })
   }
 
-  const request = requestRow ? toRequest(requestRow, now, grantRow?.revokedAt ?? grantRow?.expiresAt) : null
+  const request = requestRow ? toRequest(requestRow, now, grantRow && toGrant(grantRow)) : null
   if (!grantRow) {
     return {
       request,

@@ -2,7 +2,7 @@
 //
 // Invariant: messages about one person are posted in the order in which they were queued, so the last one
 // that chat shows is true.
-import { formatUtcMinute } from '../policy/evaluate/explain'
+import { formatUtcMinute } from '../util/phrase'
 import { MAX_POST_LENGTH } from './model/notification'
 
 /** A message that has failed this often may itself be the cause. */

@@ -1,13 +1,15 @@
 import { and, arrayOverlaps, eq, inArray, sql } from 'drizzle-orm'
 import { displayNameOf } from '../iap/identity'
+import { lock } from './db/clock'
 import { sanitizeKey } from './db/sanitize'
 import { grants, offboardedNames, people, requests } from './db/schema'
 import type { UnitOfWork } from './db/unit-of-work'
 import { confirmActorRole } from './grants/actor-role'
-import { endGrants, listGrantsOfPrincipal, lockGrants } from './grants/grants'
+import { listGrantsOfPrincipal } from './grants/grant-queries'
+import { endGrants } from './grants/grants'
 import type { RequestDecision } from './model/access-request'
 import { RefusedChange } from './model/refused-change'
-import { resolveCurrentHolders, type KnownPerson } from './people/people'
+import { resolveCurrentHolders } from './people/people'
 import { rejectPendingRequests } from './requests/request-lifecycle'
 import { isPending } from './requests/request-queries'
 
@@ -21,9 +23,6 @@ export interface OffboardingResult {
   revoked: number
   closed: number
   approvalsWithdrawn: number
-  /** The person's subjects, and their current and earlier emails. */
-  principals: string[]
-  accounts: KnownPerson[]
 }
 
 /**
@@ -33,14 +32,11 @@ export interface OffboardingResult {
 export async function offboard(unit: UnitOfWork, { name, reason }: Offboarding): Promise<OffboardingResult> {
   const { db, actor, now } = unit
   const principal = await resolveCurrentHolders(db, name)
-  const { accounts, subjects, emailPeriods, email } = principal
-  const principals = [
-    ...new Set([...(email ? [email] : []), ...subjects, ...emailPeriods.map((period) => period.email)]),
-  ]
+  const { accounts, subjects, email, names: principals } = principal
   const [latestAccount] = accounts
   const target = email ?? latestAccount?.subject ?? name
   const attempt = { attempted: 'offboard', target } as const
-  const isByJustInTimeAdmin = confirmActorRole(unit, 'admin', attempt) !== undefined
+  const isByJustInTimeAdmin = (await confirmActorRole(unit, 'admin', attempt)) !== undefined
 
   // Requests are locked before grants, as earlier releases do. An approval that one of those is making has then
   // either made its grant already, or never will.
@@ -54,8 +50,8 @@ export async function offboard(unit: UnitOfWork, { name, reason }: Offboarding):
     })
   }
 
-  await lockGrants(db)
-  const grantIds = (await listGrantsOfPrincipal(db, principal, Number.MAX_SAFE_INTEGER)).map(({ id }) => id)
+  await lock(db, 'grants')
+  const grantIds = (await listGrantsOfPrincipal(db, principal, now)).map(({ id }) => id)
   const revokedGrants = await endGrants(unit, sql`${grants.id} = any(${sql.param(grantIds)}::uuid[])`, {
     cause: 'The holder was offboarded.',
   })
@@ -81,7 +77,7 @@ export async function offboard(unit: UnitOfWork, { name, reason }: Offboarding):
     reason,
     ...counts,
   })
-  return { ...counts, principals, accounts }
+  return counts
 }
 
 /**

@@ -12,12 +12,13 @@ import { createDatabaseClock, type DatabaseClock, type Lock } from './db/clock'
 import type { Database } from './db/database'
 import type { Db } from './db/driver'
 import type { ResultPage, Paging } from './db/paging'
+import { sanitize } from './db/sanitize'
 import type { Actor, UnitOfWork } from './db/unit-of-work'
 import { readGrantStory, type GrantStory, type StoryKey } from './grant-story'
-import { readActiveGrantsOf } from './grants/change-feed'
 import { createGrantCache, type GrantCache } from './grants/grant-cache'
 import { createGrantIndex } from './grants/grant-index'
-import { createGrant, listGrantsOfPrincipal, listGrants, revokeGrant, type NewGrant } from './grants/grants'
+import { findActiveGrant, listActiveGrants, listGrants, listGrantsByHolders } from './grants/grant-queries'
+import { createGrant, principalOf, revokeGrant, type NewGrant, type Revocation } from './grants/grants'
 import { createEvent, NO_EVENT_CONTEXT, type AuditEvent, type EventContext } from './model/audit-event'
 import type { Grant } from './model/grant'
 import type { Notification, ChatMessage } from './model/notification'
@@ -25,11 +26,12 @@ import { createOutbox, type Outbox } from './notification-outbox'
 import { offboard, type Offboarding, type OffboardingResult } from './offboard'
 import { findDisplayNames, withHolderNames } from './people/display-names'
 import {
+  aliasesOf,
+  findKnownAliases,
+  findPeople,
   listPeople,
   readPeopleAfter,
-  resolvePrincipal,
   type KnownPerson,
-  type ResolvedPrincipal,
 } from './people/people'
 import {
   createPolicyEvent,
@@ -39,10 +41,17 @@ import {
   type PolicyChange,
 } from './policy-history'
 import { createRequestRepository, type RequestRepository } from './requests/request-repository'
-import { readReviewContext, type ReviewContext, type ReviewScope } from './review-context'
+import {
+  readPerson,
+  readRoster,
+  type PersonRecord,
+  type Roster,
+  type RosterOptions,
+  type RosterScope,
+} from './roster'
 import { createTransact } from './transaction'
 
-const MAX_GRANTS_OF_PERSON = 100
+const MAX_RECENT_GRANTS = 10
 
 /** Everything that the app reads from or writes to the database. */
 export interface Store extends Omit<Database, 'run'> {
@@ -54,15 +63,19 @@ export interface Store extends Omit<Database, 'run'> {
   reviews: ReviewRepository
   outbox: Outbox
   grant: (newGrant: NewGrant, by: Actor) => Promise<Grant>
-  revoke: (id: string, by: Actor, reason?: string) => Promise<Grant>
+  revoke: (id: string, by: Actor, revocation?: Revocation) => Promise<Grant>
+  findActiveGrant: (id: string) => Promise<Grant>
   listGrants: (paging: Paging) => Promise<ResultPage<Grant>>
   listPeople: (search: string | undefined, paging: Paging) => Promise<ResultPage<KnownPerson>>
   /** Yields everybody who has signed in, in batches, and lets other requests run between the batches. */
   iteratePeople: () => AsyncGenerator<KnownPerson[]>
-  /** Returns the accounts that have an email or subject, and their latest grants. */
-  findPerson: (name: string) => Promise<ResolvedPrincipal & { grants: Grant[] }>
-  readReviewContext: (scope: ReviewScope) => Promise<ReviewContext>
-  offboard: (offboarding: Offboarding, by: Actor) => Promise<OffboardingResult>
+  findPeople: (names: readonly string[]) => Promise<KnownPerson[]>
+  findPerson: (name: string) => Promise<PersonRecord>
+  readRoster: (scope: RosterScope | null) => Promise<Roster>
+  /** Returns the latest grants to these emails and subjects, active or not, newest first. */
+  listRecentGrants: (names: readonly string[]) => Promise<Grant[]>
+  /** The result has the person as the offboarding has left them. */
+  offboard: (offboarding: Offboarding, by: Actor) => Promise<OffboardingResult & { person: PersonRecord }>
   recordPolicy: (deployedPolicy: DeployedPolicy) => Promise<void>
   listPolicies: () => Promise<PolicyChange[]>
   listEvents: (filter: EventFilter, paging: Paging) => Promise<ResultPage<StoredEvent>>
@@ -80,6 +93,8 @@ interface Options {
   now: () => number
   /** Omitted except by the demo and the tests, which simulate the time. */
   clock?: DatabaseClock
+  /** The current settings of the group lookup, as visits store them. */
+  groupSettings?: string
   /** Called with each audit event that this store creates. See `logAfterCommit`. */
   onEvent: OnEvent
   /** Called with buffered writes that will never be stored. */
@@ -94,12 +109,14 @@ export function createStore({
   database,
   now,
   clock = createDatabaseClock(now),
+  groupSettings = 'direct',
   onEvent,
   onDrop = () => undefined,
   toChatMessage,
   getEventContext = () => NO_EVENT_CONTEXT,
 }: Options): Store {
   const currentDate = (): Date => new Date(clock.now())
+  const rosterOptions = (): RosterOptions => ({ now: currentDate(), groupSettings })
   const read = <T>(work: (db: Db) => Promise<T>): Promise<T> => database.run('read', work)
   const grantCache = createGrantCache(database, now, clock.now)
   const transact = createTransact({ database, clock, onEvent, toChatMessage })
@@ -118,19 +135,22 @@ export function createStore({
   ): Promise<T> {
     const context = getEventContext()
     let isCacheOutdated = false
-    return transact(['changes', ...otherLocks], async ({ db, now: at, addEvent, notify }) => {
-      const ownGrants = createGrantIndex(() => +at, await readActiveGrantsOf(db, identity, at))
-      return work({
+    return transact(['changes', ...otherLocks], ({ db, now: at, addEvent, notify }) =>
+      work({
         db,
         policy,
-        actor: { identity, groups, ...ownGrants.forIdentity(identity) },
+        actor: { identity, groups },
+        async readActor() {
+          const ownGrants = createGrantIndex(() => +at, await listActiveGrants(db, aliasesOf(identity), at))
+          return { identity, groups, ...ownGrants.forIdentity(identity) }
+        },
         now: at,
         recordEvent: (action, target, detail) =>
           addEvent(createEvent(identity, at, { action, target, detail }, context)),
         notify,
         invalidateGrantCache: () => void (isCacheOutdated = true),
-      })
-    }).finally(() => {
+      }),
+    ).finally(() => {
       // This happens after a failure too, because the connection may have broken after the commit.
       if (isCacheOutdated) grantCache.invalidate()
     })
@@ -173,8 +193,12 @@ export function createStore({
     reviews: createReviewRepository({ read, write }),
     outbox: createOutbox(database, currentDate),
     companyDatabase: createCompanyDatabase(database, onEvent),
-    grant: (newGrant, by) => write(by, (unit) => createGrant(unit, newGrant)),
-    revoke: (id, by, reason) => write(by, (unit) => revokeGrant(unit, id, reason)),
+    async grant(newGrant, by) {
+      const holderAliases = await read((db) => findKnownAliases(db, principalOf(newGrant)))
+      return write(by, (unit) => createGrant(unit, newGrant, holderAliases), ['grants'])
+    },
+    revoke: (id, by, revocation = {}) => write(by, (unit) => revokeGrant(unit, id, revocation), ['grants']),
+    findActiveGrant: (id) => read((db) => findActiveGrant(db, id.toLowerCase(), currentDate())),
     listGrants: (paging) =>
       read(async (db) => {
         const { items, next } = await listGrants(db, paging, currentDate())
@@ -182,14 +206,19 @@ export function createStore({
       }),
     listPeople: (search, paging) => read((db) => listPeople(db, search, paging)),
     iteratePeople,
-    findPerson: (name) =>
-      read(async (db) => {
-        const principal = await resolvePrincipal(db, name)
-        const grants = await listGrantsOfPrincipal(db, principal, MAX_GRANTS_OF_PERSON)
-        return { ...principal, grants: await withHolderNames(db, grants) }
-      }),
-    readReviewContext: (scope) => read((db) => readReviewContext(db, scope)),
-    offboard: (offboarding, by) => write(by, (unit) => offboard(unit, offboarding), ['visits']),
+    findPeople: (names) => read((db) => findPeople(db, names)),
+    findPerson: (name) => read((db) => readPerson(db, name, rosterOptions())),
+    readRoster: (scope) => read((db) => readRoster(db, scope, rosterOptions())),
+    listRecentGrants: (names) => read((db) => listGrantsByHolders(db, sanitize(names), MAX_RECENT_GRANTS)),
+    offboard: (offboarding, by) =>
+      write(
+        by,
+        async (unit) => ({
+          ...(await offboard(unit, offboarding)),
+          person: await readPerson(unit.db, offboarding.name, rosterOptions()),
+        }),
+        ['visits'],
+      ),
     recordPolicy: recordPolicyChange,
     listPolicies: () => read(listPolicies),
     listEvents: (filter, paging) => read((db) => listEvents(db, filter, paging)),

@@ -1,13 +1,9 @@
-// Finds the parts of a sentence that a browser's translator must leave alone: emails, role names, paths, ids
-// and commands. These are called literals.
+// Finds the parts of a text that a browser's translator must leave alone, by their shape: emails, paths, ids and
+// commands. These are called literals. A role's name has no such shape, so a phrase marks it (see phrase.ts).
 
 const LITERAL = new RegExp(
   `(${[
     String.raw`\bgcloud [^\n]*[^\s.]`,
-    // A name that follows one of these phrases is a literal, even if it looks like an ordinary word.
-    String.raw`(?<=\b(?:the role|no role|Included in|grant of|access level|for provider|for tenant) )(?!also\b|requires\b|that\b|is\b|at\b|until\b|right\b)\w[\w.-]*(?<!\.)`,
-    String.raw`(?<=\b(?:access level|provider|tenant|source) is )[\w-]+(?=$| and| or|[,.](?!\w))`,
-    String.raw`(?<=” (?:=|is) )\S*[^\s.,]|(?<=(?:attribute|claim) “)[^”]+`,
     // An email, domain, path, setting or id is a word with one of these characters inside it.
     String.raw`(?<![^\s("“])/?[^\s("“]{0,200}?[\p{L}\p{N}](?:[@_./=]|:/*)[\p{L}\p{N}](?:\S*[^\s.,;:)"”])?`,
     String.raw`(?<![^\s("“])/\w+`,

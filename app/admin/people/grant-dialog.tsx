@@ -2,14 +2,14 @@
 
 import { Plus } from 'lucide-react'
 import { useState, type ReactNode } from 'react'
-import { openDialog, showToast } from '@/lib/client/ui/overlays'
+import { parsePersonName } from '@/lib/iap/person-name'
 import { durationInWords, grantLimitInWords } from '@/lib/policy/model/duration'
 import type { GrantResponse } from '@/lib/server/admin/people/grants'
-import { DialogButton, ResultDialog } from '../../_components/dialog'
+import { DialogButton } from '../../_components/dialog'
 import { Field, Fields } from '../../_components/field'
 import { FormDialog, ReasonField, RoleField } from '../../_components/form-dialog'
-import { Notice } from '../../_components/notice'
-import { Literal, Text } from '../../_components/text'
+import { Literal } from '../../_components/text'
+import { confirmChange } from '../../_components/warning-list'
 import { computeExpiresAt, listExpiryChoices } from './expiry-choices'
 
 interface Props {
@@ -43,7 +43,7 @@ function GrantDialog({ limits, fixedPrincipal }: Props): ReactNode {
   function toBody(field: (name: string) => string): object {
     const principal = field('who')
     return {
-      [principal.includes(':') ? 'subject' : 'email']: principal,
+      ['email' in parsePersonName(principal) ? 'email' : 'subject']: principal,
       role,
       reason: field('reason'),
       expiresAt: computeExpiresAt(expiry, field('expiresAt'), limit),
@@ -124,22 +124,11 @@ function GrantDialog({ limits, fixedPrincipal }: Props): ReactNode {
   )
 }
 
-// During a rollout, an earlier release may answer, and its answer has no warnings.
-function confirmGrant({ role, holder, warnings = [] }: GrantResponse): void {
+function confirmGrant(grant: GrantResponse): void {
   const confirmation = (
     <>
-      You granted <Literal>{role}</Literal> to <Literal>{holder}</Literal>.
+      You granted <Literal>{grant.role}</Literal> to <Literal>{grant.holder}</Literal>.
     </>
   )
-  if (warnings.length === 0) return showToast(confirmation)
-  openDialog(
-    <ResultDialog title="The grant was made, but may not be enough">
-      <Text as="p">{confirmation}</Text>
-      {warnings.map((warning) => (
-        <Notice key={warning} tone="warn" isUrgent>
-          {warning}
-        </Notice>
-      ))}
-    </ResultDialog>,
-  )
+  confirmChange(confirmation, 'The grant was made, but please note this', grant)
 }

@@ -1,15 +1,12 @@
 'use client'
 
-import { useId, type ReactNode } from 'react'
-import useSWR from 'swr'
+import type { ReactNode } from 'react'
 import { useRoles } from '@/lib/client/hooks'
-import { request, type RequestError } from '@/lib/client/request'
-import { showToast } from '@/lib/client/ui/overlays'
-import type { Warnings } from '@/lib/server/admin/people/grants'
+import type { Warnings } from '@/lib/server/admin/shared/warnings'
 import { DialogButton } from '../../_components/dialog'
 import { FormDialog, ReasonField } from '../../_components/form-dialog'
-import { Notice } from '../../_components/notice'
 import { Literal, Text } from '../../_components/text'
+import { confirmChange, PreviewNotices, usePreview } from '../../_components/warning-list'
 
 interface Props {
   grant: { id: string; role: string; holder: string; isBorrowed?: boolean }
@@ -32,20 +29,28 @@ export function RevokeButton({ grant }: Props): ReactNode {
 
 function RevokeDialog({ grant: { id, role, holder, isBorrowed } }: Props): ReactNode {
   const url = `/api/admin/grants/${id}/revoke`
-  // The key is not the URL, so that each opening asks again, and so that the reload of the page's data after
-  // the revocation does not ask about a grant that has ended.
-  const preview = useSWR<Warnings, RequestError>(useId(), () => request(url), { shouldRetryOnError: false })
+  const preview = usePreview(url)
   const roleAndHolder = (
     <>
       <Literal>{role}</Literal> from <Literal>{holder}</Literal>
     </>
   )
   return (
-    <FormDialog
+    <FormDialog<Warnings | undefined>
       title={<>Revoke {roleAndHolder}?</>}
-      url={url}
+      url={`${url}?warnings`}
       toBody={(field) => ({ reason: field('reason') })}
-      onDone={() => showToast(<>You revoked {roleAndHolder}.</>)}
+      onDone={(answer) =>
+        confirmChange(
+          answer?.warnings.length ? (
+            <>You revoked one grant of {roleAndHolder}.</>
+          ) : (
+            <>You revoked {roleAndHolder}.</>
+          ),
+          'The grant has ended, but the role remains',
+          answer,
+        )
+      }
       submitLabel="Revoke"
       isDangerous
       isLoading={preview.isLoading}
@@ -53,19 +58,10 @@ function RevokeDialog({ grant: { id, role, holder, isBorrowed } }: Props): React
       {(errors) => (
         <>
           <Text as="p">
-            They lose this grant within five seconds, and keep any role that the policy gives them.
+            They lose this grant within five seconds.
             {isBorrowed && ' Any grants that they made with this role end too.'}
           </Text>
-          {preview.data?.warnings.map((warning) => (
-            <Notice key={warning} tone="bad" isUrgent>
-              {warning}
-            </Notice>
-          ))}
-          {preview.error && (
-            <Notice tone="warn" title="The app could not check whether an admin remains" isUrgent>
-              {preview.error.message}
-            </Notice>
-          )}
+          <PreviewNotices {...preview} />
           <ReasonField error={errors.reason} />
         </>
       )}

@@ -1,17 +1,16 @@
 import { basename } from 'node:path'
 import type { ReactNode } from 'react'
-
-import { durationInWords, grantLimitInWords } from '@/lib/policy/model/duration'
-import { ruleInWords } from '@/lib/policy/evaluate/explain'
 import { toNormalizedYaml } from '@/lib/policy/diff/normalized-yaml'
+import { durationInWords, grantLimitInWords } from '@/lib/policy/model/duration'
 import { directGrantLimit, type Policy } from '@/lib/policy/model/policy'
 import type { Rule } from '@/lib/policy/model/rules'
+import { ruleInWords } from '@/lib/policy/wording/rules'
 import { Card, Disclosure, Facts } from '../../_components/blocks'
 import { WithContactLink } from '../../_components/contact-link'
 import { CodeBlock } from '../../_components/copy'
 import { Badge } from '../../_components/notice'
 import { Table } from '../../_components/table'
-import { Literal, Text } from '../../_components/text'
+import { Literal, Text, Words } from '../../_components/text'
 import styles from './rules.module.css'
 
 /** The table cuts longer lists short. The normalized policy below the table is complete. */
@@ -83,7 +82,7 @@ function RuleList({ rules, empty }: { rules: readonly Rule[]; empty: string }): 
       {rules.slice(0, MAX_SHOWN).map(({ conditions, origin }, index) => (
         <li key={index}>
           <Text>
-            {ruleInWords(conditions, { maxValues: MAX_SHOWN })} <small>({origin})</small>
+            <Words text={ruleInWords(conditions, { maxValues: MAX_SHOWN })} /> <small>({origin})</small>
           </Text>
         </li>
       ))}

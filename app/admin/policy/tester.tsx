@@ -36,7 +36,7 @@ export function Tester({ self, canLookUpPeople }: Props): ReactNode {
     string,
     () => object
   >('/api/admin/explain', async (url: string, { arg: buildBody }: { arg: () => object }) =>
-    request<TesterResponse>(url, 'POST', buildBody()),
+    request<TesterResponse>(url, 'POST', { ...buildBody(), withGrants: true }),
   )
   const fieldErrors = Object.entries(error?.problem?.fields ?? {})
   const findFieldError: FieldErrorLookup = (field) =>
@@ -52,7 +52,7 @@ export function Tester({ self, canLookUpPeople }: Props): ReactNode {
   return (
     <Columns>
       <Card title="Test the policy">
-        <p>See which roles the policy’s rules give a person. Grants are left out, and nothing is changed.</p>
+        <p>See which roles the policy and the grants give a person. Nothing is changed.</p>
         <PersonPicker
           canLookUpPeople={canLookUpPeople}
           error={findFieldError('person')}

@@ -6,6 +6,7 @@ import { EntitlementBadges } from '../../_components/entitlement-badges'
 import { Badge, RoleBadge } from '../../_components/notice'
 import { Person } from '../../_components/person-link'
 import { RowActions, Table } from '../../_components/table'
+import { Words } from '../../_components/text'
 import { Time } from '../../_components/time'
 import { RevokeButton } from '../people/revoke-button'
 import { isOverview, ReviewLink, type UrlState } from './url-state'
@@ -57,13 +58,19 @@ export function RowList({ title, name, rows, urlState, newRows, isPast, children
         rows={shownRows.map((row, index) => ({
           key: `${row.subject} ${row.person} ${row.role} ${row.person ? '' : index}`,
           cells: [
-            row.person ? <Person name={row.subject ?? row.person} label={row.person} /> : nameBroadRule(row),
+            row.person ? (
+              <Person name={row.subject ?? row.person} label={row.person} />
+            ) : (
+              <Words text={row.rule?.name ?? ''} />
+            ),
             ...(name.role ? [] : [<RoleBadge key="role" role={row.role} />]),
             <>
               <EntitlementBadges entitlement={row}>
                 {newRows?.has(row) && <Badge tone="warn">New</Badge>}
               </EntitlementBadges>{' '}
-              <small>{row.why}</small>
+              <small>
+                <Words text={row.whyPieces ?? row.why} />
+              </small>
             </>,
             renderExpiry(row, isPast),
             renderLastVisit(row),
@@ -89,12 +96,6 @@ export function RowList({ title, name, rows, urlState, newRows, isPast, children
       {children}
     </Card>
   )
-}
-
-/** Names the people whom a broad rule matches. The row has the rule only as part of its `why`. */
-function nameBroadRule({ why }: ReviewRow): string {
-  const [, kind, value] = /^Anybody whose (group|domain) is (\S+?),? (?:by break-glass )?\(/.exec(why) ?? []
-  return value ? `Everyone ${kind === 'group' ? 'in' : 'at'} ${value}` : 'Everyone who matches a rule'
 }
 
 function renderExpiry({ standing, expires }: ReviewRow, isPast: boolean | undefined): ReactNode {

@@ -1,11 +1,12 @@
 import { SOURCES, type Source } from '../../iap/identity'
 import { poolIdOf, poolOfPrincipal } from '../../iap/workforce'
-import { fieldLabel } from '../evaluate/explain'
+import { toText } from '../../util/phrase'
 import { PolicyError, quote, type Diagnostic } from '../model/diagnostics'
 import { expandRole, type Policy, type RequestTerms } from '../model/policy'
-import type { Condition, ConditionKind, Rule } from '../model/rules'
+import { findPrincipalCondition, type Condition, type ConditionKind, type Rule } from '../model/rules'
 import { parsePolicy } from '../parse/parse-policy'
-import { listedPrincipals, findPrincipalCondition } from './listed-principals'
+import { fieldLabel } from '../wording/rules'
+import { listedPrincipals } from './listed-principals'
 import { checkSatisfiability } from './satisfiability'
 
 const SOURCE_NAMES: Record<Source, string> = {
@@ -66,7 +67,7 @@ function lintRule({ line, conditions }: Rule, require: Rule | null = null): Diag
     [...condition.values].flatMap((value) => {
       const satisfiability = checkSatisfiability(condition, value)
       return 'remedy' in satisfiability
-        ? `No token has the ${fieldLabel(condition)} ${quote(value)}. ${satisfiability.remedy}`
+        ? `No token has the ${toText(fieldLabel(condition))} ${quote(value)}. ${satisfiability.remedy}`
         : []
     }),
   )
@@ -94,7 +95,7 @@ function findConflict(conditions: readonly Condition[]): string | null {
   if (!SOURCES.some((source) => restrictions.every(({ sources }) => sources.includes(source)))) {
     const descriptions = restrictions.map(
       ({ condition, sources }) =>
-        `its ${fieldLabel(condition)} applies only to ${sources.map((source) => SOURCE_NAMES[source]).join(' and ')}`,
+        `its ${toText(fieldLabel(condition))} applies only to ${sources.map((source) => SOURCE_NAMES[source]).join(' and ')}`,
     )
     const isForWorkforce = restrictions.some(({ sources }) => sources.join() === 'workforce')
     const remedy =

@@ -3,14 +3,6 @@ import type { Policy } from '../model/policy'
 import type { Condition, Rule } from '../model/rules'
 import { checkSatisfiability } from './satisfiability'
 
-/**
- * Returns the rule's `email` or `subject` condition. A rule with neither is a broad rule: it matches people
- * whom nobody has listed.
- */
-export function findPrincipalCondition({ conditions }: Rule): Condition | undefined {
-  return conditions.find(({ kind }) => kind === 'email' || kind === 'subject')
-}
-
 /** Returns the principals that a condition lists, except those that no token can have or that are denied. */
 export function listedPrincipals(policy: Policy, condition: Condition): string[] {
   return [...condition.values].filter(
@@ -20,7 +12,7 @@ export function listedPrincipals(policy: Policy, condition: Condition): string[]
 }
 
 /** Returns true if a deny rule matches on this email or subject alone, with no other condition. */
-export function isPrincipalDenied({ deny }: Policy, principal: string): boolean {
+function isPrincipalDenied({ deny }: Policy, principal: string): boolean {
   const denial = findBestMatch(deny, ({ kind }) =>
     kind === 'email' || kind === 'subject' ? [principal] : [],
   )

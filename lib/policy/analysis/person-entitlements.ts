@@ -1,11 +1,13 @@
+import { profileFromName, profileFromSighting, withoutGuesses, type Sighting } from '../assess/profile'
 import type { Policy } from '../model/policy'
-import { candidateFromPrincipal, candidateFromVisit, type LastVisit } from './candidate'
-import { covers, listEntitlements, type ActiveGrant, type Entitlement } from './entitlements'
+import { addToWhy, covers, listEntitlements, type ActiveGrant, type Entitlement } from './entitlements'
 
 const STALE_AFTER_MS = 90 * 24 * 60 * 60 * 1000
+const ANOTHER_SIGN_IN =
+  'They did not qualify at their last visit, but they could if they signed in another way.'
 
 /** A person as they were at their last visit, with the grants that are active now. */
-export interface PersonAtLastVisit extends LastVisit {
+export interface PersonAtLastVisit extends Sighting {
   grants: readonly ActiveGrant[]
   lastSeenAt: Date
   /** True if the person was offboarded after that visit. */
@@ -16,13 +18,17 @@ export interface PersonAtLastVisit extends LastVisit {
   isEmailReused: boolean
 }
 
-/** Returns the entitlements of a person who has signed in, with the flags that come from their history. */
+/**
+ * Returns the entitlements of a person who has signed in, with the flags that come from their history. Without
+ * `hasGuesses`, it leaves out the broad rules for groups that have not been looked up for them.
+ */
 export function listPersonEntitlements(
   policy: Policy,
   person: PersonAtLastVisit,
   now: number,
+  hasGuesses = true,
 ): Entitlement[] {
-  const entitlements = listAccountEntitlements(policy, person)
+  const entitlements = listAccountEntitlements(policy, person, hasGuesses)
   const withoutEmail = person.isEmailReused ? listWithoutEmail(policy, person) : entitlements
   for (const { role, standing, expires, flags } of entitlements) {
     if (person.isOffboarded) flags.push('offboarded')
@@ -40,17 +46,25 @@ export function listPersonEntitlements(
  * An Identity Platform user can choose another of their linked providers, or change their own email. So a rule
  * or grant for their subject is listed even if their last visit did not qualify for it.
  */
-function listAccountEntitlements(policy: Policy, person: PersonAtLastVisit): Entitlement[] {
+function listAccountEntitlements(
+  policy: Policy,
+  person: PersonAtLastVisit,
+  hasGuesses: boolean,
+): Entitlement[] {
   const { identity, grants } = person
-  const entitlements = listEntitlements(policy, candidateFromVisit(policy, person), grants)
+  const lastVisit = profileFromSighting(person)
+  const profile = hasGuesses ? lastVisit : withoutGuesses(lastVisit)
+  const entitlements = listEntitlements(policy, { profile, grants, hasSignedIn: true })
   if (identity.source !== 'identity_platform') return entitlements
 
-  const subjectGrants = grants.filter(({ email }) => email === null)
-  const byAnotherSignIn = listEntitlements(policy, candidateFromPrincipal(identity.subject), subjectGrants)
+  const byAnotherSignIn = listEntitlements(policy, {
+    profile: withoutGuesses(profileFromName(identity.subject)),
+    grants: grants.filter(({ email }) => email === null),
+    hasSignedIn: false,
+  })
     .map((entitlement) => ({
-      ...entitlement,
+      ...addToWhy(entitlement, ANOTHER_SIGN_IN),
       standing: entitlement.standing === 'holds' ? 'conditional' : entitlement.standing,
-      why: `${entitlement.why} They did not qualify at their last visit, but they could if they signed in another way.`,
     }))
     .filter((entitlement) => !entitlements.some((other) => covers(other, entitlement)))
   return [...entitlements, ...byAnotherSignIn]
@@ -60,5 +74,5 @@ function listAccountEntitlements(policy: Policy, person: PersonAtLastVisit): Ent
 function listWithoutEmail(policy: Policy, person: PersonAtLastVisit): Entitlement[] {
   const identity = { ...person.identity, email: person.identity.email?.replace(/.*@/, '@') ?? null }
   const grants = person.grants.filter(({ email }) => email === null)
-  return listAccountEntitlements(policy, { ...person, identity, grants })
+  return listAccountEntitlements(policy, { ...person, identity, grants }, true)
 }

@@ -10,10 +10,10 @@ export interface ReviewChanges {
 
 /** Returns a text that changes whenever the policy changes, or a row's person, role, grant, expiry or flags do. */
 export function hashReview(policyHash: string, rows: readonly ReviewRow[]): string {
-  const lines = rows.map((row) =>
+  const lines = withoutGuesses(rows).map((row) =>
     JSON.stringify([
       row.person,
-      describeAccess(row),
+      keyOfAccess(row, 'key'),
       row.expires,
       row.grant?.id,
       row.flags.filter((flag) => flag !== 'stale'),
@@ -30,14 +30,15 @@ export function hashReview(policyHash: string, rows: readonly ReviewRow[]): stri
  * email is no change. Somebody who had not signed in is matched by name, so their first visit is none either.
  */
 export function diffReviews(before: readonly ReviewRow[], after: readonly ReviewRow[]): ReviewChanges {
+  const ruleKey = [...before, ...after].every(({ rule }) => !rule || rule.key) ? 'key' : 'earlierKey'
   const { added, removed } = removePairs(
-    { added: [...after], removed: [...before] },
-    (row) => row.subject ?? row.person,
+    { added: withoutGuesses(after), removed: withoutGuesses(before) },
+    (row) => `${keyOfAccess(row, ruleKey)}\n${row.subject ?? row.person}`,
     () => true,
   )
   const changes = removePairs(
     { added, removed },
-    (row) => row.person,
+    (row) => `${keyOfAccess(row, ruleKey)}\n${row.person}`,
     (earlier, later) => earlier.lastSeen === null || later.lastSeen === null,
   )
   // Somebody who is using break-glass has not lost the right to it.
@@ -50,10 +51,9 @@ export function diffReviews(before: readonly ReviewRow[], after: readonly Review
 /** Removes each pair of a removed and an added row that give the same access to the same holder. */
 function removePairs(
   { added, removed }: ReviewChanges,
-  holderOf: (row: ReviewRow) => string,
+  keyOf: (row: ReviewRow) => string,
   isPair: (earlier: ReviewRow, later: ReviewRow) => boolean,
 ): ReviewChanges {
-  const keyOf = (row: ReviewRow): string => `${describeAccess(row)}\n${holderOf(row)}`
   const unpaired = new Map<string, ReviewRow[]>()
   for (const row of removed) unpaired.set(keyOf(row), [...(unpaired.get(keyOf(row)) ?? []), row])
   const stillAdded: ReviewRow[] = []
@@ -66,8 +66,11 @@ function removePairs(
   return { added: stillAdded, removed: [...unpaired.values()].flat() }
 }
 
-/** A broad rule has no holder, so its words identify it. Its line may change while it stays the same. */
-function describeAccess({ role, standing, why }: ReviewRow): string {
-  if (standing === 'open_rule') return `${role} ${why.replace(/ \(line \d+\)/g, '')}`
-  return `${role} ${standing === 'break_glass' ? 'by break-glass' : 'held'}`
+function keyOfAccess({ role, standing, rule }: ReviewRow, ruleKey: 'key' | 'earlierKey'): string {
+  return `${role} ${rule?.[ruleKey] ?? (standing === 'break_glass' ? 'by break-glass' : 'held')}`
+}
+
+/** A guess only repeats the row of its broad rule. */
+function withoutGuesses(rows: readonly ReviewRow[]): ReviewRow[] {
+  return rows.filter(({ isGuess }) => !isGuess)
 }

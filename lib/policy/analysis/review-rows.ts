@@ -4,17 +4,19 @@
 // Invariant: whoever would get a role at their next visit has a row for it under their subject or email, or
 // matches a broad rule that has one. The only exception is a change at the identity provider that the app has
 // not seen: a person who has signed in is taken to have the claims and groups of their last visit.
+import { createHash } from 'node:crypto'
 import { displayNameOf, isSubject, subjectsOf, verifiedEmailOf } from '../../iap/identity'
+import type { Phrase } from '../../util/phrase'
+import { assess, isAlwaysDenied, listOpenWays } from '../assess/assess'
+import { ANYBODY, NO_GROUPS, profileFromName, profileFromSighting, withoutGuesses } from '../assess/profile'
+import { imaginaryGrant } from '../evaluate/held-roles'
 import type { Policy } from '../model/policy'
-import { candidateFromPrincipal, candidateFromVisit, isCertainlyDenied } from './candidate'
-import {
-  covers,
-  listBroadRuleEntitlements,
-  listEntitlements,
-  type ActiveGrant,
-  type Entitlement,
-} from './entitlements'
-import { findPrincipalCondition, listedPrincipals, listRulesWithoutApproval } from './listed-principals'
+import { findPrincipalCondition, type Condition, type Rule } from '../model/rules'
+import { nameBroadRule } from '../wording/rules'
+import { describeBroadRule } from '../wording/ways'
+import { deriveEarlierKey } from './earlier-reviews'
+import { addToWhy, covers, listEntitlements, toWhy, type ActiveGrant, type Entitlement } from './entitlements'
+import { listedPrincipals, listRulesWithoutApproval } from './listed-principals'
 import { listPersonEntitlements, type PersonAtLastVisit } from './person-entitlements'
 import { isSatisfiable } from './satisfiability'
 
@@ -24,6 +26,8 @@ export interface ReviewRow extends Entitlement {
   /** Null for a broad rule, and for an email with no known visit. */
   subject: string | null
   lastSeen: string | null
+  /** Set for a broad rule. `key` stays the same for as long as the rule means the same. */
+  rule?: { name: Phrase; key?: string; earlierKey: string }
 }
 
 export interface ReviewBuilder {
@@ -61,25 +65,23 @@ export function createReviewBuilder({ policy, grants, offboardedNames, now }: Op
   }
 
   /** A person who has left says nothing about the groups of their email's next holder. */
-  function findAbsentGroups(visit: PersonAtLastVisit | undefined): readonly string[] {
-    if (!visit || visit.isOffboarded || isCertainlyDenied(policy, candidateFromVisit(policy, visit))) {
-      return []
-    }
-    return visit.absentGroups
+  function findAbsentGroups(visit: PersonAtLastVisit | undefined): ReadonlySet<string> | undefined {
+    const hasLeft = visit && (visit.isOffboarded || isAlwaysDenied(policy, profileFromSighting(visit)))
+    return hasLeft ? NO_GROUPS : visit?.absentGroups
   }
 
   /** Another account with the same email may qualify for roles that the known accounts lack. */
   function listPrincipalRows(principal: string, principalGrants: readonly ActiveGrant[]): ReviewRow[] {
     const seen = seenEmails.get(principal)
-    const candidate = candidateFromPrincipal(principal, findAbsentGroups(seen?.googleVisit))
-    return listEntitlements(policy, candidate, principalGrants)
+    const absentGroups = findAbsentGroups(seen?.googleVisit)
+    const profile = withoutGuesses(profileFromName(principal, { absentGroups }))
+    return listEntitlements(policy, { profile, grants: principalGrants, hasSignedIn: false })
       .filter((entitlement) => !seen?.entitlements.some((other) => covers(other, entitlement)))
       .map((entitlement) => ({
         person: principal,
         subject: isSubject(principal) ? principal : null,
         lastSeen: null,
-        ...entitlement,
-        why: seen ? `${entitlement.why} ${OTHER_ACCOUNT}` : entitlement.why,
+        ...(seen ? addToWhy(entitlement, OTHER_ACCOUNT) : entitlement),
         flags: offboardedNames.has(principal) ? [...entitlement.flags, 'offboarded'] : entitlement.flags,
       }))
   }
@@ -87,7 +89,8 @@ export function createReviewBuilder({ policy, grants, offboardedNames, now }: Op
   return {
     addPerson(person) {
       const { identity, lastSeenAt } = person
-      const entitlements = listPersonEntitlements(policy, person, now)
+      // A broad rule's own row stands for those who may match it. Only a leaver is worth a row of their own.
+      const entitlements = listPersonEntitlements(policy, person, now, person.isOffboarded)
       const email = verifiedEmailOf(identity)
       for (const subject of subjectsOf(identity)) seenSubjects.add(subject)
       if (email !== null) rememberEmail(email, person, entitlements)
@@ -105,21 +108,55 @@ export function createReviewBuilder({ policy, grants, offboardedNames, now }: Op
       }
       for (const { role, rule, isBreakGlass } of listRulesWithoutApproval(policy)) {
         if (findPrincipalCondition(rule) || !isSatisfiable(rule)) continue
-        yield listBroadRuleEntitlements(policy, role, rule, isBreakGlass).map((entitlement) => ({
-          person: '',
-          subject: null,
-          lastSeen: null,
-          ...entitlement,
-        }))
+        yield listBroadRuleRows(policy, role, rule, isBreakGlass)
       }
     },
   }
 }
 
+/** Returns the rows of anybody who matches a broad rule that gives the role, or allows break-glass. */
+function listBroadRuleRows(
+  policy: Policy,
+  givenRole: string,
+  rule: Rule,
+  isBreakGlass: boolean,
+): ReviewRow[] {
+  return assess(policy, ANYBODY, [imaginaryGrant(givenRole)]).flatMap((assessment) =>
+    listOpenWays(assessment).map((way) => {
+      const meaning = [givenRole, isBreakGlass, toCanonical(rule.conditions), toCanonical(way.assumed)]
+      return {
+        person: '',
+        subject: null,
+        lastSeen: null,
+        role: assessment.role,
+        standing: 'open_rule',
+        ...toWhy(describeBroadRule(rule, isBreakGlass, way)),
+        expires: null,
+        flags: [],
+        rule: {
+          name: nameBroadRule(rule.conditions),
+          key: createHash('sha256').update(JSON.stringify(meaning)).digest('base64url'),
+          earlierKey: deriveEarlierKey(rule, isBreakGlass, way),
+        },
+      }
+    }),
+  )
+}
+
+function toCanonical(conditions: readonly Condition[]): string[] {
+  const texts = conditions.map(({ kind, attribute, values }) =>
+    JSON.stringify([kind, attribute, [...values].sort()]),
+  )
+  return [...new Set(texts)].sort()
+}
+
 const OTHER_ACCOUNT = 'This would apply to an account that has not signed in with this email yet.'
 
 /** Returns every email and subject that a rule or grant names, each with its grants. */
-function listNamedPrincipals(policy: Policy, grants: readonly ActiveGrant[]): Map<string, ActiveGrant[]> {
+export function listNamedPrincipals(
+  policy: Policy,
+  grants: readonly ActiveGrant[],
+): Map<string, ActiveGrant[]> {
   const principals = new Map<string, ActiveGrant[]>()
   for (const { rule } of listRulesWithoutApproval(policy)) {
     const condition = findPrincipalCondition(rule)

@@ -70,7 +70,7 @@ export function isSatisfiable({ conditions }: Rule): boolean {
 }
 
 /** Returns a remedy if the value is a recognisable mistake for a subject, and null otherwise. */
-export function validateSubject(value: string): string | null {
+function validateSubject(value: string): string | null {
   if (/^\d+$/.test(value)) return `Write accounts.google.com:${value.slice(0, 100)}, with its prefix.`
   if (/^principalSet:/i.test(value)) {
     return 'A token does not contain groups or principal sets. Use "provider" for a whole pool, or list each principal.'

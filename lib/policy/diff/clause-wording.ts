@@ -1,5 +1,6 @@
 import { splitAccessLevel } from '../../iap/access-level'
-import { ruleInWords } from '../evaluate/explain'
+import { phrase, type Phrase } from '../../util/phrase'
+import { ruleInWords } from '../wording/rules'
 import { listClauses, type CanonicalPolicy } from './canonical-policy'
 import type { Clause } from './clauses'
 
@@ -9,9 +10,9 @@ const MAX_RULES_SHOWN = 20
 /** Puts clauses into words for the differences between two policies. */
 export interface ClauseWording {
   /** For example: "email is ann@example.com and access level is corp". */
-  describe: (clause: Clause) => string
+  describe: (clause: Clause) => Phrase
   /** Returns a phrase for the people whom each clause matches. The last phrase may only count further clauses. */
-  describePeople: (clauses: readonly Clause[]) => string[]
+  describePeople: (clauses: readonly Clause[]) => Phrase[]
 }
 
 /** Unless `isComplete` is set, long lists of values and of clauses are cut short, to fit a page or a chat. */
@@ -23,15 +24,15 @@ export function createClauseWording(
   const maxRules = isComplete ? Infinity : MAX_RULES_SHOWN
   const showsFullLevelNames = haveAmbiguousLevels(policies)
 
-  function describe(clause: Clause): string {
+  function describe(clause: Clause): Phrase {
     const conditions = clause.map((condition) => ({ ...condition, values: new Set(condition.values) }))
     return ruleInWords(conditions, { maxValues, showsFullLevelNames })
   }
 
-  function describePeople(clauses: readonly Clause[]): string[] {
-    const phrases = clauses.slice(0, maxRules).map((clause) => `anybody whose ${describe(clause)}`)
+  function describePeople(clauses: readonly Clause[]): Phrase[] {
+    const phrases = clauses.slice(0, maxRules).map((clause) => phrase`anybody whose ${describe(clause)}`)
     if (clauses.length > maxRules) {
-      phrases.push(`the people matched by ${clauses.length - maxRules} more rules`)
+      phrases.push([`the people matched by ${clauses.length - maxRules} more rules`])
     }
     return phrases
   }

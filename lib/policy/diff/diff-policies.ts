@@ -1,3 +1,4 @@
+import { asRole, joinPhrases, phrase, toText, type Phrase } from '../../util/phrase'
 import { durationInWords, grantLimitInWords } from '../model/duration'
 import type { CanonicalPolicy, CanonicalRole } from './canonical-policy'
 import { createClauseWording, type ClauseWording } from './clause-wording'
@@ -9,11 +10,11 @@ export interface PolicyDifference {
   /** True if somebody could gain a role, or get it more easily. */
   widens: boolean
   message: string
+  /** The same text, for pages. */
+  pieces?: Phrase
 }
 
-const EMPTY_ROLE: CanonicalRole = { includes: [], allow: [], require: [], request: null, directMinutes: null }
-
-type Change = readonly [widens: boolean, message: string]
+type Change = readonly [widens: boolean, pieces: Phrase]
 
 /**
  * Lists the differences between two policies, with those that widen access first. It compares the rules
@@ -28,7 +29,7 @@ export function diffPolicies(
   const rolesBefore = new Map(before.roles)
   const rolesAfter = new Map(after.roles)
   const toDifferences = (role: string | null, changes: Change[]): PolicyDifference[] =>
-    changes.map(([widens, message]) => ({ role, widens, message }))
+    changes.map(([widens, pieces]) => ({ role, widens, message: toText(pieces), pieces }))
   return wideningFirst([
     ...[...new Set([...rolesBefore.keys(), ...rolesAfter.keys()])]
       .sort()
@@ -40,13 +41,13 @@ export function diffPolicies(
         wording,
         true,
         subtractClauses(before.deny, after.deny),
-        (people) => `The policy no longer denies ${people}.`,
+        (people) => phrase`The policy no longer denies ${people}.`,
       ),
       ...clauseChanges(
         wording,
         false,
         subtractClauses(after.deny, before.deny),
-        (people) => `The policy now denies ${people}.`,
+        (people) => phrase`The policy now denies ${people}.`,
       ),
     ]),
   ])
@@ -62,51 +63,54 @@ function roleChanges(
   existingRole: CanonicalRole | undefined,
   after: CanonicalRole | undefined,
 ): Change[] {
-  const theRole = `the role ${name}`
-  if (!after) return [[false, `The policy no longer has ${theRole}. Grants of that role have no effect.`]]
-  const before = existingRole ?? EMPTY_ROLE
-  const requirement = after.require.map(wording.describe).join()
+  const theRole = phrase`the role ${asRole(name)}`
+  if (!after)
+    return [[false, phrase`The policy no longer has ${theRole}. Grants of that role have no effect.`]]
+  // A new role's limits take no access away from anybody, so they are described together with the role.
+  const before = existingRole ?? { ...after, includes: [], allow: [], request: null }
+  const requirement = after.require.map(wording.describe)[0]
+  const newRole = phrase`The policy now has ${theRole}${requirement && phrase`, which requires that ${requirement}`}. An admin can grant it ${grantLimitInWords(after.directMinutes)}. Any active grants of that role apply again.`
   const changes: (Change | false)[] = [
-    !existingRole && [true, `The policy now has ${theRole}. Any active grants of that role apply again.`],
+    !existingRole && [true, newRole],
     ...clauseChanges(
       wording,
       true,
       subtractClauses(after.allow, before.allow),
-      (people) => `A rule now gives ${theRole} to ${people}.`,
+      (people) => phrase`A rule now gives ${theRole} to ${people}.`,
     ),
     ...clauseChanges(
       wording,
       false,
       subtractClauses(before.allow, after.allow),
-      (people) => `A rule no longer gives ${theRole} to ${people}.`,
+      (people) => phrase`A rule no longer gives ${theRole} to ${people}.`,
     ),
     ...subtractNames(after.includes, before.includes).map((other): Change => [
       true,
-      `The role ${name} now includes the role ${other}.`,
+      phrase`The role ${asRole(name)} now includes the role ${asRole(other)}.`,
     ]),
     ...subtractNames(before.includes, after.includes).map((other): Change => [
       false,
-      `The role ${name} no longer includes the role ${other}.`,
+      phrase`The role ${asRole(name)} no longer includes the role ${asRole(other)}.`,
     ]),
   ]
 
   const isEased =
     before.require.length > 0 && (!requirement || subtractClauses(after.require, before.require).length > 0)
   const isTightened =
-    requirement !== '' &&
+    requirement !== undefined &&
     (before.require.length === 0 || subtractClauses(before.require, after.require).length > 0)
   if (isEased || isTightened) {
-    const newRequirement = requirement ? `that ${requirement}` : 'no further condition'
-    const oldRequirement = before.require
-      .map((clause) => ` Previously it required that ${wording.describe(clause)}.`)
-      .join()
-    changes.push([isEased, `The role ${name} now requires ${newRequirement}.${oldRequirement}`])
+    const newRequirement = requirement ? phrase`that ${requirement}` : 'no further condition'
+    const oldRequirement = before.require.flatMap(
+      (clause) => phrase` Previously it required that ${wording.describe(clause)}.`,
+    )
+    changes.push([isEased, phrase`The role ${asRole(name)} now requires ${newRequirement}.${oldRequirement}`])
   }
   if (before.directMinutes !== after.directMinutes) {
     const oldLimit = grantLimitInWords(before.directMinutes)
     changes.push([
       (after.directMinutes ?? Infinity) > (before.directMinutes ?? Infinity),
-      `An admin can now grant ${theRole} ${grantLimitInWords(after.directMinutes)}. Previously an admin could grant it ${oldLimit}.`,
+      phrase`An admin can now grant ${theRole} ${grantLimitInWords(after.directMinutes)}. Previously an admin could grant it ${oldLimit}.`,
     ])
   }
   return [...changes, ...requestChanges(wording, theRole, before.request, after.request)].filter(
@@ -116,24 +120,29 @@ function roleChanges(
 
 function requestChanges(
   wording: ClauseWording,
-  theRole: string,
+  theRole: Phrase,
   before: CanonicalRole['request'],
   after: CanonicalRole['request'],
 ): (Change | false)[] {
-  if (!after) return [before !== null && [false, `Nobody can request ${theRole} any more.`]]
+  if (!after) return [before !== null && [false, phrase`Nobody can request ${theRole} any more.`]]
   const { approvals, approvers, maxMinutes } = after
   const action =
-    approvals === 0 ? `get ${theRole} through emergency access (break-glass)` : `request ${theRole}`
+    approvals === 0
+      ? phrase`get ${theRole} through emergency access (break-glass)`
+      : phrase`request ${theRole}`
   const addedRequesters = clauseChanges(
     wording,
     true,
     subtractClauses(after.allow, before?.allow ?? []),
-    (people) => `A rule now lets ${people} ${action}.`,
+    (people) => phrase`A rule now lets ${people} ${action}.`,
   )
   if (!before) {
-    const terms = `${approvalsInWords(approvals)}${approvals > 0 ? ` by ${approvers.join(' or ')}` : ''}`
+    const terms = phrase`${approvalsInWords(approvals)}${approvals > 0 && phrase` by ${joinPhrases(approvers.map(asRole), ' or ')}`}`
     return [
-      [true, `People can now request ${theRole} for up to ${durationInWords(maxMinutes)}, with ${terms}.`],
+      [
+        true,
+        phrase`People can now request ${theRole} for up to ${durationInWords(maxMinutes)}, with ${terms}.`,
+      ],
       ...addedRequesters,
     ]
   }
@@ -143,23 +152,23 @@ function requestChanges(
       wording,
       false,
       subtractClauses(before.allow, after.allow),
-      (people) => `A rule no longer lets ${people} request ${theRole}.`,
+      (people) => phrase`A rule no longer lets ${people} request ${theRole}.`,
     ),
     approvals !== before.approvals && [
       approvals < before.approvals,
-      `A request for ${theRole} now needs ${approvalsInWords(approvals)}. Previously it needed ${approvalsInWords(before.approvals)}.`,
+      phrase`A request for ${theRole} now needs ${approvalsInWords(approvals)}. Previously it needed ${approvalsInWords(before.approvals)}.`,
     ],
     maxMinutes !== before.maxMinutes && [
       maxMinutes > before.maxMinutes,
-      `A request for ${theRole} can now be for up to ${durationInWords(maxMinutes)}. Previously the limit was ${durationInWords(before.maxMinutes)}.`,
+      phrase`A request for ${theRole} can now be for up to ${durationInWords(maxMinutes)}. Previously the limit was ${durationInWords(before.maxMinutes)}.`,
     ],
     ...subtractNames(approvers, before.approvers).map((other): Change => [
       true,
-      `Holders of the role ${other} now approve requests for ${theRole}.`,
+      phrase`Holders of the role ${asRole(other)} now approve requests for ${theRole}.`,
     ]),
     ...subtractNames(before.approvers, approvers).map((other): Change => [
       false,
-      `Holders of the role ${other} no longer approve requests for ${theRole}.`,
+      phrase`Holders of the role ${asRole(other)} no longer approve requests for ${theRole}.`,
     ]),
   ]
 }
@@ -168,7 +177,7 @@ function clauseChanges(
   wording: ClauseWording,
   widens: boolean,
   clauses: readonly Clause[],
-  toSentence: (people: string) => string,
+  toSentence: (people: Phrase) => Phrase,
 ): Change[] {
   return wording.describePeople(clauses).map((people) => [widens, toSentence(people)])
 }

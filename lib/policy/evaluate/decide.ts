@@ -1,7 +1,7 @@
 import type { Identity } from '../../iap/identity'
 import type { Policy } from '../model/policy'
 import type { Condition, ConditionField } from '../model/rules'
-import { findBestMatch, matchRule, createValueLookups, type Facts, type RuleMatch } from './match-rules'
+import { findBestMatch, matchRule, createValueLookups, type RuleMatch } from './match-rules'
 
 /** One of a person's active grants. */
 export interface HeldGrant {
@@ -16,6 +16,9 @@ export interface HeldGrant {
   isBorrowed?: boolean
   /** True if the grant came from its holder's own access request. */
   isRequested?: boolean
+  /** True if its holder took it without approval, as emergency access. */
+  isBreakGlass?: boolean
+  reason?: string
 }
 
 export interface Person {
@@ -51,11 +54,8 @@ export interface RoleDecision {
  * meets its `require` rule. The function is pure: the same policy and person give the same answer.
  */
 export function decide(policy: Policy, { identity, groups, grants }: Person): RoleDecision[] {
-  return decideFromFacts(policy, createValueLookups(identity, groups), grants)
-}
-
-export function decideFromFacts(policy: Policy, facts: Facts, grants: readonly HeldGrant[]): RoleDecision[] {
-  const denial = findBestMatch(policy.deny, facts.deny)
+  const inputs = createValueLookups(identity, groups)
+  const denial = findBestMatch(policy.deny, inputs.deny)
   if (denial?.unmet.length === 0) {
     return policy.roles.map(({ name }) => ({
       role: name,
@@ -67,7 +67,7 @@ export function decideFromFacts(policy: Policy, facts: Facts, grants: readonly H
   // Only held roles add to this map. The policy's order decides each role before those that it includes.
   const sourceByIncludedRole = new Map<string, RoleSource>()
   return policy.roles.map(({ name: role, includes, allow, require }): RoleDecision => {
-    const attempt = findBestMatch(allow, facts.allow, facts.mayMeet)
+    const attempt = findBestMatch(allow, inputs.allow)
     const grant = longestLastingGrant(grants.filter((candidate) => candidate.role === role))
     let giver: RoleSource | undefined
     if (attempt?.unmet.length === 0) giver = { by: 'rule', attempt }
@@ -80,7 +80,7 @@ export function decideFromFacts(policy: Policy, facts: Facts, grants: readonly H
       return { role, held: false, why }
     }
 
-    const unmet = require ? matchRule(require, facts.allow, facts.mayMeet).unmet : []
+    const unmet = require ? matchRule(require, inputs.allow).unmet : []
     if (unmet.length > 0) return { role, held: false, why: { outcome: 'requirement_unmet', giver, unmet } }
 
     for (const includedRole of includes) sourceByIncludedRole.set(includedRole, { by: 'includes', role })

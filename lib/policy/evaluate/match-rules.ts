@@ -15,14 +15,9 @@ import {
 export type ValueLookup = (field: ConditionField) => readonly string[]
 
 /** What rules are matched against. An unverified email is in `deny` only: it never gives a role. */
-export interface Facts {
+export interface RuleInputs {
   allow: ValueLookup
   deny: ValueLookup
-  /**
-   * Returns true for a condition that should count as met because it is not known whether the person meets
-   * it. Only the access review sets this. It never applies to a deny rule.
-   */
-  mayMeet?: (condition: Condition) => boolean
 }
 
 export interface RuleMatch {
@@ -32,7 +27,7 @@ export interface RuleMatch {
   unmet: Condition[]
 }
 
-export function createValueLookups(identity: Identity, groups: readonly string[]): Facts {
+export function createValueLookups(identity: Identity, groups: readonly string[]): RuleInputs {
   const verifiedEmail = verifiedEmailOf(identity)
   const toList = (value: string | null): string[] => (value === null ? [] : [value])
   const { source, provider } = identity
@@ -59,31 +54,26 @@ export function createValueLookups(identity: Identity, groups: readonly string[]
   return { allow: createLookup(allow), deny: createLookup(deny) }
 }
 
-export function matchRule(rule: Rule, lookUpValues: ValueLookup, mayMeet?: Facts['mayMeet']): RuleMatch {
+export function matchRule(rule: Rule, lookUpValues: ValueLookup): RuleMatch {
   const match: RuleMatch = { rule, met: [], unmet: [] }
   for (const condition of rule.conditions) {
     const value = lookUpValues(condition).find((personValue) => condition.values.has(personValue))
     if (value !== undefined) match.met.push({ kind: condition.kind, attribute: condition.attribute, value })
-    else if (!mayMeet?.(condition)) match.unmet.push(condition)
+    else match.unmet.push(condition)
   }
   return match
 }
 
 /**
  * Returns a match with no unmet conditions if any rule matches. Otherwise returns the nearest miss among the
- * rules whose first condition the person meets, or null if there is no such rule. `mayMeet` does not apply to
- * a rule's first condition.
+ * rules whose first condition the person meets, or null if there is no such rule.
  */
-export function findBestMatch(
-  { indexes }: RuleSet,
-  lookUpValues: ValueLookup,
-  mayMeet?: Facts['mayMeet'],
-): RuleMatch | null {
+export function findBestMatch({ indexes }: RuleSet, lookUpValues: ValueLookup): RuleMatch | null {
   let nearestMiss: RuleMatch | null = null
   for (const index of indexes) {
     for (const value of lookUpValues(index)) {
       for (const rule of index.rulesByValue.get(value) ?? []) {
-        const match = matchRule(rule, lookUpValues, mayMeet)
+        const match = matchRule(rule, lookUpValues)
         if (match.unmet.length === 0) return match
         if (!nearestMiss || match.unmet.length < nearestMiss.unmet.length) nearestMiss = match
       }

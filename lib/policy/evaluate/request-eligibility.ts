@@ -1,6 +1,6 @@
 import { DEFAULT_APPROVERS, expandRole, type Policy, type RequestTerms } from '../model/policy'
 import { decide, heldRolesOf, type HeldGrant, type Person } from './decide'
-import { findLongestGrantGiving, holdsRole } from './held-roles'
+import { findLongestGrantGiving, holdsRole, imaginaryGrant } from './held-roles'
 import { findBestMatch, createValueLookups } from './match-rules'
 
 // These functions say who may request a role and who may approve the request. Like `decide`, they are pure.
@@ -48,7 +48,7 @@ export function suggestRolesToRequest(
   return requestableRoles(policy, person)
     .filter(({ role }) =>
       neededRoles.some((neededRole) =>
-        holdsRole(policy, { ...person, grants: [{ role, grantedBy: '', expiresAt: null }] }, neededRole),
+        holdsRole(policy, { ...person, grants: [imaginaryGrant(role)] }, neededRole),
       ),
     )
     .sort(

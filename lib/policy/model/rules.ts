@@ -45,6 +45,8 @@ export interface Rule {
 
 export interface RuleSet {
   rules: readonly Rule[]
+  /** The rules that list no email or subject, and so match people whom nobody has named. */
+  broadRules: readonly Rule[]
   /**
    * The rules, by each value of their first condition. Only the rules under a person's own values can match,
    * so a long list of rules costs no more to evaluate than a short one.
@@ -67,5 +69,15 @@ export function indexRules(rules: readonly Rule[]): RuleSet {
       }
     }
   }
-  return { rules, indexes: [...indexes.values()] }
+  const broadRules = rules.filter((rule) => !findPrincipalCondition(rule))
+  return { rules, broadRules, indexes: [...indexes.values()] }
+}
+
+/** Returns the rule's `email` or `subject` condition. A broad rule has neither. */
+export function findPrincipalCondition({ conditions }: Rule): Condition | undefined {
+  return conditions.find(({ kind }) => kind === 'email' || kind === 'subject')
+}
+
+export function isAccessLevel({ kind }: ConditionField): boolean {
+  return kind === 'accessLevel'
 }

@@ -2,13 +2,16 @@
 //
 // Grants are read in one of three ways: from the cache without waiting, from the cache after a brief wait, or
 // fresh from the database. The first two are enough to admit a person: a missing grant can only withhold a
-// role, and a revoked one leaves the cache within 5 s. Before a refusal that a grant could prevent,
-// role-check.ts reads fresh grants.
+// role, and a revoked one leaves the cache within 5 s. Before a refusal, role-check.ts
+// reads fresh grants.
 import type { GroupsFailure, GroupsResult } from '../../google/group-search'
 import type { Identity } from '../../iap/identity'
+import { NO_GROUPS, type Sighting } from '../../policy/assess/profile'
 import { decide, heldRolesOf, type RoleDecision, type Person } from '../../policy/evaluate/decide'
 import { Refusal } from '../../refusal'
+import { BRIEF_WAIT_MS } from '../../store/db/driver'
 import type { GrantIndex } from '../../store/grants/grant-index'
+import { asRole, phrase } from '../../util/phrase'
 import { getRuntime, getStore } from '../runtime/runtime'
 
 /** A person's roles right now, and which sources could not be consulted in deciding them. */
@@ -53,6 +56,18 @@ export async function withFreshGrants(
   return decideAccess(person.identity, { groups: person.groups, failure: groupsFailure }, grants, askedAt)
 }
 
+/** Like `withFreshGrants`, but waits only briefly, and then returns the access as it was. */
+export async function withFreshGrantsIfPrompt(access: EffectiveAccess): Promise<EffectiveAccess> {
+  const { person, groupsFailure: failure, askedAt } = access
+  const grants = await getRuntime().store?.grantCache.getFresh(askedAt, BRIEF_WAIT_MS)
+  return grants ? decideAccess(person.identity, { groups: person.groups, failure }, grants, askedAt) : access
+}
+
+/** Returns the caller in the form that an assessment takes. After a failed lookup, no group is ruled out. */
+export function toSighting({ person, groupsFailure }: EffectiveAccess): Person & Sighting {
+  return { ...person, absentGroups: groupsFailure ? NO_GROUPS : undefined }
+}
+
 /**
  * Returns the grants once the database has confirmed that they are current. Throws `store_unavailable` if it
  * has not done so 5 s after `askedAt`. `role` only names the needed role in that refusal.
@@ -66,7 +81,8 @@ export async function readFreshGrants(
   if (grants) return grants
   throw new Refusal('store_unavailable', {
     detail:
-      role && `This needs the role ${role}. A grant may give it to you, but the database did not answer.`,
+      role &&
+      phrase`This needs the role ${asRole(role)}. A grant may give it to you, but the database did not answer.`,
     shown: { role },
     logged: { role, cause: grantCache.failure() ?? 'The database did not answer in time.' },
   })

@@ -1,12 +1,19 @@
+import { assessRole } from '../../policy/assess/assess'
+import { profileFromSighting } from '../../policy/assess/profile'
 import type { Person } from '../../policy/evaluate/decide'
-import { grantCouldGiveRole, groupCouldGiveRole } from '../../policy/evaluate/held-roles'
+import { imaginaryGrant } from '../../policy/evaluate/held-roles'
 import { grantsReliedOn } from '../../policy/evaluate/request-eligibility'
 import { Refusal } from '../../refusal'
 import { currentLoggablePath, loggablePath } from '../runtime/refusal-log'
 import { addGrantsReliedOn } from '../runtime/request-context'
 import { getRuntime } from '../runtime/runtime'
 import { currentHeaders } from './current-request'
-import { withFreshGrants, type EffectiveAccess } from './effective-access'
+import {
+  toSighting,
+  withFreshGrants,
+  withFreshGrantsIfPrompt,
+  type EffectiveAccess,
+} from './effective-access'
 import { explainDenial, type CheckedRequest } from './role-denial'
 
 /**
@@ -24,20 +31,19 @@ export async function assertAnyRole(
   const { policy, store, activity, warnings } = getRuntime()
   for (const role of roles) warnings.warnIfUnknownRole(role)
 
-  // The cache may lack a new grant, so read fresh grants if one could help. If the group lookup failed,
-  // the person might be in any of the policy's groups.
-  const { groupsFailure } = initialAccess
-  const possibleGroups = groupsFailure ? [...policy.groups] : initialAccess.person.groups
-  const grantableRole =
-    store &&
-    roles.find((role) =>
-      grantCouldGiveRole(policy, { ...initialAccess.person, groups: possibleGroups }, role),
-    )
-  const access = grantableRole ? await withFreshGrants(initialAccess, grantableRole) : initialAccess
+  const profile = profileFromSighting(toSighting(initialAccess))
+  const mayHold = (role: string, grants: Person['grants']): boolean =>
+    (assessRole(policy, profile, grants, role)?.state ?? 'not_held') !== 'not_held'
+
+  // The cache may lack a new grant. If none could help, fresh grants only make the refusal's cause complete.
+  const grantableRole = store && roles.find((role) => mayHold(role, [imaginaryGrant(role)]))
+  const access = await (grantableRole
+    ? withFreshGrants(initialAccess, grantableRole)
+    : withFreshGrantsIfPrompt(initialAccess))
   if (holdsAnyRole(access, roles)) return access
 
-  const { person } = access
-  const groupRole = groupsFailure && roles.find((role) => groupCouldGiveRole(policy, person, role))
+  const { person, groupsFailure } = access
+  const groupRole = groupsFailure && roles.find((role) => mayHold(role, person.grants))
   if (groupRole) {
     const logged = { email: person.identity.email, role: groupRole, ...groupsFailure }
     throw new Refusal('groups_unavailable', { shown: { role: groupRole }, logged })
@@ -47,7 +53,7 @@ export async function assertAnyRole(
   const denial = { role: roles.join(' or '), cause, reference: refusal.reference }
   // The visit is recorded here too, because a request that the gate refuses never reaches `admitVisit`.
   await Promise.all([
-    activity.recordVisit(person.identity, { groups: person.groups, failure: access.groupsFailure }),
+    activity.recordVisit(person.identity, { groups: person.groups, failure: groupsFailure }),
     !request.isPrefetch &&
       activity.recordDenial(person.identity, denial, request.url && loggablePath({ url: request.url })),
   ])

@@ -1,16 +1,28 @@
 // Words the 403 for a person who holds none of the roles that a check needs. Nothing here decides access.
-import { displayNameOf } from '../../iap/identity'
+import { displayNameOf, subjectsOf, verifiedEmailOf } from '../../iap/identity'
 import type { Person } from '../../policy/evaluate/decide'
-import { explain, formatUtcMinute, withoutLineNumbers, type Explanation } from '../../policy/evaluate/explain'
 import { suggestRolesToRequest, type RequestableRole } from '../../policy/evaluate/request-eligibility'
-import { whomToContact } from '../../policy/model/policy'
+import { expandRole, whomToContact } from '../../policy/model/policy'
+import { explain, type Explanation } from '../../policy/wording/explain'
 import { Refusal } from '../../refusal'
+import {
+  asPerson,
+  asRole,
+  asTime,
+  joinPhrases,
+  phrase,
+  toText,
+  withoutOrigins,
+  type Phrase,
+} from '../../util/phrase'
 import { withTimeout } from '../../util/timeout'
-import { getRuntime, getStore } from '../runtime/runtime'
-import type { EffectiveAccess } from './effective-access'
+import { getDatabaseTime, getRuntime, getStore } from '../runtime/runtime'
+import { toSighting, type EffectiveAccess } from './effective-access'
 
 const MAX_RETURN_PATH_LENGTH = 2000
-const PENDING_LOOKUP_LIMIT_MS = 500
+const LOOKUP_LIMIT_MS = 500
+/** A refusal mentions a grant that has ended within this time. */
+const RECENT_MS = 30 * 24 * 60 * 60 * 1000
 
 /** What is known of the request whose roles are checked. */
 export interface CheckedRequest {
@@ -28,27 +40,32 @@ export interface ExplainedDenial {
 type PendingRequest = RequestableRole & { createdAt: string }
 
 export async function explainDenial(
-  { person, decisions }: EffectiveAccess,
+  access: EffectiveAccess,
   roles: readonly string[],
   { url, isPrefetch }: CheckedRequest,
 ): Promise<ExplainedDenial> {
   const { policy, store } = getRuntime()
+  const { person, areGrantsUnknown } = access
   const { email, subject } = person.identity
-  const neededDecisions = decisions.filter(({ role }) => roles.includes(role))
-  const explanations = explain(policy, person, neededDecisions)
+  const explanations = explain(policy, toSighting(access), { isWanted: ({ role }) => roles.includes(role) })
   const remedy = explanations.find(({ nextStep }) => nextStep)
-  const cause = joinReasons(explanations, roles)
 
   const suggestions = store ? suggestRolesToRequest(policy, person, roles) : []
-  const pending =
-    suggestions.length > 0 && !isPrefetch ? await findPendingRequest(person, suggestions) : undefined
+  const mayLookUp = store !== null && !areGrantsUnknown && !isPrefetch
+  const [pending, ending] = await Promise.all([
+    mayLookUp && suggestions.length > 0 ? findPendingRequest(person, suggestions) : undefined,
+    mayLookUp && describeEndedGrant(person, roles),
+  ])
   const roleToRequest = (pending ?? suggestions[0])?.role
+  const caveat = areGrantsUnknown && 'This leaves out any grants, because the database did not answer.'
+  const causePhrase = joinPhrases([ending, joinReasons(explanations, roles), caveat], ' ')
+  const cause = toText(causePhrase)
 
   const refusal = new Refusal('forbidden', {
-    detail: `This needs the role ${roles.join(' or the role ')}, which ${displayNameOf(person.identity)} does not hold. ${joinReasons(withoutLineNumbers(explanations), roles)}`,
+    detail: phrase`This needs the role ${joinPhrases(roles.map(asRole), ' or the role ')}, which ${asPerson(displayNameOf(person.identity))} does not hold. ${withoutOrigins(causePhrase)}`,
     nextStep: pending
       ? describePendingRequest(pending)
-      : describeOptions(remedy?.nextStep, roleToRequest !== undefined, whomToContact(policy)),
+      : describeOptions(remedy?.pieces?.nextStep, roleToRequest !== undefined, whomToContact(policy)),
     shown: {
       role: roles[0],
       anyRole: roles.length > 1 ? [...roles] : undefined,
@@ -62,23 +79,42 @@ export async function explainDenial(
   return { refusal, cause }
 }
 
-function joinReasons(explanations: readonly Explanation[], roles: readonly string[]): string {
-  if (explanations.length === 0) return 'The policy has no such role.'
-  return explanations
-    .map(({ role, reason }) => (roles.length > 1 ? `For ${role}: ${reason}` : reason))
-    .join(' ')
+function joinReasons(explanations: readonly Explanation[], roles: readonly string[]): Phrase {
+  if (explanations.length === 0) return phrase`The policy has no such role.`
+  const reasons = explanations.map(
+    ({ role, pieces }) => phrase`${roles.length > 1 && phrase`For ${asRole(role)}: `}${pieces?.reason}`,
+  )
+  return joinPhrases(reasons, ' ')
 }
 
-/**
- * Returns the person's latest pending request for one of the roles, unless the policy no longer allows its
- * duration. The 403 is true without it, so a slow or failed lookup counts as finding none.
- */
+/** The 403 is true without what these lookups add, so a slow or failed one counts as finding nothing. */
+function orNothing<T>(lookup: Promise<T[]>): Promise<T[]> {
+  return withTimeout(LOOKUP_LIMIT_MS, lookup, () => []).catch(() => [])
+}
+
+/** Says when the person's latest grant of one of the roles ended, unless they have another or it was long ago. */
+async function describeEndedGrant(
+  { identity }: Person,
+  roles: readonly string[],
+): Promise<Phrase | undefined> {
+  const { policy } = getRuntime()
+  const names = [...subjectsOf(identity), verifiedEmailOf(identity) ?? '']
+  const [latest] = (await orNothing(getStore().listRecentGrants(names)))
+    .filter(({ role }) => expandRole(policy, role).some((givenRole) => roles.includes(givenRole)))
+    .map((grant) => ({ ...grant, endMs: Date.parse(grant.revokedAt ?? grant.expiresAt ?? '') || Infinity }))
+    .sort((a, b) => b.endMs - a.endMs)
+  const now = +getDatabaseTime()
+  if (!latest || (!latest.revokedAt && latest.endMs > now) || latest.endMs < now - RECENT_MS) return undefined
+  const endedAt = asTime(new Date(latest.endMs).toISOString())
+  return phrase`A grant of the role ${asRole(latest.role)} ${latest.revokedAt ? 'was revoked' : 'expired'} at ${endedAt}.`
+}
+
+/** Returns the person's latest pending request for one of the roles, unless its duration is no longer allowed. */
 async function findPendingRequest(
   { identity }: Person,
   roles: readonly RequestableRole[],
 ): Promise<PendingRequest | undefined> {
-  const lookup = getStore().requests.listPendingByRequester(identity.subject)
-  const requests = await withTimeout(PENDING_LOOKUP_LIMIT_MS, lookup, () => []).catch(() => [])
+  const requests = await orNothing(getStore().requests.listPendingByRequester(identity.subject))
   for (const { role, minutes, createdAt } of requests) {
     const terms = roles.find((requestable) => requestable.role === role)
     if (terms && minutes <= terms.maxMinutes) return { ...terms, createdAt }
@@ -86,14 +122,14 @@ async function findPendingRequest(
   return undefined
 }
 
-function describePendingRequest({ role, approvers, approvals, createdAt }: PendingRequest): string {
+function describePendingRequest({ role, approvers, approvals, createdAt }: PendingRequest): Phrase {
   const people = approvals > 1 ? `${approvals} people` : 'somebody'
-  return `Your request for the role ${role} has been waiting since ${formatUtcMinute(createdAt)}. It needs approval from ${people} with the role ${approvers.join(' or ')}.`
+  return phrase`Your request for the role ${asRole(role)} has been waiting since ${asTime(createdAt)}. It needs approval from ${people} with the role ${joinPhrases(approvers.map(asRole), ' or ')}.`
 }
 
-function describeOptions(ownStep: string | undefined, canRequest: boolean, contact: string): string {
+function describeOptions(ownStep: Phrase | undefined, canRequest: boolean, contact: string): Phrase {
   const help = `${canRequest ? 'request access or ' : ''}contact ${contact}`
-  return ownStep ? `${ownStep} If you cannot, ${help}.` : `If you need this role, ${help}.`
+  return ownStep ? phrase`${ownStep} If you cannot, ${help}.` : phrase`If you need this role, ${help}.`
 }
 
 /** Returns the URL of the page that requests the role. Its `next` leads back to the refused page. */

@@ -2,6 +2,7 @@ import type { Problem } from '../../refusal'
 import { readableAccents } from '../../util/accent-colour'
 import { findContactLink } from '../../util/contact-link'
 import { html, renderPage, type Html } from '../../util/html'
+import { pieceToText, type Phrase } from '../../util/phrase'
 import { splitLiterals } from '../../util/untranslatable-text'
 import { CONFIG, DASHBOARD_PATH } from '../runtime/app-config'
 
@@ -37,20 +38,23 @@ dd code { display: block; padding: 8px 12px; background: var(--fill); border-rad
  * Renders a refusal as a self-contained page, because the app's assets would be refused to the same caller.
  */
 export function renderRefusalPage(problem: Problem, appName: string): string {
-  const { status, code, title, detail, nextStep, reference, tokenAudience, confirmCommand } = problem
+  const { status, code, title, detail, nextStep, pieces, reference, tokenAudience, confirmCommand } = problem
   const facts = [
     ['The token’s audience', tokenAudience && html`<code translate="no">${tokenAudience}</code>`],
     ['Kind of deployment', problem.deployment],
     ['Confirm that it is yours', confirmCommand && html`<code translate="no">${confirmCommand}</code>`],
     ['Warning', problem.warning],
-    [problem.pendingRequest ? 'Your request' : 'What to do', linkContact(nextStep, problem.contact)],
+    [
+      problem.pendingRequest ? 'Your request' : 'What to do',
+      renderPhrase(pieces?.nextStep ?? [nextStep], problem.contact),
+    ],
   ] as const
   const isSignedIn = status !== 401 && code !== 'keys_unavailable' && code !== 'not_configured'
   const requestLabel = problem.pendingRequest ? 'View your request' : 'Request access'
   return renderPage(
     { title, productName: appName, style: REFUSAL_STYLE },
     html`<h1>${problem.pendingRequest ? 'Your request is waiting for approval' : title}</h1>
-      <p>${protectLiterals(detail)}</p>
+      <p>${renderPhrase(pieces?.detail ?? [detail])}</p>
       <dl>
         ${facts.flatMap(([name, value]) =>
           value
@@ -72,6 +76,13 @@ export function renderRefusalPage(problem: Problem, appName: string): string {
   )
 }
 
+function renderPhrase(pieces: Phrase, contact?: string): Html {
+  const parts = pieces.map((piece) =>
+    typeof piece === 'string' ? linkContact(piece, contact) : renderLiteral(pieceToText(piece)),
+  )
+  return html`${parts}`
+}
+
 function linkContact(text: string, contact: string | undefined): Html {
   const link = findContactLink(text, contact)
   if (!link) return html`${protectLiterals(text)}`
@@ -82,6 +93,10 @@ function linkContact(text: string, contact: string | undefined): Html {
 /** Marks the literal values in a text, such as emails, so that a browser's translation leaves them alone. */
 function protectLiterals(text: string): Html[] {
   return splitLiterals(text).map((segment, index) =>
-    index % 2 === 0 ? html`${segment}` : html`<span translate="no" dir="ltr">${segment}</span>`,
+    index % 2 === 0 ? html`${segment}` : renderLiteral(segment),
   )
+}
+
+function renderLiteral(text: string): Html {
+  return html`<span translate="no" dir="ltr">${text}</span>`
 }

@@ -1,6 +1,6 @@
-import { formatUtcMinute } from '../../policy/evaluate/explain'
 import { durationInWords } from '../../policy/model/duration'
 import { MAX_POST_LENGTH, type Notification, type ChatMessage } from '../../store/model/notification'
+import { formatUtcMinute } from '../../util/phrase'
 import { hasRightToLeftText } from '../../util/untranslatable-text'
 
 const MAX_DIFFERENCES = 8
@@ -46,10 +46,10 @@ function describeNotification(notification: Notification): [summary: string, pat
       ]
     }
     case 'revoked': {
-      const { by, grant, reason } = notification
+      const { by, grant, reason, isStillHeld } = notification
       const reasonSuffix = reason ? ` Reason: “${escapeForChat(reason)}”` : ''
       return [
-        `${formatName(by)} revoked a grant of ${grant.role} from ${formatName(grant.holder)}.${reasonSuffix}`,
+        `${formatName(by)} revoked a grant of ${grant.role} from ${formatName(grant.holder)}${isStillHeld ? ', who still holds the role in another way' : ''}.${reasonSuffix}`,
         '/admin/people',
       ]
     }

@@ -117,13 +117,13 @@ export function createActivityRecorder({
 
   return {
     async recordVisit(identity, { groups, failure }) {
-      const { subject, email, emailVerified, source, provider } = identity
+      const { subject, source, provider } = identity
       const ms = now()
       const lastVisit = lastVisits.get(sanitizeKey(subject))
       const day = Math.floor(databaseNow() / DAY_MS)
       const isFirstToday = day !== lastVisit?.day
-      // A visit is stored once a minute, and at once after an offboarding or if any of these has changed.
-      const state = [email, emailVerified, failure === null, ...groups].join('\n')
+      // A visit is stored once a minute, and at once after an offboarding or if anything that a rule can test has changed.
+      const state = JSON.stringify([identity, failure === null, groups])
       const isRepeat =
         !isFirstToday &&
         !lastVisit.wasOffboarded &&

@@ -7,7 +7,7 @@ import { toChatMessage } from '../notifications/message-text'
 import { readCompanyMigrations } from '../runtime/build-manifest'
 import type { Log } from '../runtime/log'
 import { getGrantsReliedOn } from '../runtime/request-context'
-import type { Settings } from '../runtime/settings'
+import { describeGroupSettings, type Settings } from '../runtime/settings'
 
 const MAX_LOGGED_DROPS = 100
 
@@ -49,6 +49,7 @@ export async function openStore(
   return createStore({
     database,
     now: Date.now,
+    groupSettings: describeGroupSettings(settings),
     onEvent,
     onDrop: (writes, reason) => logDroppedWrites(log, writes, reason),
     getEventContext: () => ({ policy: policyHash, grantIds: getGrantsReliedOn() }),

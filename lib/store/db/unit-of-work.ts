@@ -17,15 +17,17 @@ export interface Actor {
  * its audit events and notifications to this object. They are stored just before the commit.
  *
  * Invariant: a change, its audit events and its chat messages are committed together or not at all. All
- * instances together make one change at a time, so what a change has read stays true until it commits.
+ * instances together make one change at a time, so what a change has read stays true until it commits. Every
+ * query therefore delays all other changes, and what the lock need not protect is read before.
  *
  * The work may run again after a lost connection or a deadlock, so it must have no effect outside this object.
  */
 export interface UnitOfWork {
   db: Db
   policy: Policy
-  /** The person who makes the change, with the grants that they have at this moment. */
-  actor: Person
+  actor: Pick<Person, 'identity' | 'groups'>
+  /** Returns the actor with the grants that they have at this moment. */
+  readActor: () => Promise<Person>
   /** The database's time at which the change got its turn. */
   now: Date
   recordEvent: (action: BuiltInAction, target: string, detail: EventDetail) => void

@@ -1,6 +1,7 @@
 import type { HeldGrant } from '../../policy/evaluate/decide'
 import { holdsRole } from '../../policy/evaluate/held-roles'
 import { findJustInTimeGrant } from '../../policy/evaluate/request-eligibility'
+import { asRole, phrase } from '../../util/phrase'
 import type { UnitOfWork } from '../db/unit-of-work'
 import { RefusedChange, type Attempt } from '../model/refused-change'
 
@@ -8,11 +9,15 @@ import { RefusedChange, type Attempt } from '../model/refused-change'
  * Throws unless the actor still holds the role. The request's own role check read the grant cache, and so may
  * have missed a revocation. If they hold the role only just in time, returns the grant that gives it.
  */
-export function confirmActorRole(
-  { policy, actor }: UnitOfWork,
+export async function confirmActorRole(
+  { policy, actor, readActor }: UnitOfWork,
   role: string,
   attempt: Attempt,
-): HeldGrant | undefined {
-  if (holdsRole(policy, actor, role)) return findJustInTimeGrant(policy, actor, role)
-  throw new RefusedChange(attempt, 'forbidden', { detail: `You no longer hold the role ${role}.` })
+): Promise<HeldGrant | undefined> {
+  if (holdsRole(policy, { ...actor, grants: [] }, role)) return undefined
+  const person = await readActor()
+  if (holdsRole(policy, person, role)) return findJustInTimeGrant(policy, person, role)
+  throw new RefusedChange(attempt, 'forbidden', {
+    detail: phrase`You no longer hold the role ${asRole(role)}.`,
+  })
 }

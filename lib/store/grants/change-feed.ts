@@ -5,13 +5,11 @@
 // Invariant: writers hold one lock until they commit, so rows become visible in the order of their numbers,
 // and no row can appear behind a reader's position. A restore can reuse numbers, so each row also has a
 // random stamp. A reader that does not find its own row and stamp again must reload all grants.
-import { and, asc, desc, eq, gt, gte, inArray, or, sql } from 'drizzle-orm'
-import { lowerAscii } from '../../iap/email'
-import { subjectsOf, type Identity } from '../../iap/identity'
+import { and, asc, desc, eq, gt, gte } from 'drizzle-orm'
 import type { Db } from '../db/driver'
-import { sanitize } from '../db/sanitize'
 import { grantChanges, grants } from '../db/schema'
-import { isActiveAt } from './grants'
+import type { Grant } from '../model/grant'
+import { GRANT_FIELDS, isActiveAt, type StoredGrant } from './grant-queries'
 
 const MAX_CHANGES = 2000
 const PAGE_SIZE = 5000
@@ -19,29 +17,31 @@ const PAGE_SIZE = 5000
 /** The last feed row that a reader has read. Null if the feed was empty. */
 export type FeedPosition = { id: number; stamp: string } | null
 
+const { id, email, subject, role, grantedBy, expiresAt, isBorrowed, isRequested, isBreakGlass } = GRANT_FIELDS
 const GRANT_COLUMNS = {
-  id: grants.id,
-  email: grants.email,
-  subject: grants.subject,
-  role: grants.role,
-  grantedBy: grants.grantedBy,
-  expiresAt: grants.expiresAt,
-  isBorrowed: sql<boolean>`coalesce(${grants.requestId}, ${grants.borrowedFrom}) is not null`,
-  isRequested: sql<boolean>`${grants.requestId} is not null`,
+  id,
+  email,
+  subject,
+  role,
+  grantedBy,
+  expiresAt,
+  isBorrowed,
+  isRequested,
+  isBreakGlass,
 }
 
-export type GrantRow = Pick<
-  typeof grants.$inferSelect,
-  Exclude<keyof typeof GRANT_COLUMNS, 'isBorrowed' | 'isRequested'>
-> & {
-  isBorrowed: boolean
-  isRequested: boolean
+/** What a role check needs of a grant. */
+export type CachedGrant = Pick<Grant, keyof typeof GRANT_COLUMNS>
+type GrantRow = Pick<StoredGrant, keyof CachedGrant>
+
+function toCachedGrant(row: GrantRow): CachedGrant {
+  return { ...row, expiresAt: row.expiresAt?.toISOString() ?? null }
 }
 
 export interface GrantChanges {
   position: FeedPosition
   /** The current state of each changed grant. `row` is null if the grant is no longer active. */
-  changed: { id: string; row: GrantRow | null }[]
+  changed: { id: string; row: CachedGrant | null }[]
   offboardedSubjects: string[]
 }
 
@@ -66,7 +66,7 @@ export async function readGrantChanges(db: Db, since: FeedPosition, now: Date): 
   const [rowAtPosition, ...newRows] = rows
   if (rowAtPosition?.stamp !== since?.stamp || rows.length === MAX_CHANGES) return null
   const changed = newRows.flatMap(({ grantId, row }) =>
-    grantId === null ? [] : { id: grantId, row: row?.id ? (row as GrantRow) : null },
+    grantId === null ? [] : { id: grantId, row: row?.id ? toCachedGrant(row as GrantRow) : null },
   )
   const hasRowWithoutGrantId = changed.length < newRows.length
   if (hasRowWithoutGrantId) return null
@@ -88,24 +88,12 @@ export async function readActiveGrants(
   db: Db,
   afterId: string | null,
   now: Date,
-): Promise<{ rows: GrantRow[]; lastId: string | null }> {
+): Promise<{ rows: CachedGrant[]; lastId: string | null }> {
   const rows = await db
     .select(GRANT_COLUMNS)
     .from(grants)
     .where(and(isActiveAt(now), afterId === null ? undefined : gt(grants.id, afterId)))
     .orderBy(asc(grants.id))
     .limit(PAGE_SIZE)
-  return { rows, lastId: rows[PAGE_SIZE - 1]?.id ?? null }
-}
-
-/** Reads the active grants to an identity's subjects and to its email, verified or not. */
-export function readActiveGrantsOf(db: Db, identity: Identity, now: Date): Promise<GrantRow[]> {
-  const isTheirs = or(
-    inArray(grants.subject, sanitize(subjectsOf(identity))),
-    eq(grants.email, sanitize(lowerAscii(identity.email ?? ''))),
-  )
-  return db
-    .select(GRANT_COLUMNS)
-    .from(grants)
-    .where(and(isActiveAt(now), isTheirs))
+  return { rows: rows.map(toCachedGrant), lastId: rows[PAGE_SIZE - 1]?.id ?? null }
 }

@@ -26,8 +26,8 @@ export interface GrantCache {
   getCached: () => Grants | null
   /** Waits up to BRIEF_WAIT_MS for a refresh. It is for requests that may not need a grant at all. */
   getOrWait: () => Promise<Grants | null>
-  /** Returns the grants as they were at about `askedAt` or later. Waits until 5 s after that time. */
-  getFresh: (askedAt: number) => Promise<Grants | null>
+  /** Returns the grants as they were at about `askedAt` or later. Waits until `waitMs` after that time. */
+  getFresh: (askedAt: number, waitMs?: number) => Promise<Grants | null>
   /** Sets the function that a refresh tells whom any instance has offboarded. */
   watchOffboardings: (listener: OnOffboarded) => void
   /** Why the latest refresh failed, or null if it succeeded. */
@@ -90,9 +90,9 @@ export function createGrantCache(
     return grants
   }
 
-  async function getFresh(askedAt: number): Promise<Grants | null> {
+  async function getFresh(askedAt: number, waitMs = FRESH_WAIT_MS): Promise<Grants | null> {
     const neededChanges = localChanges
-    const deadline = askedAt + FRESH_WAIT_MS
+    const deadline = askedAt + waitMs
     const isFresh = ({ at, localChanges }: Moment): boolean =>
       localChanges >= neededChanges && at >= askedAt - FRESH_AGE_MS && at <= now()
 

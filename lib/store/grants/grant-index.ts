@@ -1,30 +1,26 @@
 import { lowerAscii } from '../../iap/email'
 import { subjectsOf, type Identity } from '../../iap/identity'
-import type { HeldGrant } from '../../policy/evaluate/decide'
-import type { GrantRow } from './change-feed'
-
-export type CachedGrant = Omit<GrantRow, 'expiresAt'> & HeldGrant
+import type { CachedGrant } from './change-feed'
 
 /** Grants in memory, indexed by their holder's email or subject. Reads leave out grants that have expired. */
-export interface GrantIndex {
-  /** Adds or replaces a grant, or removes it if `row` is null. */
-  set: (id: string, row: GrantRow | null) => void
+export interface GrantIndex<T = CachedGrant> {
+  /** Adds or replaces a grant, or removes it if `grant` is null. */
+  set: (id: string, grant: T | null) => void
   /** Grants to the identity's email are returned as `unverifiedGrants` if that email is not verified. */
-  forIdentity: (identity: Identity) => Record<'grants' | 'unverifiedGrants', CachedGrant[]>
-  all: () => CachedGrant[]
+  forIdentity: (identity: Identity) => Record<'grants' | 'unverifiedGrants', T[]>
+  all: () => T[]
 }
 
-export function createGrantIndex(now: () => number, rows: readonly GrantRow[] = []): GrantIndex {
-  const byId = new Map<string, CachedGrant>()
-  const byEmail = new Map<string, CachedGrant[]>()
-  const bySubject = new Map<string, CachedGrant[]>()
-  const isActive = ({ expiresAt }: CachedGrant): boolean =>
-    expiresAt === null || Date.parse(expiresAt) > now()
+export function createGrantIndex<T extends CachedGrant>(
+  now: () => number,
+  initialGrants: readonly T[] = [],
+): GrantIndex<T> {
+  const byId = new Map<string, T>()
+  const byEmail = new Map<string, T[]>()
+  const bySubject = new Map<string, T[]>()
+  const isActive = ({ expiresAt }: T): boolean => expiresAt === null || Date.parse(expiresAt) > now()
 
-  function updateHolderGrants(
-    { email, subject }: CachedGrant,
-    transform: (grants: CachedGrant[]) => CachedGrant[],
-  ): void {
+  function updateHolderGrants({ email, subject }: T, transform: (grants: T[]) => T[]): void {
     const map = email === null ? bySubject : byEmail
     const key = email ?? subject ?? ''
     const grants = transform(map.get(key) ?? [])
@@ -32,15 +28,14 @@ export function createGrantIndex(now: () => number, rows: readonly GrantRow[] = 
     else map.delete(key)
   }
 
-  const index: GrantIndex = {
-    set(id, row) {
+  const index: GrantIndex<T> = {
+    set(id, grant) {
       const previous = byId.get(id)
-      if (previous) updateHolderGrants(previous, (grants) => grants.filter((grant) => grant !== previous))
-      if (!row) {
+      if (previous) updateHolderGrants(previous, (grants) => grants.filter((other) => other !== previous))
+      if (!grant) {
         byId.delete(id)
         return
       }
-      const grant = { ...row, expiresAt: row.expiresAt?.toISOString() ?? null }
       byId.set(id, grant)
       updateHolderGrants(grant, (grants) => grants.concat(grant))
     },
@@ -56,6 +51,6 @@ export function createGrantIndex(now: () => number, rows: readonly GrantRow[] = 
     },
     all: () => [...byId.values()].filter(isActive),
   }
-  for (const row of rows) index.set(row.id, row)
+  for (const grant of initialGrants) index.set(grant.id, grant)
   return index
 }

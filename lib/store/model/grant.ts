@@ -15,5 +15,9 @@ export interface Grant {
    * role is just-in-time. `isBorrowed` is the published spelling.
    */
   isBorrowed: boolean
+  /** Whether it came from its holder's own access request. */
+  isRequested: boolean
+  /** Whether that request needed no approval. */
+  isBreakGlass: boolean
   revokedAt: string | null
 }

@@ -9,7 +9,7 @@ export const MAX_POST_LENGTH = 4000
 export type Notification =
   | (AccessRequest & { kind?: 'request'; isStillHeld?: boolean })
   | { kind: 'granted'; by: string; grant: Grant }
-  | { kind: 'revoked'; by: string; grant: Grant; reason?: string }
+  | { kind: 'revoked'; by: string; grant: Grant; reason?: string; isStillHeld?: boolean }
   | {
       kind: 'offboarded'
       by: string

@@ -1,4 +1,4 @@
-import { and, desc, eq, gt, or, sql, type SQL } from 'drizzle-orm'
+import { and, desc, gt, sql, type SQL } from 'drizzle-orm'
 import { lowerAscii } from '../../iap/email'
 import { isSubject, subjectsOf, type Identity } from '../../iap/identity'
 import type { Db } from '../db/driver'
@@ -78,19 +78,16 @@ export async function readPeopleAfter(db: Db, afterSubject: string): Promise<Res
   return { items, next: items[BATCH_SIZE - 1]?.subject ?? null }
 }
 
-/** Returns everybody last seen with this verified email, subject or workforce principal, latest first. */
-export function findPeople(db: Db, name: string): Promise<KnownPerson[]> {
-  const key = sanitizeKey(name)
-  const { identity, lastSeenAt } = people
+/** Returns everybody last seen with one of these verified emails, subjects or workforce principals, latest first. */
+export function findPeople(db: Db, names: readonly string[]): Promise<KnownPerson[]> {
+  const anyOf = (keys: string[]): SQL => sql`any(${sql.param(keys.map(sanitizeKey))}::text[])`
+  const { subject, actor, identity, lastSeenAt } = people
   return db
     .select(PERSON_COLUMNS)
     .from(people)
     .where(
-      or(
-        eq(people.subject, key),
-        eq(people.actor, lowerAscii(key)),
-        sql`${identity} ->> 'principal' = ${key}`,
-      ),
+      sql`${subject} = ${anyOf([...names])} or ${actor} = ${anyOf(names.map(lowerAscii))}
+        or ${identity} ->> 'principal' = ${anyOf([...names])}`,
     )
     .orderBy(desc(lastSeenAt))
 }
@@ -99,7 +96,7 @@ export function findPeople(db: Db, name: string): Promise<KnownPerson[]> {
  * Returns a name together with the emails, subjects and workforce principals of the accounts that have it.
  */
 export async function findKnownAliases(db: Db, name: string): Promise<string[]> {
-  const aliases = (await findPeople(db, name)).flatMap(({ identity }) => [
+  const aliases = (await findPeople(db, [name])).flatMap(({ identity }) => [
     ...subjectsOf(identity),
     actorOf(identity),
   ])
@@ -114,10 +111,12 @@ export interface ResolvedPrincipal {
   emailPeriods: EmailPeriod[]
   /** The name that was resolved, if it is an email. */
   email: string | null
+  /** Every subject and email under which the person may have been given a grant. */
+  names: string[]
 }
 
 export async function resolvePrincipal(db: Db, name: string): Promise<ResolvedPrincipal> {
-  return toPrincipal(db, name, await findPeople(db, name))
+  return toPrincipal(db, name, await findPeople(db, [name]))
 }
 
 /** Like `resolvePrincipal`, but leaves out an account whose email has since passed to another account. */
@@ -138,7 +137,23 @@ async function toPrincipal(db: Db, name: string, accounts: KnownPerson[]): Promi
   const emailPeriods = (await readEmailPeriods(db, subjects)).filter(
     (period) => !subjects.includes(period.email),
   )
-  return { accounts, subjects, emailPeriods, email }
+  const emails = [
+    ...emailPeriods.map((period) => period.email),
+    ...(await listUnverifiedEmails(db, accounts)),
+  ]
+  const names = [...new Set([...(email ? [email] : []), ...subjects, ...emails])]
+  return { accounts, subjects, emailPeriods, email, names }
+}
+
+/** Anybody can claim an unverified email, so one that another account has verified is left out. */
+async function listUnverifiedEmails(db: Db, accounts: readonly KnownPerson[]): Promise<string[]> {
+  const emails = accounts.flatMap(({ identity: { email, emailVerified } }) =>
+    email === null || emailVerified ? [] : sanitizeKey(lowerAscii(email)),
+  )
+  const owners = emails.length > 0 ? await findPeople(db, emails) : []
+  return emails.filter(
+    (email) => !isSubject(email) && !owners.some(({ identity }) => actorOf(identity) === email),
+  )
 }
 
 /**

@@ -14,12 +14,15 @@ import { durationInWords } from '../../policy/model/duration'
 import { DEFAULT_APPROVERS, whomToContact, type Policy } from '../../policy/model/policy'
 import { invalidRequest, Refusal } from '../../refusal'
 import { hasLetterOrDigit } from '../../util/blank-text'
+import { asPerson, asRole, asTime, joinPhrases, phrase } from '../../util/phrase'
 import { sanitize, sanitizeKey } from '../db/sanitize'
 import { grants, requests } from '../db/schema'
 import type { UnitOfWork } from '../db/unit-of-work'
-import { endGrants, isActiveAt, insertGrant } from '../grants/grants'
+import { GRANT_FIELDS, isActiveAt, toGrant } from '../grants/grant-queries'
+import { endGrants, insertGrant } from '../grants/grants'
 import type { AccessRequest, RequestDecision } from '../model/access-request'
 import { actorOf } from '../model/audit-event'
+import type { Grant } from '../model/grant'
 import { RefusedChange, type Attempt } from '../model/refused-change'
 import { aliasesOf } from '../people/people'
 import { isRequestedBy, DAY_MS, findRequest, isPending, toRequest, type RequestRow } from './request-queries'
@@ -83,7 +86,7 @@ export async function decideRequest(
   const by = actor.identity
   const { decision, comment, requester } = newDecision
   const row = await findRequest(db, id, true)
-  checkApprover(policy, actor, row, decision)
+  checkApprover(policy, await unit.readActor(), row, decision)
   checkPending(row, now)
   if (aliasesOf(by).some((alias) => row.involved.includes(alias))) {
     throw new Refusal('conflict', {
@@ -110,8 +113,8 @@ export async function decideRequest(
 
   const updatedRow = { ...row, decisions, status } as const
   if (status === 'pending') return toRequest(updatedRow, now)
-  const endsAt = status === 'approved' ? await grantRequestedRole(unit, updatedRow) : null
-  return notifyOfRequest(unit, updatedRow, endsAt)
+  const grant = status === 'approved' ? await grantRequestedRole(unit, updatedRow) : null
+  return notifyOfRequest(unit, updatedRow, grant)
 }
 
 /**
@@ -133,9 +136,11 @@ export async function withdrawRequest(
       nextStep: 'An approver can reject it, and an admin can revoke its grant.',
     })
   }
-  const isRelinquishing =
-    statusSeen !== 'pending' && (await db.$count(grants, and(eq(grants.requestId, id), isActiveAt(now)))) > 0
-  if (!isRelinquishing) checkPending(row, now)
+  const [grantRow] = await db.select(GRANT_FIELDS).from(grants).where(eq(grants.requestId, id))
+  const grant = statusSeen === 'pending' ? undefined : grantRow && toGrant(grantRow)
+  const isRelinquishing = grant !== undefined
+  if (grant) checkActive(grant, now)
+  else checkPending(row, now)
 
   const endedGrants = isRelinquishing
     ? await endGrants(unit, isRequestedGrant(row), { cause: 'The holder ended their access.' })
@@ -157,9 +162,12 @@ export async function withdrawRequest(
     })
   }
 
-  const request = toRequest({ ...row, status: 'withdrawn' }, now, isRelinquishing ? now : null)
-  const remainingGrants = actor.grants.filter(({ id = '' }) => !endedGrantIds.includes(id))
-  unit.notify({ ...request, isStillHeld: holdsRole(policy, { ...actor, grants: remainingGrants }, row.role) })
+  const request = toRequest(
+    { ...row, status: 'withdrawn' },
+    now,
+    grant && { ...grant, revokedAt: now.toISOString() },
+  )
+  unit.notify({ ...request, isStillHeld: holdsRole(policy, await unit.readActor(), row.role) })
   return request
 }
 
@@ -197,7 +205,7 @@ function checkTerms(policy: Policy, requester: Requester, { role, minutes }: New
   const terms = findRequestableRole(policy, requester, role)
   if (!terms) {
     throw new Refusal('forbidden', {
-      detail: `The policy does not let ${displayNameOf(requester.identity)} request the role ${role}.`,
+      detail: phrase`The policy does not let ${asPerson(displayNameOf(requester.identity))} request the role ${asRole(role)}.`,
       nextStep: `If the role is needed, contact ${whomToContact(policy)}.`,
     })
   }
@@ -225,7 +233,7 @@ async function checkLimits(
   const pending = recentRequests.filter(({ status }) => status === 'pending')
   if (pending.some((request) => request.role === role)) {
     throw new Refusal('conflict', {
-      detail: `You already have a pending request for the role ${role}.`,
+      detail: phrase`You already have a pending request for the role ${asRole(role)}.`,
       nextStep: 'Wait for the decision, or withdraw that request.',
     })
   }
@@ -251,7 +259,7 @@ export function checkApprover(
   const nextStep = 'Another approver must approve or reject it.'
   // This is not recorded as a refused change, or anybody who has signed in could fill the audit trail.
   if (!approverRoles.some((approverRole) => holdsRole(policy, approver, approverRole))) {
-    const detail = `To approve or reject this request, you need the role ${approverRoles.join(' or ')}.`
+    const detail = phrase`To approve or reject this request, you need the role ${joinPhrases(approverRoles.map(asRole), ' or ')}.`
     throw new Refusal('forbidden', { detail, nextStep })
   }
 
@@ -272,6 +280,14 @@ export function checkApprover(
   }
 }
 
+function checkActive({ revokedAt, expiresAt }: Grant, now: Date): void {
+  const endedAt = revokedAt ?? (Date.parse(expiresAt ?? '') <= +now && expiresAt)
+  if (!endedAt) return
+  throw new Refusal('conflict', {
+    detail: phrase`This access has already ended. It ${revokedAt ? 'was revoked' : 'expired'} at ${asTime(endedAt)}.`,
+  })
+}
+
 function checkPending(row: RequestRow, now: Date): void {
   const { status } = toRequest(row, now)
   if (status !== 'pending') {
@@ -282,41 +298,41 @@ function checkPending(row: RequestRow, now: Date): void {
 }
 
 /**
- * Creates the grant of an approved request, starting now, and returns when it expires. It replaces the
+ * Creates the grant of an approved request, starting now. It replaces the
  * person's other requested grants of the role that expire no later, and becomes the parent of their child
  * grants.
  */
 async function grantRequestedRole(
   unit: UnitOfWork,
   { id, role, reason, minutes, subject, requestedBy, decisions }: RequestRow,
-): Promise<Date> {
+): Promise<Grant> {
   const { db, now } = unit
   const expiresAt = new Date(+now + minutes * 60_000)
   const grantedBy = decisions.at(-1)?.by ?? requestedBy
   const values = { subject, holderName: requestedBy, role, reason, grantedBy, expiresAt, requestId: id }
-  const { id: grantId } = await insertGrant(unit, values, {
+  const grant = await insertGrant(unit, values, {
     requestId: id,
     ...(decisions.length === 0 && { breakGlass: true }),
   })
 
   const isReplaced = and(
     isRequestedGrant({ subject, role }),
-    ne(grants.id, grantId),
+    ne(grants.id, grant.id),
     lte(grants.expiresAt, expiresAt),
     isActiveAt(now),
   )
   const replacedIds = (await db.select({ id: grants.id }).from(grants).where(isReplaced)).map((row) => row.id)
   if (replacedIds.length > 0) {
-    await db.update(grants).set({ borrowedFrom: grantId }).where(inArray(grants.borrowedFrom, replacedIds))
+    await db.update(grants).set({ borrowedFrom: grant.id }).where(inArray(grants.borrowedFrom, replacedIds))
     await endGrants(unit, inArray(grants.id, replacedIds), {
       cause: 'A grant that lasts longer replaced this one.',
     })
   }
-  return expiresAt
+  return grant
 }
 
-function notifyOfRequest(unit: UnitOfWork, row: RequestRow, endsAt: Date | null): AccessRequest {
-  const request = toRequest(row, unit.now, endsAt)
+function notifyOfRequest(unit: UnitOfWork, row: RequestRow, grant: Grant | null): AccessRequest {
+  const request = toRequest(row, unit.now, grant)
   unit.notify(request)
   return request
 }

@@ -5,7 +5,9 @@ import type { Db } from '../db/driver'
 import { afterCursor, toResultPage, UUID, type ResultPage, type Paging } from '../db/paging'
 import { sanitizeKey } from '../db/sanitize'
 import { grants, requests } from '../db/schema'
+import { GRANT_FIELDS, toGrant, type StoredGrant } from '../grants/grant-queries'
 import type { AccessRequest } from '../model/access-request'
+import type { Grant } from '../model/grant'
 import { aliasesOf } from '../people/people'
 
 export const DAY_MS = 24 * 60 * 60 * 1000
@@ -19,15 +21,15 @@ export function isPending(now: Date): SQL | undefined {
   return and(sql`${requests.status} = 'pending'`, gt(requests.createdAt, new Date(+now - DAY_MS)))
 }
 
-/** `endsAt` is when the request's grant ends or ended, or null if the request has no grant. */
-export function toRequest(row: RequestRow, now: Date, endsAt: Date | null = null): AccessRequest {
+/** `grant` is the grant that the request has led to, if any. */
+export function toRequest(row: RequestRow, now: Date, grant?: Grant | null): AccessRequest {
   const { id, role, reason, minutes, requestedBy, subject, createdAt, decisions, status } = row
   return {
     ...{ id, role, reason, minutes, requestedBy, subject, decisions },
     createdAt: createdAt.toISOString(),
-    expiresAt: endsAt?.toISOString() ?? null,
+    expiresAt: grant?.revokedAt ?? grant?.expiresAt ?? null,
     status: status === 'pending' && +createdAt <= +now - DAY_MS ? 'lapsed' : status,
-    isBreakGlass: endsAt !== null && decisions.length === 0,
+    isBreakGlass: grant?.isBreakGlass ?? false,
   }
 }
 
@@ -68,7 +70,7 @@ export async function listRequests(
   now: Date,
 ): Promise<ResultPage<{ request: AccessRequest; identity: Identity }>> {
   const rows = await db
-    .select({ row: requests, expiresAt: grants.expiresAt, revokedAt: grants.revokedAt })
+    .select({ row: requests, grant: GRANT_FIELDS })
     .from(requests)
     .leftJoin(grants, eq(grants.requestId, requests.id))
     .where(and(condition, afterCursor(cursor, requests.createdAt, requests.id, UUID)))
@@ -76,8 +78,8 @@ export async function listRequests(
     .limit(limit + 1)
   const { items, next } = toResultPage(rows, limit, ({ row }) => [row.createdAt, row.id])
   return {
-    items: items.map(({ row, expiresAt, revokedAt }) => ({
-      request: toRequest(row, now, revokedAt ?? expiresAt),
+    items: items.map(({ row, grant }) => ({
+      request: toRequest(row, now, grant?.id ? toGrant(grant as StoredGrant) : null),
       identity: row.identity,
     })),
     next,

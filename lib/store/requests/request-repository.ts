@@ -3,7 +3,7 @@ import type { Identity } from '../../iap/identity'
 import type { Db } from '../db/driver'
 import type { ResultPage, Paging } from '../db/paging'
 import type { Actor, Write } from '../db/unit-of-work'
-import { listGrantsByHolders } from '../grants/grants'
+import { listGrantsByHolders } from '../grants/grant-queries'
 import type { AccessRequest } from '../model/access-request'
 import type { Grant } from '../model/grant'
 import { aliasesOf, findPeople } from '../people/people'
@@ -65,7 +65,7 @@ export function createRequestRepository({ read, write, currentDate }: Options): 
     getWithRequester: (id) =>
       read(async (db) => {
         const row = await findRequest(db, id)
-        const laterVisit = (await findPeople(db, row.subject)).find(
+        const laterVisit = (await findPeople(db, [row.subject])).find(
           ({ lastSeenAt }) => lastSeenAt > row.createdAt,
         )
         return { row, identity: laterVisit?.identity ?? row.identity }

@@ -1,10 +1,11 @@
 import type { ReactNode } from 'react'
 import { splitAccessLevel } from '@/lib/iap/access-level'
+import type { Entitlement } from '@/lib/policy/analysis/entitlements'
+import type { Explanation } from '@/lib/policy/wording/explain'
 import type { PersonResponse } from '@/lib/server/admin/people/people'
 import { Card, Columns, Facts } from '../../../_components/blocks'
 import { FlagBadges, StandingBadge } from '../../../_components/entitlement-badges'
 import { Id } from '../../../_components/id'
-import { Notice } from '../../../_components/notice'
 import { PersonLink } from '../../../_components/person-link'
 import { Reasons } from '../../../_components/reasons'
 import { Literal } from '../../../_components/text'
@@ -19,16 +20,20 @@ interface Props {
 
 export function RolesCard({ account, isEmailShared }: Props): ReactNode {
   const { subject, reasons, uses: entitlements, isOffboarded } = account
-  // The explanations lack a role that is not in the policy, and say less about a role that is not simply held.
+  // An explanation is worded for the person. An admin may also see the values that an entitlement names.
+  const withWhy = ({ why, whyPieces = [why] }: Entitlement): Pick<Explanation, 'reason' | 'pieces'> => ({
+    reason: why,
+    pieces: { reason: whyPieces },
+  })
   const unknownRoles = entitlements
-    .filter(({ role }) => !reasons.some((explanation) => explanation.role === role))
-    .map(({ role, why }) => ({ role, held: false, reason: why }))
+    .filter(({ flags }) => flags.includes('unknown_role'))
+    .map((entitlement) => ({ role: entitlement.role, held: false, ...withWhy(entitlement) }))
   const explanations = reasons.map((explanation) => {
     const entitlement = entitlements.find(({ role }) => role === explanation.role)
     const saysMore =
       entitlement &&
       (explanation.held ? entitlement.flags.includes('break_glass_active') : !explanation.nextStep)
-    return saysMore ? { ...explanation, reason: entitlement.why } : explanation
+    return saysMore ? { ...explanation, ...withWhy(entitlement) } : explanation
   })
 
   function badgesFor(role: string): ReactNode {
@@ -52,13 +57,6 @@ export function RolesCard({ account, isEmailShared }: Props): ReactNode {
         </small>
       }
     >
-      {isOffboarded && (
-        <Notice tone={entitlements.length > 0 ? 'warn' : 'plain'} title="This person was offboarded">
-          {entitlements.length > 0
-            ? 'They have not signed in since, but a rule or a grant could still give them a role, as shown below. To end that, remove them from IAP or add them to the policy’s deny rules.'
-            : 'They have not signed in since, and no rule or grant gives them a role.'}
-        </Notice>
-      )}
       <Reasons
         reasons={[...explanations, ...unknownRoles]}
         badgesFor={badgesFor}

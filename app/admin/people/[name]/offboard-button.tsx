@@ -1,11 +1,12 @@
 import { UserMinus } from 'lucide-react'
 import type { ReactNode } from 'react'
 import { openDialog, showToast } from '@/lib/client/ui/overlays'
-import type { OffboardingResponse } from '@/lib/server/admin/people/people'
+import type { OffboardingResponse, Remaining } from '@/lib/server/admin/people/offboarding'
 import { DialogButton, ResultDialog } from '../../../_components/dialog'
 import { FormDialog, ReasonField } from '../../../_components/form-dialog'
 import { Notice, RoleBadges } from '../../../_components/notice'
-import { Literal, Text } from '../../../_components/text'
+import { Literal, Text, Words } from '../../../_components/text'
+import { WarningList } from '../../../_components/warning-list'
 
 interface Props {
   /** The email or account ID in the page's URL. */
@@ -14,7 +15,7 @@ interface Props {
   accountCount: number
   /** The roles of the person's active grants. */
   grantedRoles: readonly string[]
-  warnings?: readonly string[]
+  warnings?: string[]
 }
 
 export function OffboardButton({
@@ -22,7 +23,7 @@ export function OffboardButton({
   displayName,
   accountCount,
   grantedRoles,
-  warnings = [],
+  warnings,
 }: Props): ReactNode {
   const dialog = (
     <FormDialog<OffboardingResponse>
@@ -50,11 +51,7 @@ export function OffboardButton({
           <Notice tone="warn" title="It does not stop them from signing in">
             For that, remove them from IAP, or add them to the policy’s deny rules.
           </Notice>
-          {warnings.map((warning) => (
-            <Notice key={warning} tone="bad">
-              {warning}
-            </Notice>
-          ))}
+          <WarningList warnings={warnings} tone="bad" />
           <ReasonField error={errors.reason} />
         </>
       )}
@@ -78,17 +75,28 @@ function confirmOffboarding(displayName: string, result: OffboardingResponse): v
   )
   if (remaining.length === 0) return showToast(<>{confirmation} No rule gives them a role.</>)
   openDialog(
-    <ResultDialog title="They are offboarded, but rules in the policy still match them">
+    <ResultDialog title="They are offboarded, but the policy may still give them a role">
       <Text as="p">{confirmation}</Text>
       <Notice tone="warn" isUrgent>
-        {remaining.map((sentence) => (
-          <p key={sentence}>{sentence}</p>
-        ))}
+        <RemainingAccess {...result} />
       </Notice>
-      <p>
-        To end their access, remove them from IAP or add them to the policy’s deny rules. You can also change
-        each rule, or remove them from the group or attribute that it names.
-      </p>
     </ResultDialog>,
+  )
+}
+
+export function RemainingAccess({ remaining, remainingPieces }: Remaining): ReactNode {
+  if (remaining.length === 0) return <p>No rule or grant gives them a role.</p>
+  return (
+    <>
+      {remaining.map((sentence, index) => (
+        <p key={sentence}>
+          <Words text={remainingPieces?.[index] ?? sentence} />
+        </p>
+      ))}
+      <p>
+        <strong>To end their access, remove them from IAP or add them to the policy’s deny rules.</strong> You
+        can also change each rule, or remove them from the group or attribute that it names.
+      </p>
+    </>
   )
 }

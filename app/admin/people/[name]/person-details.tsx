@@ -19,7 +19,7 @@ import { EventList, useEvents } from '../../audit/event-list'
 import { GrantButton } from '../grant-dialog'
 import { GrantTable, isActiveGrant } from '../grant-table'
 import { AccountCards, RolesCard } from './account-cards'
-import { OffboardButton } from './offboard-button'
+import { OffboardButton, RemainingAccess } from './offboard-button'
 
 interface Props {
   /** The email or account ID in the page's URL. */
@@ -72,7 +72,7 @@ export function PersonDetails({ name, limits }: Props): ReactNode {
 }
 
 function PersonTabs({ name, person }: { name: string; person: PersonResponse }): ReactNode {
-  const { accounts, grants, requests, names } = person
+  const { accounts, grants, requests, names, remaining } = person
   const [account] = accounts
   const isEmailShared = accounts.length > 1
   // The filter is the account ID where possible, so that a reused email does not bring up the events of the
@@ -105,7 +105,15 @@ function PersonTabs({ name, person }: { name: string; person: PersonResponse }):
   )
   return (
     <>
-      {!account && (
+      {remaining && (
+        <Notice
+          tone={remaining.length > 0 ? 'warn' : 'plain'}
+          title="This person was offboarded, and has not signed in since"
+        >
+          <RemainingAccess {...person} remaining={remaining} />
+        </Notice>
+      )}
+      {!account && !remaining && (
         <Notice tone="plain" title="No account that has signed in uses this email or account ID">
           You can still grant a role. It applies from the first visit.
         </Notice>

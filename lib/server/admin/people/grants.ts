@@ -1,42 +1,32 @@
 import * as z from 'zod'
-import { isEmail } from '../../../iap/email'
-import { validateSubject } from '../../../policy/analysis/satisfiability'
+import { parsePersonName, type PersonName } from '../../../iap/person-name'
+import { assessRole } from '../../../policy/assess/assess'
 import { directGrantLimit } from '../../../policy/model/policy'
+import { warnOfGrant, warnOfRemainingRole } from '../../../policy/wording/warnings'
 import { invalidRequest } from '../../../refusal'
-import { noSuchGrant, principalOf, type NewGrant } from '../../../store/grants/grants'
+import { principalOf, type NewGrant } from '../../../store/grants/grants'
 import type { Grant } from '../../../store/model/grant'
-import { readFreshGrants, type EffectiveAccess } from '../../authz/effective-access'
+import { asPerson, phrase, type Phrase } from '../../../util/phrase'
+import type { EffectiveAccess } from '../../authz/effective-access'
 import { getRuntime, getStore } from '../../runtime/runtime'
 import { makeChange } from '../shared/make-change'
 import { notifyUnlessPaused } from '../shared/notify'
 import { timestampSchema, parseBody, reasonSchema } from '../shared/parse-input'
-import { findNewGrantWarnings, findRevocationWarnings } from './grant-warnings'
-
-export interface Warnings {
-  warnings: string[]
-}
+import { toWarnings, type Warnings } from '../shared/warnings'
+import { listHolders } from './holders'
+import { warnOfAdminLoss } from './role-holders'
 
 export type GrantResponse = Grant & Warnings
 
 const EMAIL_ERROR = 'Enter an email, such as kim@example.com.'
-const SUBJECT_ERROR =
-  'Enter the whole account ID (sub) with its prefix, such as accounts.google.com:1234, or a workforce principal.'
 
 export const knownRoleSchema = z.string('Choose a role.').refine((role) => roleNames().includes(role), {
   error: () => `Choose one of: ${roleNames().join(', ')}.`,
 })
 
 const newGrantSchema = z.strictObject({
-  email: z.string(EMAIL_ERROR).trim().refine(isEmail, EMAIL_ERROR).nullish(),
-  subject: z
-    .string(SUBJECT_ERROR)
-    .trim()
-    .regex(/^[^\p{Cc}\p{Cs}]{1,500}$/u, SUBJECT_ERROR)
-    .includes(':', { error: SUBJECT_ERROR, abort: true })
-    .refine((subject) => !validateSubject(subject), {
-      error: ({ input }) => validateSubject(String(input)) ?? SUBJECT_ERROR,
-    })
-    .nullish(),
+  email: z.string(EMAIL_ERROR).nullish(),
+  subject: z.string('Enter an account ID.').nullish(),
   role: knownRoleSchema,
   reason: reasonSchema,
   expiresAt: timestampSchema.nullish(),
@@ -53,25 +43,57 @@ export async function grantRole(request: Request, access: EffectiveAccess): Prom
   const store = getStore()
   const newGrant = await parseNewGrant(request)
   // The holder is read first, so that a failure to read cannot hide a grant that has been made.
-  const { accounts } = await store.findPerson(principalOf(newGrant))
+  const person = await store.findPerson(principalOf(newGrant))
   const grant = await notifyUnlessPaused(makeChange(access, (by) => store.grant(newGrant, by)))
-  return { ...grant, warnings: findNewGrantWarnings(getRuntime().policy, grant, accounts) }
+  const warnings = listHolders(person).flatMap((holder) =>
+    warnOfGrant(getRuntime().policy, holder, grant.role),
+  )
+  if (person.accounts.length === 0) {
+    warnings.push(
+      phrase`Nobody has signed in with the ${grant.email ? 'verified email' : 'account ID'} ${asPerson(person.name)} yet. They also need access to IAP, which a grant does not give.`,
+    )
+  }
+  return { ...grant, ...toWarnings(warnings) }
 }
 
 /** Returns what an admin should know before revoking a grant. It changes nothing. */
 export async function previewRevocation(id: string): Promise<Warnings> {
-  const activeGrants = (await readFreshGrants()).all()
-  const remainingGrants = activeGrants.filter((grant) => grant.id !== id.toLowerCase())
-  if (remainingGrants.length === activeGrants.length) throw noSuchGrant()
-  return { warnings: findRevocationWarnings(getRuntime().policy, activeGrants, remainingGrants) }
+  const { grant, remaining } = await assessRevocation(id)
+  return toWarnings([...(await warnOfAdminLoss([grant])), ...remaining])
 }
 
-export async function revokeWithReason(id: string, request: Request, access: EffectiveAccess): Promise<void> {
-  await revokeGrant(id, access, (await parseBody(request, revocationSchema)).reason)
+export async function revokeWithReason(
+  id: string,
+  request: Request,
+  access: EffectiveAccess,
+): Promise<Warnings> {
+  return revokeGrant(id, access, (await parseBody(request, revocationSchema)).reason)
 }
 
-export async function revokeGrant(id: string, access: EffectiveAccess, reason?: string): Promise<void> {
-  await notifyUnlessPaused(makeChange(access, (by) => getStore().revoke(id, by, reason)))
+/** The result says how the holder still has the role, if they do. */
+export async function revokeGrant(id: string, access: EffectiveAccess, reason?: string): Promise<Warnings> {
+  const { remaining, isStillHeld } = await assessRevocation(id)
+  await notifyUnlessPaused(makeChange(access, (by) => getStore().revoke(id, by, { reason, isStillHeld })))
+  return toWarnings(remaining)
+}
+
+async function assessRevocation(
+  id: string,
+): Promise<{ grant: Grant; remaining: Phrase[]; isStillHeld: boolean }> {
+  const { policy } = getRuntime()
+  const store = getStore()
+  const grant = await store.findActiveGrant(id)
+  const holders = listHolders(await store.findPerson(grant.email ?? grant.subject ?? '')).map((holder) => ({
+    ...holder,
+    grants: holder.grants.filter((other) => other.id !== grant.id),
+  }))
+  return {
+    grant,
+    remaining: holders.flatMap((holder) => warnOfRemainingRole(policy, holder, grant.role)),
+    isStillHeld: holders.some(
+      ({ profile, grants }) => assessRole(policy, profile, grants, grant.role)?.state === 'held',
+    ),
+  }
 }
 
 /** Returns each role's limit for a direct grant, in minutes. Null means that there is no limit. */
@@ -81,7 +103,21 @@ export function directGrantLimits(): Record<string, number | null> {
 
 async function parseNewGrant(request: Request): Promise<NewGrant> {
   const { email, subject, role, reason, expiresAt = null } = await parseBody(request, newGrantSchema)
-  if (email && !subject) return { to: { email }, role, reason, expiresAt }
-  if (subject && !email) return { to: { subject }, role, reason, expiresAt }
+  if (email && !subject) return { to: readEmail(email), role, reason, expiresAt }
+  if (subject && !email) return { to: readSubject(subject), role, reason, expiresAt }
   throw invalidRequest({ email: 'Enter either an email or an account ID.' })
+}
+
+function readEmail(text: string): PersonName {
+  const name = parsePersonName(text)
+  if ('email' in name) return name
+  throw invalidRequest({ email: EMAIL_ERROR })
+}
+
+function readSubject(text: string): PersonName {
+  const name = parsePersonName(text)
+  if ('subject' in name) return name
+  throw invalidRequest({
+    subject: 'error' in name ? name.error : 'This is an email. Send it as "email", without a prefix.',
+  })
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod'
 import { displayNameOf } from '../../../iap/identity'
+import { findAdminOutlook, warnOfAdminOutlook } from '../../../policy/analysis/admins'
 import { isHeld } from '../../../policy/analysis/entitlements'
 import type { ReviewRow } from '../../../policy/analysis/review-rows'
 import { toCanonicalPolicy } from '../../../policy/diff/canonical-policy'
@@ -8,8 +9,10 @@ import { decide, heldRolesOf, type HeldGrant } from '../../../policy/evaluate/de
 import type { Diagnostic } from '../../../policy/model/diagnostics'
 import { withoutRequests, type Policy } from '../../../policy/model/policy'
 import { MAX_POLICY_BYTES, TOO_LARGE_MESSAGE } from '../../../policy/parse/encoding'
+import type { Account } from '../../../store/roster'
 import { getRuntime } from '../../runtime/runtime'
-import { loadEntitlementResolver } from '../people/entitlement-resolver'
+import { listLastingHolders } from '../people/role-holders'
+import { listRows } from '../review/list-rows'
 import { parseBody } from '../shared/parse-input'
 import { findPolicyMismatches } from '../status/config-warnings'
 import { validateInWorker } from './validate-in-worker'
@@ -57,11 +60,11 @@ export async function previewPolicy(request: Request): Promise<PreviewResponse> 
   if (!policy) return { problems: errors, ...emptyPreview }
 
   const differences = diffPolicies(toCanonicalPolicy(currentPolicy), toCanonicalPolicy(policy))
-  const { activeGrants, listRows } = await loadEntitlementResolver([])
+  const roster = await store?.readRoster(null)
   const changes: RoleChange[] = []
   const names = new Map<string, string>()
   let checked = 0
-  const rows = await listRows(withoutRequests(policy), (person, personRows) => {
+  function compareRoles(person: Account, personRows: ReviewRow[]): void {
     const before = heldRolesOf(decide(currentPolicy, person))
     const after = personRows
       .filter(isHeld)
@@ -74,10 +77,13 @@ export async function previewPolicy(request: Request): Promise<PreviewResponse> 
       changes.push({ subject: person.identity.subject, email: person.identity.email, gained, lost })
       names.set(person.identity.subject, displayNameOf(person.identity))
     }
-  })
+  }
+  await listRows(withoutRequests(policy), roster, { onPerson: compareRoles })
 
-  const grants = activeGrants()
-  const noAdminWarning = describeAdminLoss(rows, store !== null)
+  const grants = roster?.grants ?? []
+  const outlook = findAdminOutlook(await listLastingHolders(['admin'], { policy, isThorough: true }))
+  // Without a database, nobody is ever known to have signed in.
+  const noAdminWarning = outlook === 'unconfirmed' && !store ? null : warnOfAdminOutlook(outlook)
   const messages = [
     ...(noAdminWarning ? [noAdminWarning] : []),
     ...describePreviewLimits(currentPolicy, policy, grants, store !== null),
@@ -101,20 +107,6 @@ export async function previewPolicy(request: Request): Promise<PreviewResponse> 
  */
 function isTooLarge(text: string): boolean {
   return Math.min(2 * text.length, Buffer.byteLength(text.replaceAll('\uFFFD', '?'))) > MAX_POLICY_BYTES
-}
-
-/** Returns a warning unless somebody who has signed in would be admin for good. */
-function describeAdminLoss(rows: readonly ReviewRow[], hasDatabase: boolean): string | null {
-  const adminRows = rows.filter(({ role, flags }) => role === 'admin' && !flags.includes('offboarded'))
-  const knownAdmins = adminRows.filter((row) => row.lastSeen !== null && isHeld(row))
-  if (knownAdmins.some(({ expires }) => expires === null)) return null
-  if (knownAdmins.length > 0) {
-    return 'Nobody who has signed in would be admin any more once their grants have ended.'
-  }
-  if (adminRows.length === 0) return 'Nobody would be admin any more.'
-  return hasDatabase
-    ? 'Nobody would be admin any more, as far as the app knows: nobody who has signed in meets a rule for it. Make sure that somebody else does.'
-    : null
 }
 
 /** Returns warnings about what the list of changes cannot show. */

@@ -9,18 +9,22 @@ import {
   type ParsedIdentity,
 } from '../../../iap/identity'
 import { poolOfPrincipal } from '../../../iap/workforce'
-import { decide, heldRolesOf } from '../../../policy/evaluate/decide'
-import { explain, type Explanation } from '../../../policy/evaluate/explain'
+import type { Sighting } from '../../../policy/assess/profile'
+import type { Person } from '../../../policy/evaluate/decide'
 import {
   requestableRoles,
   approvableRoles,
   type RequestableRole,
 } from '../../../policy/evaluate/request-eligibility'
 import type { Policy } from '../../../policy/model/policy'
+import { explain, type Explanation } from '../../../policy/wording/explain'
 import { invalidRequest, Refusal } from '../../../refusal'
+import type { Account } from '../../../store/roster'
 import { requireRole } from '../../access'
+import { readFreshGrants } from '../../authz/effective-access'
 import { ALL_PAGES, opensFor, type Page } from '../../pages'
 import { getRuntime } from '../../runtime/runtime'
+import { readPersonName } from '../people/holders'
 import { parseBody } from '../shared/parse-input'
 
 export interface TesterResponse extends ParsedIdentity {
@@ -82,24 +86,25 @@ const testerSchema = z.strictObject({
   claims: z.record(z.string(), z.unknown(), 'Paste the claims as one JSON object.').optional(),
   person: z.string(PERSON_ERROR).trim().min(1, PERSON_ERROR).max(600, PERSON_ERROR).optional(),
   groups: z.array(text).default([]),
+  withGrants: z.boolean('Use true or false.').default(false),
 })
 
-type TestedPerson = ParsedIdentity & Pick<TesterResponse, 'groups'>
+type TestedPerson = ParsedIdentity & Person & Sighting
 
-/** Decides which roles the policy's rules give a person. Grants are left out, and nothing is stored. */
+/** Explains a person's roles. It counts their grants only if it is asked to, and stores nothing. */
 export async function testPolicy(request: Request): Promise<TesterResponse> {
-  const { identity, unreadable, groups } = await readTestedPerson(request)
+  const person = await readTestedPerson(request)
+  const { identity, unreadable } = person
   const { policy } = getRuntime()
-  const person = { identity, groups, grants: [] }
-  const decisions = decide(policy, person)
-  const roles = heldRolesOf(decisions)
+  const reasons = explain(policy, person)
+  const roles = reasons.flatMap(({ role, held }) => (held ? role : []))
   const pages = ALL_PAGES.map((page) => ({ ...page, opens: opensFor(page, roles) }))
   return {
     identity,
     unreadable,
-    groups,
+    groups: [...person.groups],
     roles,
-    reasons: explain(policy, person, decisions),
+    reasons,
     pages,
     mayAsk: requestableRoles(policy, person),
     mayDecide: approvableRoles(policy, person),
@@ -107,33 +112,38 @@ export async function testPolicy(request: Request): Promise<TesterResponse> {
 }
 
 async function readTestedPerson(request: Request): Promise<TestedPerson> {
-  const { identity, claims, person, groups } = await parseBody(request, testerSchema)
-  if ([identity, claims, person].filter(Boolean).length !== 1) {
+  const { identity, claims, person: name, groups, withGrants } = await parseBody(request, testerSchema)
+  if ([identity, claims, name].filter(Boolean).length !== 1) {
     throw invalidRequest({ identity: 'Send exactly one of identity, claims and person.' })
   }
-  if (identity) return { identity, unreadable: [], groups }
-  if (!person) return { ...parseClaims(claims ?? {}), groups }
-  if (groups.length > 0) {
+  if (name && groups.length > 0) {
     throw invalidRequest({ groups: 'Leave this out, because a person is tested with their stored groups.' })
   }
-  return readLastVisit(person)
+  if (name) {
+    const account = await readLastVisit(name)
+    const withoutGrants = { identity: account.identity, groups: account.groups, grants: [] }
+    return { ...(withGrants ? account : withoutGrants), unreadable: [] }
+  }
+  const parsed = identity ? { identity, unreadable: [] } : parseClaims(claims ?? {})
+  const index = withGrants && getRuntime().store ? await readFreshGrants() : null
+  return { ...parsed, groups, grants: [], ...index?.forIdentity(parsed.identity) }
 }
 
-async function readLastVisit(name: string): Promise<TestedPerson> {
+async function readLastVisit(name: string): Promise<Account> {
   // An auditor may use the tester, but only an admin may read a person's stored identity and groups.
   await requireRole('admin')
   const { store } = getRuntime()
   if (!store) {
     throw invalidRequest({ person: 'This app has no database, so it does not know who has signed in.' })
   }
-  const [latestAccount] = (await store.findPerson(name)).accounts
+  const [latestAccount] = (await store.findPerson(await readPersonName(name, 'person'))).accounts
   if (!latestAccount) {
     throw new Refusal('not_found', {
       detail: 'Nobody has signed in with this email or account ID.',
       nextStep: 'Choose one of the people who match, or enter the person’s details yourself.',
     })
   }
-  return { identity: latestAccount.identity, unreadable: [], groups: [...latestAccount.groups] }
+  return latestAccount
 }
 
 /** Accepts any full name of an access level, and the short name of one that the policy mentions. */

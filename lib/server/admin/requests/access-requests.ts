@@ -23,10 +23,13 @@ import { findNamesField, peopleInRequests, type DisplayNames } from '../shared/d
 import { makeChange } from '../shared/make-change'
 import { notifyAndWait } from '../shared/notify'
 import { optionalTextSchema, pagingFields, parseBody, parseQuery, reasonSchema } from '../shared/parse-input'
+import { toWarnings, type Warnings } from '../shared/warnings'
 import { isApprover, rolesInApprovalQueue } from './approval-queue'
+import { warnApprover, warnOfEndingAccess, warnRequester } from './request-warnings'
 import { summarizeRole, type RoleSummary } from './role-options'
 
-export type QueuedRequest = PendingRequest & { requesterName: string; opens: RoleSummary; approvals: number }
+export type QueuedRequest = PendingRequest &
+  Warnings & { requesterName: string; opens: RoleSummary; approvals: number }
 
 const MINUTES_ERROR = 'Enter a whole number of minutes, 1 or more.'
 const newRequestSchema = z.strictObject({
@@ -43,12 +46,17 @@ const listQuerySchema = z.strictObject({
   view: z.enum(['mine', 'to_decide'], 'Use "mine" or "to_decide".').default('mine'),
 })
 
-export async function requestRole(request: Request, access: EffectiveAccess): Promise<AccessRequest> {
+export async function requestRole(
+  request: Request,
+  access: EffectiveAccess,
+): Promise<AccessRequest & Warnings> {
   const { policy } = getRuntime()
   const { requests } = getStore()
   const body = await parseBody(request, newRequestSchema)
   assertGroupsKnownIfNeeded(access, (person) => findRequestableRole(policy, person, body.role) !== undefined)
-  return notifyAndWait(makeChange(access, (by) => requests.create(body, by)))
+  // The warnings are found first, so that a failure to read cannot hide a request that has been made.
+  const warnings = await warnRequester(access, body.role)
+  return { ...(await notifyAndWait(makeChange(access, (by) => requests.create(body, by)))), ...warnings }
 }
 
 export function decideOnRequest(
@@ -93,13 +101,25 @@ async function checkAndDecide(
   return notifyAndWait(requests.recordDecision(id, { decision, comment, requester }, by))
 }
 
+/** Returns what the caller should know before they end the access that their request gave. It changes nothing. */
+export async function previewWithdrawal(id: string, access: EffectiveAccess): Promise<Warnings> {
+  const found = await getStore().requests.get(id)
+  const isOwnGrant =
+    found?.status === 'approved' && found.subject === sanitizeKey(access.person.identity.subject)
+  return isOwnGrant ? warnOfEndingAccess(access, found.role) : toWarnings([])
+}
+
 export async function withdrawOwnRequest(
   id: string,
   request: Request,
   access: EffectiveAccess,
-): Promise<AccessRequest> {
+): Promise<AccessRequest & Warnings> {
   const { status } = await parseBody(request, withdrawalSchema)
-  return notifyAndWait(makeChange(access, (by) => getStore().requests.withdraw(id, by, status)))
+  const warnings = await previewWithdrawal(id, access)
+  const withdrawn = await notifyAndWait(
+    makeChange(access, (by) => getStore().requests.withdraw(id, by, status)),
+  )
+  return { ...withdrawn, ...warnings }
 }
 
 /**
@@ -145,10 +165,14 @@ export async function listRequests(
   const approver = await withFreshGrants(access)
   assertGroupsKnownIfNeeded(approver, (person) => isApprover({ person }))
   const { items, next } = await requests.listAwaiting(identity, rolesInApprovalQueue(approver.person), paging)
-  const { names } = await findNamesField(peopleInRequests(items))
+  const [{ names }, warnings] = await Promise.all([
+    findNamesField(peopleInRequests(items)),
+    warnApprover(items),
+  ])
   return {
     requests: items.map((item) => ({
       ...flagIfOutdated(item),
+      ...(warnings.get(item.id) ?? toWarnings([])),
       requesterName: names?.[item.requestedBy] ?? item.requestedBy,
       opens: summarizeRole(item.role),
       approvals: findRequestTerms(policy, item.role)?.approvals ?? 1,

@@ -1,9 +1,9 @@
 // This is separate from access-requests.ts, so that the dashboard does not have to load that file.
-import { decide, type Person } from '../../../policy/evaluate/decide'
-import { explain, withoutLineNumbers } from '../../../policy/evaluate/explain'
-import { holdsRoleByPolicy } from '../../../policy/evaluate/held-roles'
+import { decide, heldRolesOf, type Person } from '../../../policy/evaluate/decide'
+import { holdsRole, imaginaryGrant } from '../../../policy/evaluate/held-roles'
 import { requestableRoles, type RequestableRole } from '../../../policy/evaluate/request-eligibility'
 import { expandRole } from '../../../policy/model/policy'
+import { explain } from '../../../policy/wording/explain'
 import { linkablePages, opensFor } from '../../pages'
 import { getRuntime } from '../../runtime/runtime'
 
@@ -22,8 +22,9 @@ export interface RoleOption extends RequestableRole {
 /** Lists the roles that the person may request, except those that the policy gives them already. */
 export function listRoleOptions(person: Person): RoleOption[] {
   const { policy } = getRuntime()
+  const ownRoles = heldRolesOf(decide(policy, { ...person, grants: [] }))
   return requestableRoles(policy, person)
-    .filter(({ role }) => !holdsRoleByPolicy(policy, person, role))
+    .filter(({ role }) => !ownRoles.includes(role))
     .map((terms) => ({
       ...terms,
       opens: summarizeRole(terms.role),
@@ -33,9 +34,15 @@ export function listRoleOptions(person: Person): RoleOption[] {
 
 function findObstacle(person: Person, role: string): string | undefined {
   const { policy } = getRuntime()
-  const grantee = { ...person, grants: [{ role, grantedBy: 'this request', expiresAt: null }] }
-  const unmet = decide(policy, grantee).filter((decision) => decision.role === role && !decision.held)
-  const [explanation] = withoutLineNumbers(explain(policy, grantee, unmet))
+  const grantee = {
+    ...person,
+    grants: [...person.grants, { ...imaginaryGrant(role), grantedBy: 'this request' }],
+  }
+  if (holdsRole(policy, grantee, role)) return undefined
+  const [explanation] = explain(policy, grantee, {
+    isWanted: (other) => other.role === role,
+    hidesOrigins: true,
+  })
   return explanation?.nextStep ?? explanation?.reason
 }
 

@@ -4,9 +4,9 @@ import type { Identity } from '../../../iap/identity'
 import type { ReviewRow } from '../../../policy/analysis/review-rows'
 import type { ResultPage } from '../../../store/db/paging'
 import { getRuntime, getStore } from '../../runtime/runtime'
-import { loadEntitlementResolver } from '../people/entitlement-resolver'
 import { respondWithCsv } from '../shared/csv-export'
 import { reachSchema, parseQuery } from '../shared/parse-input'
+import { listRows } from './list-rows'
 
 const BATCH_SIZE = 1000
 const COLUMNS = ['person', 'subject', 'role', 'why', 'expires', 'last_seen']
@@ -14,7 +14,8 @@ const ALL_COLUMNS = [...COLUMNS, 'standing', 'flags']
 
 /** Lists everybody who can use a role under the current policy. See review-rows.ts. */
 export async function readReview(): Promise<ReviewRow[]> {
-  return (await loadEntitlementResolver()).listRows(getRuntime().policy)
+  const { policy, store } = getRuntime()
+  return listRows(policy, await store?.readRoster(null))
 }
 
 export async function exportReview(request: Request, by: Identity): Promise<Response> {

@@ -1,11 +1,14 @@
 import type { GroupsStatus } from '../../../google/group-cache'
 import type { GroupsMode } from '../../../google/group-search'
 import type { KeysStatus } from '../../../iap/keys'
-import { hasAdmin } from '../../../policy/analysis/admins'
+import { findAdminOutlook } from '../../../policy/analysis/admins'
+import { BRIEF_WAIT_MS } from '../../../store/db/driver'
 import type { WorkHealth } from '../../../store/db/work-health'
 import type { NotificationStatus } from '../../../store/notification-outbox'
+import { withTimeout } from '../../../util/timeout'
 import type { RefusalCount } from '../../runtime/refusal-log'
 import { getRuntime } from '../../runtime/runtime'
+import { listLastingHolders } from '../people/role-holders'
 import { areGoogleKeys } from './config-warnings'
 
 /** The health of this instance, as the status page and its API show it. */
@@ -37,11 +40,12 @@ export async function readAudiences(): Promise<Status['audiences']> {
 
 export async function readStatus(roles: readonly string[]): Promise<Status> {
   const { startedAt, settings, policy, warnings, keys, refusals, groups, store } = getRuntime()
+  const adminWarnings = await findAdminWarnings()
   const status = {
     notices: readNotifications(),
     startedAt,
     warnings: [
-      ...findAdminWarnings(),
+      ...adminWarnings,
       ...new Set(
         warnings
           .all()
@@ -80,13 +84,19 @@ function readNotifications(): Status['notices'] {
   return status ? { ...status, checkedAt: status.failure ? lastPostAt() : status.lastSentAt } : null
 }
 
-function findAdminWarnings(): string[] {
+async function findAdminWarnings(): Promise<string[]> {
   const { policy, store } = getRuntime()
-  const grants = store ? store.grantCache.getCached()?.all() : []
-  // While the grants are unknown, one of them may make somebody admin.
-  if (!grants || hasAdmin(policy, grants)) return []
+  // Status must answer during an outage. While the grants are unknown, one of them may make somebody admin.
+  if (store && !store.grantCache.getCached()) return []
+  const lookup = listLastingHolders(['admin']).then(findAdminOutlook, () => null)
+  const outlook = await withTimeout(BRIEF_WAIT_MS, lookup, () => null)
   const exception = policy.roles.some(({ request }) => request) ? ', except through just-in-time access' : ''
-  return [`Nobody is admin${exception}. To appoint one, set IAP_ADMINS or add a rule to the policy.`]
+  const remedy = 'To appoint one, set IAP_ADMINS or add a rule to the policy.'
+  if (outlook === 'none') return [`Nobody is admin${exception}. ${remedy}`]
+  if (outlook !== 'unmet') return []
+  return [
+    `Nobody is admin${exception}, as far as the app knows. Everybody who could be did not meet a condition at their last visit, such as an access level. ${remedy}`,
+  ]
 }
 
 function findGrantWarnings(): string[] {

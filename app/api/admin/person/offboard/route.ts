@@ -1,5 +1,5 @@
 import { getAccess, requireRole, route } from '@/lib/server/access'
-import { offboardPerson } from '@/lib/server/admin/people/people'
+import { offboardPerson } from '@/lib/server/admin/people/offboarding'
 
 export const POST = route(async (request) => {
   await requireRole('admin')

@@ -8,6 +8,7 @@ export const GET = route(async (_, { params }: { params: Promise<{ id: string }>
 
 export const POST = route(async (request, { params }: { params: Promise<{ id: string }> }) => {
   await requireRole('admin')
-  await revokeWithReason((await params).id, request, await getAccess())
+  const warnings = await revokeWithReason((await params).id, request, await getAccess())
+  if (new URL(request.url).searchParams.has('warnings')) return Response.json(warnings)
   return new Response(null, { status: 204 })
 })

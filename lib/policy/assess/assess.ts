@@ -1,0 +1,183 @@
+// Answers "Does this person have this role, and why?". The 403, the dashboard, the tester, a person's page, the
+// review and every warning are views of this answer. A request is admitted by `decide`, which is faster. A
+// property test holds the two together.
+//
+// Invariant: an unknown fact never counts in a deny rule, and never rules out a way to a role. So a list that is
+// made from assessments may name too many people, but never too few.
+import type { HeldGrant } from '../evaluate/decide'
+import { findBestMatch, matchRule, type RuleMatch } from '../evaluate/match-rules'
+import type { Policy, Role } from '../model/policy'
+import { isAccessLevel, type Condition, type Rule, type RuleSet } from '../model/rules'
+import type { Profile } from './profile'
+
+/** A condition that the person is not known to meet. */
+export interface Gap extends Condition {
+  /** The role whose `require` rule has the condition. Null if it belongs to the way's own rule. */
+  requiredBy: string | null
+}
+
+interface Gaps {
+  /** The conditions that are known to be missing. */
+  unmet: readonly Gap[]
+  /** The conditions that are not known either way, such as a group that was never looked up. */
+  assumed: readonly Gap[]
+}
+
+/** One way by which somebody has a role, or would have it. */
+export interface Way extends Gaps {
+  source: { by: 'rule' | 'break_glass'; match: RuleMatch } | { by: 'grant'; grant: HeldGrant }
+  /** The role that the source gives: the assessed role, or one that includes it. */
+  givenRole: string
+  /** The role through which the way leads last, unless the source gives the assessed role itself. */
+  includedIn: string | null
+  expires: string | null
+}
+
+export interface RoleAssessment {
+  role: string
+  /** A role is `possible` if it depends only on facts that are not known. Break-glass counts once it is taken. */
+  state: 'held' | 'possible' | 'not_held'
+  /** The nearest way comes first, and of equally near ones the longest-lasting. Break-glass comes last. */
+  ways: readonly Way[]
+  /** What keeps the person from the role, whatever its ways. */
+  blockedBy?: { by: 'denial'; match: RuleMatch }
+}
+
+/** Returns an assessment of each role, in the policy's order. The function is pure. */
+export function assess(policy: Policy, profile: Profile, grants: readonly HeldGrant[]): RoleAssessment[] {
+  const denial = findDenial(policy, profile)
+  const blockedBy = denial ? ({ by: 'denial', match: denial } as const) : undefined
+  // The policy's order has each role before those that it includes.
+  const inheritedWays = new Map<string, Way[]>()
+  return policy.roles.map((role): RoleAssessment => {
+    const { name, includes, require } = role
+    const candidates = [...listOwnWays(role, profile, grants), ...(inheritedWays.get(name) ?? [])]
+    if (candidates.length === 0) return { role: name, state: 'not_held', ways: candidates, blockedBy }
+
+    const required = require ? findGaps(matchRule(require, profile.allow), profile, name) : NO_GAPS
+    const ways = keepNearestOfEachSource(candidates.map((way) => addGaps(way, required)))
+    const passedOn = ways.map((way) => ({ ...way, includedIn: name }))
+    for (const other of includes) inheritedWays.set(other, [...(inheritedWays.get(other) ?? []), ...passedOn])
+    return { role: name, state: blockedBy ? 'not_held' : findState(ways), ways, blockedBy }
+  })
+}
+
+/** Returns the assessment of one role, or undefined if the policy has no such role. */
+export function assessRole(
+  policy: Policy,
+  profile: Profile,
+  grants: readonly HeldGrant[],
+  role: string,
+): RoleAssessment | undefined {
+  return assess(policy, profile, grants).find((assessment) => assessment.role === role)
+}
+
+/** Returns the ways that could give the role on some visit. Only an access level differs from visit to visit. */
+export function listOpenWays({ ways, blockedBy }: RoleAssessment): Way[] {
+  const isAlwaysBlocked = blockedBy && !blockedBy.match.met.some(isAccessLevel)
+  return isAlwaysBlocked ? [] : ways.filter(({ unmet }) => unmet.every(isAccessLevel))
+}
+
+/** Returns true if a deny rule matches the person on every device. */
+export function isAlwaysDenied(policy: Policy, profile: Profile): boolean {
+  return findDenial(policy, profile)?.met.some(isAccessLevel) === false
+}
+
+/** Returns true if the way is a broad rule of which it is not known that it concerns the person at all. */
+export function isGuess({ source, assumed }: Way): boolean {
+  return 'match' in source && assumed[0]?.values === source.match.rule.conditions[0]?.values
+}
+
+/** Compares two expiries, of which null means none. */
+export function lastsLonger(expires: string | null, other: string | null): boolean {
+  return other !== null && (expires === null || expires > other)
+}
+
+/** Returns the rules whose first condition the person meets, and the broad rules that they may match. */
+export function listMatches({ indexes, broadRules }: RuleSet, profile: Profile): RuleMatch[] {
+  const rules = new Set<Rule>()
+  for (const index of indexes) {
+    for (const value of profile.allow(index)) {
+      for (const rule of index.rulesByValue.get(value) ?? []) rules.add(rule)
+    }
+  }
+  const matches = [...rules].map((rule) => matchRule(rule, profile.allow))
+  for (const rule of broadRules) {
+    const [first] = rule.conditions
+    if (!first || rules.has(rule) || !profile.mayMatch(first)) continue
+    const match = matchRule(rule, profile.allow)
+    if (couldMatch(match, profile)) matches.push(match)
+  }
+  return matches
+}
+
+/** Returns true if all that the match lacks is access levels, or facts that are not known. */
+export function couldMatch({ unmet }: RuleMatch, { isUnknown }: Profile): boolean {
+  return unmet.every((condition) => isAccessLevel(condition) || isUnknown(condition))
+}
+
+const NO_GAPS: Gaps = { unmet: [], assumed: [] }
+
+/** Prefers a deny rule that would match on any device. */
+function findDenial({ deny }: Policy, profile: Profile): RuleMatch | undefined {
+  const withoutLevels: Profile['deny'] = (field) => (isAccessLevel(field) ? [] : profile.deny(field))
+  return [withoutLevels, profile.deny]
+    .flatMap((lookUp) => findBestMatch(deny, lookUp) ?? [])
+    .find(({ unmet }) => unmet.length === 0)
+}
+
+function listOwnWays({ name, allow, request }: Role, profile: Profile, grants: readonly HeldGrant[]): Way[] {
+  const ways: Way[] = []
+  function addWay(source: Way['source'], gaps: Gaps, expires: string | null = null): void {
+    ways.push({ source, givenRole: name, includedIn: null, expires, ...gaps })
+  }
+  for (const match of listMatches(allow, profile)) addWay({ by: 'rule', match }, findGaps(match, profile))
+  for (const grant of grants) {
+    if (grant.role === name) addWay({ by: 'grant', grant }, NO_GAPS, grant.expiresAt)
+  }
+  for (const match of request?.approvals === 0 ? listMatches(request.allow, profile) : []) {
+    addWay({ by: 'break_glass', match }, findGaps(match, profile))
+  }
+  return ways
+}
+
+function findGaps({ unmet }: RuleMatch, { isUnknown }: Profile, requiredBy: string | null = null): Gaps {
+  if (unmet.length === 0) return NO_GAPS
+  const gaps = unmet.map((condition) => ({ ...condition, requiredBy }))
+  return { unmet: gaps.filter((gap) => !isUnknown(gap)), assumed: gaps.filter(isUnknown) }
+}
+
+function addGaps(way: Way, gaps: Gaps): Way {
+  if (gaps === NO_GAPS) return way
+  return { ...way, unmet: [...way.unmet, ...gaps.unmet], assumed: [...way.assumed, ...gaps.assumed] }
+}
+
+/** Several chains of includes may lead from one source to a role, and their number can grow exponentially. */
+function keepNearestOfEachSource(ways: Way[]): Way[] {
+  const sources = new Set<Way['source']>()
+  return ways.sort(compareWays).filter(({ source }) => !sources.has(source) && sources.add(source))
+}
+
+function compareWays(a: Way, b: Way): number {
+  const distancesOfB = listDistances(b)
+  const difference = listDistances(a)
+    .map((distance, index) => distance - (distancesOfB[index] ?? 0))
+    .find(Boolean)
+  return difference ?? Number(lastsLonger(b.expires, a.expires)) - Number(lastsLonger(a.expires, b.expires))
+}
+
+/** Counts what stands between a way and its role, with the weightiest kind of obstacle first. */
+function listDistances({ source, unmet, assumed }: Way): number[] {
+  return [
+    Number(source.by === 'break_glass'),
+    unmet.filter((gap) => !isAccessLevel(gap)).length,
+    unmet.length,
+    assumed.filter(isAccessLevel).length,
+    assumed.length,
+  ]
+}
+
+function findState([nearest]: readonly Way[]): RoleAssessment['state'] {
+  if (!nearest || nearest.source.by === 'break_glass' || nearest.unmet.length > 0) return 'not_held'
+  return nearest.assumed.length > 0 ? 'possible' : 'held'
+}

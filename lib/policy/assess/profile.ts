@@ -1,0 +1,82 @@
+// The app is asked about people who are not here to answer. It may know their token, their last visit, only an
+// email, or nothing at all. A profile describes each of those in one form.
+import { domainOf } from '../../iap/email'
+import { isSubject, verifiedEmailOf, type Identity } from '../../iap/identity'
+import { createValueLookups, type RuleInputs } from '../evaluate/match-rules'
+import { isAccessLevel, type Condition } from '../model/rules'
+
+/** The values that somebody is known to have, and what is not known of them. */
+export interface Profile extends RuleInputs {
+  /** Whether a condition that no known value meets might still be met. */
+  isUnknown: (condition: Condition) => boolean
+  /** Whether to assess a broad rule that starts with this condition, although no known value meets it. */
+  mayMatch: (condition: Condition) => boolean
+}
+
+export interface Sighting {
+  identity: Identity
+  /** The groups in which the person was found. */
+  groups: readonly string[]
+  /**
+   * The groups in which they were not found. Their membership of any other group is unknown. If this is left
+   * out, they are in no other group.
+   */
+  absentGroups?: ReadonlySet<string>
+}
+
+export const NO_GROUPS: ReadonlySet<string> = new Set()
+
+/** The profile of a token, or of a person's last visit. */
+export function profileFromSighting({ identity, groups, absentGroups }: Sighting): Profile {
+  const canHaveGroups = identity.source === 'google' && verifiedEmailOf(identity) !== null
+  const isUnknown = (condition: Condition): boolean =>
+    canHaveGroups && condition.kind === 'group' && !!absentGroups && mayBeMember(condition, absentGroups)
+  return {
+    ...createValueLookups(identity, groups),
+    isUnknown,
+    mayMatch: (condition) => isAccessLevel(condition) || isUnknown(condition),
+  }
+}
+
+/**
+ * The profile of any account that has this email or subject. An email's domain is not known unless
+ * `assumesDomain` is set, because a Google account that the company does not manage has none.
+ */
+export function profileFromName(
+  name: string,
+  { absentGroups = NO_GROUPS, assumesDomain = false } = {},
+): Profile {
+  const domain = isSubject(name) ? null : domainOf(name)
+  const known: Partial<Record<string, string[]>> =
+    domain === null ? { subject: [name] } : { email: [name], domain: assumesDomain ? [domain] : undefined }
+  const lookUp: Profile['allow'] = ({ kind }) => known[kind] ?? []
+  // An account has only one email and one domain, but a workforce account has two subjects.
+  const isUnknown = (condition: Condition): boolean =>
+    condition.kind === 'group'
+      ? mayBeMember(condition, absentGroups)
+      : condition.kind === 'subject' || !known[condition.kind]
+  return {
+    allow: lookUp,
+    deny: lookUp,
+    isUnknown,
+    mayMatch: (condition) =>
+      condition.kind === 'domain' && domain ? condition.values.has(domain) : isUnknown(condition),
+  }
+}
+
+/** Somebody of whom nothing is known. No rule matches them, and they may meet any `require` rule. */
+export const ANYBODY: Profile = {
+  allow: () => [],
+  deny: () => [],
+  isUnknown: () => true,
+  mayMatch: () => false,
+}
+
+/** Leaves out the broad rules that could only be guessed to match, for a list that has their own rows. */
+export function withoutGuesses(profile: Profile): Profile {
+  return { ...profile, mayMatch: (condition) => profile.mayMatch(condition) && !profile.isUnknown(condition) }
+}
+
+function mayBeMember({ values }: Condition, absentGroups: ReadonlySet<string>): boolean {
+  return [...values].some((group) => !absentGroups.has(group))
+}

@@ -1,0 +1,71 @@
+// The words for a way to a role.
+import { asOrigin, asPerson, asRole, asTime, asValue, phrase, type Phrase } from '../../util/phrase'
+import type { Way } from '../assess/assess'
+import type { HeldGrant } from '../evaluate/decide'
+import type { Rule } from '../model/rules'
+import { describeMatch, ruleInWords } from './rules'
+
+/** Says in a sentence where a role comes from. It is safe to show to the person. */
+export function describeSource({ source, includedIn }: Way): Phrase {
+  if (includedIn) return phrase`Included in ${asRole(includedIn)}.`
+  if (source.by !== 'grant') return phrase`Given by the ${describeMatch(source.match)}.`
+  const { grant } = source
+  const how = grant.isBreakGlass
+    ? 'Taken as emergency access'
+    : phrase`Granted by ${asPerson(grant.grantedBy)}`
+  return phrase`${how}${describeEnd(grant)}.`
+}
+
+/** Like `describeSource`, but adds the values that the way still needs, which are not safe to show. */
+export function describeWay(way: Way, role: string): Phrase {
+  const { source, givenRole } = way
+  if (source.by === 'break_glass') {
+    const taken = givenRole === role ? 'this role' : phrase`${nameGivenRole(givenRole, role)},`
+    return withConditions(
+      phrase`Can get ${taken} without approval, through emergency access${asOrigin(source.match.rule.origin)}.`,
+      way,
+    )
+  }
+  return withConditions(describeSource(way), way)
+}
+
+/** Describes a broad rule, by way of what somebody who matches it would get. */
+export function describeBroadRule({ conditions, origin }: Rule, isBreakGlass: boolean, way: Way): Phrase {
+  const people = phrase`Anybody whose ${ruleInWords(conditions, { maxValues: Infinity })}`
+  const inclusion = way.includedIn && phrase` Included in ${asRole(way.givenRole)}.`
+  return withConditions(
+    phrase`${people}${isBreakGlass && ', by break-glass'}${asOrigin(origin)}.${inclusion}`,
+    way,
+  )
+}
+
+export function describeActiveBreakGlass(grant: HeldGrant): Phrase {
+  return phrase`Has ${asRole(grant.role)} through emergency access (break-glass)${describeEnd(grant)}, with the reason “${asValue(grant.reason ?? '')}”.`
+}
+
+export function describeGrantOfUnknownRole({ grantedBy }: HeldGrant): Phrase {
+  return phrase`Granted by ${asPerson(grantedBy)}. The policy has no such role. The grant would apply again if a role with this name were added.`
+}
+
+/** Names a way's rule or grant. It follows "the". */
+export function nameSource({ source }: Way): Phrase {
+  return source.by === 'grant'
+    ? phrase`grant from ${asPerson(source.grant.grantedBy)}`
+    : describeMatch(source.match)
+}
+
+export function nameGivenRole(givenRole: string, wantedRole: string): Phrase {
+  return givenRole === wantedRole
+    ? phrase`this role`
+    : phrase`the role ${asRole(givenRole)}, which includes ${asRole(wantedRole)}`
+}
+
+/** Follows the sentence with another that has the values of a way's gaps, if the way has any. */
+export function withConditions(sentence: Phrase, { assumed, unmet }: Pick<Way, 'assumed' | 'unmet'>): Phrase {
+  const gaps = [...assumed, ...unmet]
+  return gaps.length === 0 ? sentence : phrase`${sentence} Counts only if ${ruleInWords(gaps)}.`
+}
+
+function describeEnd({ expiresAt }: HeldGrant): Phrase {
+  return expiresAt ? phrase` until ${asTime(expiresAt)}` : []
+}
