@@ -6,7 +6,7 @@ import { EXAMPLE_POLICY, startApp } from '../support/app'
 import { copyEmptyPglite } from '../support/pglite'
 import { createPostgresDatabase, POSTGRES_URL, query } from '../support/postgres'
 import { scratchFolder } from '../support/servers'
-import { person, workforce } from '../support/tokens'
+import { onCorpDevice, person, workforce } from '../support/tokens'
 
 // These tests fail, and are never skipped, when something that they need is missing.
 const unbuilt = RELEASES.filter((commit) => !isReleaseBuilt(commit))
@@ -125,6 +125,25 @@ it('an upgrade from the latest release keeps the policy’s hash, and records no
   }
   expect(hashes[1]).toBe(hashes[0])
   expect((await query(env.DATABASE_URL, 'select from iap_admin_policies')).rowCount).toBe(1)
+})
+
+it('a review that the latest release completed shows no change after an upgrade', async () => {
+  const env = { DATABASE_URL: await createPostgresDatabase(), IAP_POLICY_FILE: EXAMPLE_POLICY }
+  const as = person('kim', onCorpDevice)
+  const readCurrent = async (app) => (await app.request('/api/admin/reviews/current', { as })).json
+  const released = await startApp(env, { dir: join(releaseFolder(RELEASES.at(-1)), 'dist', 'app') })
+  onTestFinished(() => released.stop())
+  for (const visitor of [as, sam, lee, workforce('partners', 'ravi')]) await released.roles(visitor)
+  await released.request('/api/admin/grants', {
+    as,
+    body: { email: 'new@example.com', role: 'admin', reason: 'Why' },
+  })
+  const { version, count } = await readCurrent(released)
+  expect((await released.request('/api/admin/reviews', { as, body: { version } })).status).toBe(201)
+
+  const current = await startApp(env)
+  onTestFinished(() => current.stop())
+  expect(await readCurrent(current)).toMatchObject({ count, added: [], removed: [] })
 })
 
 // The first of these releases records no return, and the second does.

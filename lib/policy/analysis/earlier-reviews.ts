@@ -1,7 +1,7 @@
 // Earlier releases stored a review's rows with a sentence and no data about the rule. This is the only code that
 // knows those sentences. Their wording is fixed here, whatever the pages say today.
 import { createHash } from 'node:crypto'
-import type { Way } from '../assess/assess'
+import type { Policy } from '../model/policy'
 import { isNamedKind, type Condition, type Rule } from '../model/rules'
 import { displayValue } from '../wording/rules'
 import type { ReviewRow } from './review-rows'
@@ -22,15 +22,28 @@ export function completeStoredRow(row: ReviewRow): ReviewRow {
   return { ...row, rule: { name: [`Everyone ${people}`], earlierKey: toKey(why) } }
 }
 
-/** Returns the key that `completeStoredRow` would give the same broad rule in an earlier release's review. */
-export function deriveEarlierKey({ conditions }: Rule, isBreakGlass: boolean, way: Way): string {
+/** Returns, by role, the keys that `completeStoredRow` would give a broad rule's rows in an earlier review. */
+export function deriveEarlierKeys(
+  { roles }: Policy,
+  givenRole: string,
+  { conditions }: Rule,
+  isBreakGlass: boolean,
+): Map<string, string> {
   const rule = conditions.map((condition) => describe(condition, Infinity)).join(' and ')
-  const required = [...new Set(way.assumed.map((condition) => describe(condition, 20)))].join(' and ')
-  return toKey(
-    `Anybody whose ${rule}${isBreakGlass ? ', by break-glass' : ''}.` +
-      (way.includedIn ? ` Included in ${way.givenRole}.` : '') +
-      (required && ` Counts only if ${required}.`),
-  )
+  const keys = new Map<string, string>()
+  // Of several chains of includes, the sentence had the requirements of the one that comes last in the policy.
+  const inherited = new Map<string, string[]>([[givenRole, []]])
+  for (const { name, includes, require } of roles) {
+    const required = inherited.get(name)?.concat(require?.conditions.map((one) => describe(one, 20)) ?? [])
+    if (!required) continue
+    for (const included of includes) inherited.set(included, required)
+    const sentence =
+      `Anybody whose ${rule}${isBreakGlass ? ', by break-glass' : ''}.` +
+      (name === givenRole ? '' : ` Included in ${givenRole}.`) +
+      (required.length === 0 ? '' : ` Counts only if ${[...new Set(required)].join(' and ')}.`)
+    keys.set(name, toKey(sentence))
+  }
+  return keys
 }
 
 function describe(condition: Condition, maxValues: number): string {

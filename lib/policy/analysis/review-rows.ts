@@ -14,7 +14,7 @@ import type { Policy } from '../model/policy'
 import { findPrincipalCondition, type Condition, type Rule } from '../model/rules'
 import { nameBroadRule } from '../wording/rules'
 import { describeBroadRule } from '../wording/ways'
-import { deriveEarlierKey } from './earlier-reviews'
+import { deriveEarlierKeys } from './earlier-reviews'
 import { addToWhy, covers, listEntitlements, toWhy, type ActiveGrant, type Entitlement } from './entitlements'
 import { listedPrincipals, listRulesWithoutApproval } from './listed-principals'
 import { listPersonEntitlements, type PersonAtLastVisit } from './person-entitlements'
@@ -121,6 +121,7 @@ function listBroadRuleRows(
   rule: Rule,
   isBreakGlass: boolean,
 ): ReviewRow[] {
+  const earlierKeys = deriveEarlierKeys(policy, givenRole, rule, isBreakGlass)
   return assess(policy, ANYBODY, [imaginaryGrant(givenRole)]).flatMap((assessment) =>
     listOpenWays(assessment).map((way) => {
       const meaning = [givenRole, isBreakGlass, toCanonical(rule.conditions), toCanonical(way.assumed)]
@@ -136,7 +137,7 @@ function listBroadRuleRows(
         rule: {
           name: nameBroadRule(rule.conditions),
           key: createHash('sha256').update(JSON.stringify(meaning)).digest('base64url'),
-          earlierKey: deriveEarlierKey(rule, isBreakGlass, way),
+          earlierKey: earlierKeys.get(assessment.role) ?? '',
         },
       }
     }),

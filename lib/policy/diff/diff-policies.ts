@@ -64,8 +64,9 @@ function roleChanges(
   after: CanonicalRole | undefined,
 ): Change[] {
   const theRole = phrase`the role ${asRole(name)}`
-  if (!after)
+  if (!after) {
     return [[false, phrase`The policy no longer has ${theRole}. Grants of that role have no effect.`]]
+  }
   // A new role's limits take no access away from anybody, so they are described together with the role.
   const before = existingRole ?? { ...after, includes: [], allow: [], request: null }
   const requirement = after.require.map(wording.describe)[0]

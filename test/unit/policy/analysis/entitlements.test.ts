@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, it } from 'vitest'
-import { candidateFromVisit } from '@/lib/policy/analysis/candidate'
 import { listEntitlements } from '@/lib/policy/analysis/entitlements'
+import { profileFromSighting } from '@/lib/policy/assess/profile'
 import { decide, heldRolesOf } from '@/lib/policy/evaluate/decide'
 import { requestableRoles } from '@/lib/policy/evaluate/request-eligibility'
 import {
@@ -35,9 +35,8 @@ it('lists every role that a known person could use, with any access levels and b
       for (const [index, { grants, lastLevels }] of history.entries()) {
         const who = withLevels({ ...PEOPLE[index], grants }, lastLevels)
         const label = `the entitlements of ${JSON.stringify(who)}`
-        const absentGroups = who.groups.length === 0 ? ['ops@example.com'] : []
-        const candidate = candidateFromVisit(policy, { ...who, absentGroups })
-        const entitlements = listEntitlements(policy, candidate, grants)
+        const profile = profileFromSighting(who)
+        const entitlements = listEntitlements(policy, { profile, grants, hasSignedIn: true })
         for (const { standing } of entitlements) kinds.add(standing)
 
         // A person may take emergency access on one device, and use the role on another.

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest'
+import { completeStoredRow } from '@/lib/policy/analysis/earlier-reviews'
 import { diffReviews, hashReview } from '@/lib/policy/analysis/review-changes'
 import { createReviewBuilder } from '@/lib/policy/analysis/review-rows'
 import { parsePolicy } from '@/lib/policy/parse/parse-policy'
@@ -13,27 +14,22 @@ const lee = {
   expires: null,
   flags: [],
 }
-const broadRule = (words) => ({
-  ...lee,
-  person: '',
-  subject: null,
-  lastSeen: null,
-  standing: 'open_rule',
-  why: words,
-})
+/** The row of a broad rule as an earlier release stored it. */
+const broadRule = (why, role = 'admin') =>
+  completeStoredRow({ ...lee, person: '', subject: null, lastSeen: null, standing: 'open_rule', role, why })
+
+function rowsOf(text) {
+  const policy = parsePolicy(`version: 1\n${text}`)
+  return [
+    ...createReviewBuilder({ policy, grants: [], offboardedNames: new Set(), now: 0 }).listOthers(),
+  ].flat()
+}
 
 it.each([
   ['a later visit', lee, { ...lee, lastSeen: '2030-02-01T00:00:00.000Z' }, false, false],
   ['a visit from another device', lee, { ...lee, standing: 'conditional' }, false, false],
   ['a first visit', { ...lee, subject: null, lastSeen: null }, lee, false, false],
   ['a visit after 90 days', { ...lee, flags: ['stale'] }, lee, false, false],
-  [
-    'a broad rule on another line',
-    broadRule('Group a (line 3).'),
-    broadRule('Group a (line 9).'),
-    false,
-    false,
-  ],
   ['a new email', lee, { ...lee, person: 'lee.new@example.com' }, true, false],
   [
     'a grant beside a conditional rule',
@@ -46,7 +42,6 @@ it.each([
   ['a return', { ...lee, flags: ['offboarded'] }, { ...lee, flags: ['returned'] }, true, false],
   ['a role that was only available by break-glass', { ...lee, standing: 'break_glass' }, lee, true, true],
   ['another role', lee, { ...lee, role: 'auditor' }, true, true],
-  ['another broad rule', broadRule('Group a (line 3).'), broadRule('Group b (line 3).'), true, true],
 ])('compares two reviews after %s', (_, before, after, hasNewVersion, isListed) => {
   expect({
     hasNewVersion: hashReview('p', [before]) !== hashReview('p', [after]),
@@ -74,24 +69,38 @@ it('gives another version under another policy, and the same one in any order', 
   expect(hashReview('q', rows)).not.toBe(hashReview('p', rows))
 })
 
-it('finds no change against the broad rules of a review that an earlier release stored', () => {
-  const policy = parsePolicy(`version: 1
-roles:
+const level = (policy) => `accessPolicies/${policy}/accessLevels/corp`
+const billing = (rule, require = `{ accessLevel: ${level(1)} }`) =>
+  `roles: { billing: { allow: [${rule}], require: ${require} } }`
+
+it.each([
+  ['moves to another line', `\n\n${billing('{ domain: [a.example, b.example] }')}`, 0],
+  ['lists its values in another order', billing('{ domain: [b.example, a.example] }'), 0],
+  ['has another value', billing('{ domain: [a.example, c.example] }'), 1],
+  [
+    'needs a level of another access policy',
+    billing('{ domain: [a.example, b.example] }', `{ accessLevel: ${level(2)} }`),
+    1,
+  ],
+])('compares two reviews when a broad rule %s', (_, text, count) => {
+  const { added, removed } = diffReviews(rowsOf(billing('{ domain: [a.example, b.example] }')), rowsOf(text))
+  expect([added.length, removed.length]).toEqual([count, count])
+})
+
+it('compares with the broad rules of a review that an earlier release stored', () => {
+  const policy = (x, y) => `roles:
   admin:
     includes: [ops]
-    allow: [{ group: security@example.com }]
+    allow: [{ attribute: { x: ${x}, y: ${y} } }]
     require: { email: a@example.com, subject: "accounts.google.com:1" }
-  ops: { request: { allow: [{ domain: example.com }], approvals: 0 } }`)
-  const builder = createReviewBuilder({ policy, grants: [], offboardedNames: new Set(), now: 0 })
-  const rows = [...builder.listOthers()].flat()
-  const rule = 'Anybody whose group is security@example.com (line 5).'
+  ops: { request: { allow: [{ domain: [a.example, b.example] }], approvals: 0 } }`
+  const rule = 'Anybody whose attribute “x” is 1 and attribute “y” is 2 (line 5).'
   const condition = 'Counts only if address is a@example.com and subject is accounts.google.com:1.'
   const stored = [
-    ['admin', `${rule} ${condition}`],
-    ['ops', `${rule} Included in admin. ${condition}`],
-    ['ops', 'Anybody whose domain is example.com, by break-glass (line 7).'],
-  ].map(([role, why]) => ({ ...broadRule(why), role }))
-
-  expect(diffReviews(stored, rows)).toEqual({ added: [], removed: [] })
-  expect(hashReview('p', rows)).toBe(hashReview('p', stored))
+    broadRule(`${rule} ${condition}`),
+    broadRule(`${rule} Included in admin. ${condition}`, 'ops'),
+    broadRule('Anybody whose domain is b.example or a.example, by break-glass (line 7).', 'ops'),
+  ]
+  expect(diffReviews(stored, rowsOf(policy(1, 2)))).toEqual({ added: [], removed: [] })
+  expect(diffReviews(stored, rowsOf(policy(2, 1))).removed).toEqual(stored.slice(0, 2))
 })

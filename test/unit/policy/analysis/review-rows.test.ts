@@ -7,9 +7,10 @@ const FINANCE = 'finance@example.com'
 const visitOf = (claims, more) => ({
   identity: identityOf(claims),
   groups: [],
-  absentGroups: [],
+  absentGroups: new Set(),
   grants: [],
   lastSeenAt: new Date(0),
+  isOffboarded: false,
   ...more,
 })
 
@@ -32,7 +33,7 @@ it.each([
   expect({
     neverLookedUp: after({}),
     member: after({ groups: [FINANCE] }),
-    noMember: after({ absentGroups: [FINANCE] }),
+    noMember: after({ absentGroups: new Set([FINANCE]) }),
   }).toEqual({
     neverLookedUp: ['sam@example.com conditional'],
     member: ['sam@example.com holds'],
@@ -48,7 +49,7 @@ it('keeps the row of an email when an account of another source signs in with it
 })
 
 it('keeps the row of an email whose former holder is denied by subject, whatever that holder’s groups', () => {
-  const visits = [visitOf(person('pat'), { absentGroups: [FINANCE] })]
+  const visits = [visitOf(person('pat'), { absentGroups: new Set([FINANCE]) })]
   const deny = [{ subject: 'accounts.google.com:pat' }]
   expect(review({ allow: [{ email: 'pat@example.com', group: FINANCE }] }, { visits, deny })).toEqual([
     'pat@example.com (no visit) holds',
@@ -68,6 +69,14 @@ it('flags an offboarded person whom a broad rule admits, and an offboarded email
   expect(review(billing, { visits, offboardedNames: ['new@other.example'] })).toEqual([
     'zoe@example.com holds offboarded',
     'new@other.example (no visit) holds offboarded',
+    '(no visit) open_rule',
+  ])
+})
+
+it('lists a leaver for a group that was never looked up for them, and anybody else only by the group’s row', () => {
+  const visits = [visitOf(person('zoe'), { isOffboarded: true }), visitOf(person('sam'))]
+  expect(review({ allow: [{ group: FINANCE }] }, { visits })).toEqual([
+    'zoe@example.com conditional offboarded',
     '(no visit) open_rule',
   ])
 })

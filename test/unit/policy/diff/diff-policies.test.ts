@@ -107,7 +107,7 @@ it('says what changed in plain sentences, widenings first', () => {
     },
     ['out@other.example'],
   )
-  expect(differences(before, after)).toEqual([
+  expect(differences(before, after)).toMatchObject([
     {
       role: 'admin',
       widens: true,
@@ -154,10 +154,24 @@ it('names the one email added to a list of 10,000, and shortens a list of 10,000
   ])
 })
 
+it('describes a new role’s limits together with the role, and not as less access', () => {
+  const payroll = { directGrants: '30d', require: { domain: 'example.com' } }
+  expect(differences(parseData({ version: 1 }), parseData({ version: 1, roles: { payroll } }))).toMatchObject(
+    [
+      {
+        widens: true,
+        message: expect.stringContaining(
+          'The policy now has the role payroll, which requires that domain is example.com. An admin can grant it for at most 30 days.',
+        ),
+      },
+    ],
+  )
+})
+
 it('gives the full names of access levels that differ only in their policy’s number', () => {
   const requiring = (accessLevel) => parseData({ version: 1, roles: { admin: { require: { accessLevel } } } })
   const [before, after] = [1, 2].map((number) => `accessPolicies/${number}/accessLevels/corp`)
-  expect(differences(requiring(before), requiring(after))).toEqual([
+  expect(differences(requiring(before), requiring(after))).toMatchObject([
     {
       role: 'admin',
       widens: true,

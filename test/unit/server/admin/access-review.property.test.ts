@@ -1,101 +1,19 @@
 // Plays random histories against the real store, and then checks the review against what `decide` would give.
 import fc from 'fast-check'
-import { afterAll, expect, it, onTestFinished, vi } from 'vitest'
+import { afterAll, expect, it } from 'vitest'
 import { displayNameOf, subjectsOf } from '@/lib/iap/identity'
-import { findPrincipalCondition, listRulesWithoutApproval } from '@/lib/policy/analysis/listed-principals'
+import { listRulesWithoutApproval } from '@/lib/policy/analysis/listed-principals'
 import { decide, heldRolesOf } from '@/lib/policy/evaluate/decide'
-import { ruleInWords } from '@/lib/policy/evaluate/explain'
 import { createValueLookups, matchRule } from '@/lib/policy/evaluate/match-rules'
 import { requestableRoles } from '@/lib/policy/evaluate/request-eligibility'
-import { isRefusal } from '@/lib/refusal'
+import { findPrincipalCondition } from '@/lib/policy/model/rules'
+import { ruleInWords } from '@/lib/policy/wording/rules'
 import { readReview } from '@/lib/server/admin/review/access-review'
-import { createActivityRecorder } from '@/lib/server/runtime/activity-recorder'
-import { actor } from '../../../support/store'
-import { external, identityOf, person, workforce } from '../../../support/tokens'
-import {
-  grantOf,
-  LEVEL_SETS,
-  parseData,
-  policyFile,
-  ROLES,
-  withLevels,
-} from '../../policy/generated-policies'
+import { toText } from '@/lib/util/phrase'
+import { identityOf } from '../../../support/tokens'
+import { grantOf, LEVEL_SETS, parseData, withLevels } from '../../policy/generated-policies'
 import { clock, describeOnEachDatabase, resetStore, store } from '../../store/fixtures'
-
-const EMAILS = ['kim@example.com', 'lee@example.com', 'new@other.example']
-const GROUP = 'ops@example.com'
-const admin = actor(identityOf(person('root')))
-
-const saml = (x) => ({ email_verified: true, firebase: { sign_in_attributes: { x, y: '1' } } })
-/** Each function returns one account's claims while it has the given email. */
-const ACCOUNTS = [
-  (email) => person('kim', { email }),
-  (email) => person('lee', { email }),
-  (email) => person('consumer', { email, hd: undefined }),
-  (email) => external(email, saml('1')),
-  (email) => external(email, saml('2'), { sub: 'securetoken.google.com/demo:uid2' }),
-  (email) => external(email, {}, { sub: 'securetoken.google.com/demo:unverified' }),
-  (email) => workforce('staff', 'noor', { email }),
-]
-
-const account = fc.nat(ACCOUNTS.length - 1)
-const email = fc.constantFrom(...EMAILS)
-const principal = fc.constantFrom(...EMAILS, ...ACCOUNTS.map((claims) => claims(EMAILS[0]).sub))
-// A visit with another email than before is a rename, and one with another account's email is a reuse.
-const step = fc.oneof(
-  {
-    weight: 5,
-    arbitrary: fc.record({
-      visit: account,
-      email,
-      levels: fc.constantFrom(...LEVEL_SETS),
-      hasLookupFailed: fc.boolean(),
-    }),
-  },
-  { weight: 2, arbitrary: fc.record({ grant: principal, role: fc.constantFrom(...ROLES) }) },
-  { weight: 1, arbitrary: fc.record({ offboard: principal }) },
-)
-const periods = fc.array(fc.record({ data: policyFile, steps: fc.array(step, { maxLength: 6 }) }), {
-  minLength: 3,
-  maxLength: 3,
-})
-
-const groupsOf = ({ source, email }, members) =>
-  source === 'google' && members.includes(email) ? [GROUP] : []
-
-function deploy(policy) {
-  globalThis.iapAdminRuntime = { policy, store, settings: { groupsMode: 'direct' } }
-  return createActivityRecorder({
-    store,
-    notifyOfReturn() {},
-    policyHash: 'p',
-    policyGroups: policy.groups,
-    groupSettings: 'direct',
-    now: () => clock.now,
-    onEvent: () => undefined,
-  })
-}
-
-async function play(step, { policy, activity, members, lastEmails }) {
-  clock.now += 61_000
-  if (step.offboard) {
-    await store.offboard({ name: step.offboard, reason: 'Left' }, admin)
-  } else if (step.grant) {
-    const to = step.grant.includes(':') ? { subject: step.grant } : { email: step.grant }
-    await store.grant({ to, role: step.role, reason: 'Why', expiresAt: null }, admin).catch((error) => {
-      if (!isRefusal(error) || error.code !== 'conflict') throw error
-    })
-  } else {
-    const identity = { ...identityOf(ACCOUNTS[step.visit](step.email)), accessLevels: step.levels }
-    const groups = groupsOf(identity, members).filter((group) => policy.groups.has(group))
-    await activity.recordVisit(
-      identity,
-      step.hasLookupFailed ? { groups: [], failure: {} } : { groups, failure: null },
-    )
-    await store.writeBuffer.close(new Promise(() => undefined))
-    lastEmails.set(identity.subject, step.email)
-  }
-}
+import { ACCOUNTS, deploy, EMAILS, groupsOf, periods, play, useStoreClock } from './runtime'
 
 /** Returns the roles that the person could use on some device, with or without break-glass. */
 function listUsableRoles(policy, who) {
@@ -112,7 +30,7 @@ function findCoveringRow(policy, rows, { identity, groups }, role) {
   const { allow } = createValueLookups({ ...identity, accessLevels: LEVEL_SETS.at(-1) }, groups)
   const broadRules = listRulesWithoutApproval(policy)
     .filter(({ rule }) => !findPrincipalCondition(rule) && matchRule(rule, allow).unmet.length === 0)
-    .map(({ rule }) => `Anybody whose ${ruleInWords(rule.conditions)}`)
+    .map(({ rule }) => `Anybody whose ${toText(ruleInWords(rule.conditions))}`)
   return rows.find(
     (row) =>
       row.role === role &&
@@ -127,16 +45,14 @@ afterAll(() => delete globalThis.iapAdminRuntime)
 describeOnEachDatabase('the access review', (kind) => {
   it('has a row or a broad rule for every identity that would get a role, after any history', async () => {
     const coveredBy = new Set()
-    // A role check reads the real clock, and must agree with the store about the time.
-    const dateNow = vi.spyOn(Date, 'now').mockImplementation(() => clock.now)
-    onTestFinished(() => dateNow.mockRestore())
+    useStoreClock()
     await fc.assert(
       fc.asyncProperty(periods, fc.subarray(EMAILS), async (history, members) => {
         await resetStore()
         const lastEmails = new Map()
         for (const { data, steps } of history) {
           const policy = parseData(data)
-          const activity = deploy(policy)
+          const { activity } = deploy(policy)
           for (const step of steps) await play(step, { policy, activity, members, lastEmails })
 
           const rows = await readReview()

@@ -1,11 +1,10 @@
 import { describe, expect, it } from 'vitest'
-import { decide } from '@/lib/policy/evaluate/decide'
-import { explain } from '@/lib/policy/evaluate/explain'
+import { explain } from '@/lib/policy/wording/explain'
 import { CORP_DEVICE, external, onCorpDevice, person } from '../../../support/tokens'
-import { compile, examplePolicy, signedInWith, somebody } from './fixtures'
+import { compile, examplePolicy, signedInWith, somebody } from '../evaluate/fixtures'
 
 const explainRole = (who, role, policy = examplePolicy) =>
-  explain(policy, who, decide(policy, who)).find((each) => each.role === role)
+  explain(policy, who).find((each) => each.role === role)
 
 it.each([
   [
@@ -48,7 +47,7 @@ it.each([
     'the condition that a partly matching rule still needs',
     somebody(external('z@example.com', signedInWith('oidc.x', { role: 'admin' }))),
     'admin',
-    /also needs a matching provider\.$/,
+    /also needs a matching provider, and admin also requires the access level corp_device\.$/,
   ],
   [
     'the unverified email that keeps a person from a role',
@@ -66,11 +65,19 @@ it.each([
   expect(explainRole(who, role).reason).toMatch(reason)
 })
 
+it('says that a role is possible while a group that would give it has not been looked up', () => {
+  expect(explainRole({ ...somebody(person('lee')), absentGroups: new Set() }, 'auditor')).toMatchObject({
+    held: false,
+    isPossible: true,
+    reason: expect.not.stringContaining('security@'),
+  })
+})
+
 describe('the nearest way to a role that is not held', () => {
   const [a, b, c] = ['a', 'b', 'c'].map((name) => `accessPolicies/1/accessLevels/${name}`)
 
   it('leads through a role that includes it', () => {
-    expect(explainRole(somebody(person('sam')), 'auditor')).toEqual({
+    expect(explainRole(somebody(person('sam')), 'auditor')).toMatchObject({
       role: 'auditor',
       held: false,
       reason: expect.stringMatching(
