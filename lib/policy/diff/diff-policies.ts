@@ -100,7 +100,7 @@ function roleChanges(
   const isTightened =
     requirement !== undefined &&
     (before.require.length === 0 || subtractClauses(before.require, after.require).length > 0)
-  if (isEased || isTightened) {
+  if (existingRole && (isEased || isTightened)) {
     const newRequirement = requirement ? phrase`that ${requirement}` : 'no further condition'
     const oldRequirement = before.require.flatMap(
       (clause) => phrase` Previously it required that ${wording.describe(clause)}.`,
