@@ -7,11 +7,13 @@ import {
   phrase,
   withoutOrigins,
   type Phrase,
+  type Piece,
 } from '../../util/phrase'
 import { assess, assessRole, isGuess, listMatches, listOpenWays, type Way } from '../assess/assess'
 import type { Profile } from '../assess/profile'
 import type { HeldGrant } from '../evaluate/decide'
 import { imaginaryGrant } from '../evaluate/held-roles'
+import type { RuleMatch } from '../evaluate/match-rules'
 import type { Policy } from '../model/policy'
 import { findPrincipalCondition, type Rule } from '../model/rules'
 import { describeGaps, ruleInWords } from './rules'
@@ -69,7 +71,7 @@ export function warnOfRequest(policy: Policy, { name, profile, grants }: Holder,
   const unmet = after?.ways.find(({ source }) => source.by === 'grant' && source.grant === grant)?.unmet ?? []
   if (unmet.length === 0) return []
   return [
-    phrase`${asPerson(name)} could not use this role as they last signed in, because ${describeGaps(unmet)}.`,
+    phrase`Going by their last visit, ${asPerson(name)} could not use this role, because ${describeGaps(unmet)}.`,
   ]
 }
 
@@ -85,7 +87,7 @@ export function warnOfRemainingRole(
   if (!way) return []
   const verb = after.state === 'held' ? 'still holds' : 'can still get'
   const how = hidesRules ? withoutOrigins(describeSource(way)) : describeWay(way, role)
-  return [phrase`${asPerson(name)} ${verb} the role ${asRole(role)} in another way. ${how}`]
+  return [phrase`After this, ${asPerson(name)} ${verb} the role ${asRole(role)} in another way. ${how}`]
 }
 
 /**
@@ -102,14 +104,23 @@ export function describeRemainingAccess(policy: Policy, holders: readonly Holder
       }
       const request = policy.roles[index]?.request
       if (!request || request.approvals === 0 || assessment.blockedBy) continue
-      for (const { rule } of listMatches(request.allow, profile)) {
+      for (const match of listMatches(request.allow, profile)) {
+        const { rule } = match
         if (sentences.has(rule) || !findPrincipalCondition(rule)) continue
         const effect = phrase`lets them request the role ${asRole(assessment.role)}`
-        sentences.set(rule, phrase`A rule${asOrigin(rule.origin)} names ${asPerson(name)}, and ${effect}.`)
+        sentences.set(
+          rule,
+          phrase`A rule${asOrigin(rule.origin)} names ${nameInRule(match, name)}, and ${effect}.`,
+        )
       }
     }
   }
   return [...sentences.values()]
+}
+
+/** An admin who edits the rule needs the name that it uses, which may be an account ID. */
+function nameInRule({ met }: RuleMatch, name: string): Piece {
+  return asPerson(met.find(({ kind }) => kind === 'subject')?.value ?? name)
 }
 
 function describeRemainingWay(way: Way, name: string): Phrase {
@@ -124,7 +135,7 @@ function describeRemainingWay(way: Way, name: string): Phrase {
       ? phrase`gives ${role}`
       : phrase`lets them get ${role} through emergency access (break-glass)`
   if (findPrincipalCondition(rule)) {
-    return withConditions(phrase`${opening} names ${asPerson(name)}, and ${effect}.`, way)
+    return withConditions(phrase`${opening} names ${nameInRule(source.match, name)}, and ${effect}.`, way)
   }
   const people = phrase`anybody whose ${ruleInWords(rule.conditions)}`
   const sentence = assumed.some(({ requiredBy }) => !requiredBy)
