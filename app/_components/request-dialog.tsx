@@ -132,8 +132,8 @@ function confirmRequest(request: AccessRequest & Warnings): void {
   const confirmation = (
     <>
       {request.isBreakGlass ? 'You were granted the role' : 'You requested the role'}{' '}
-      <Literal>{request.role}</Literal>.
+      <Literal>{request.role}</Literal>
     </>
   )
-  confirmChange(confirmation, 'Your request was made, but please note this', request)
+  confirmChange(confirmation, request)
 }

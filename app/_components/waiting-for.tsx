@@ -1,16 +1,19 @@
 import type { ReactNode } from 'react'
 import type { RoleOption } from '@/lib/server/admin/requests/role-options'
+import type { Warnings } from '@/lib/server/admin/shared/warnings'
 import type { AccessRequest } from '@/lib/store/model/access-request'
-import { Literal, Text } from './text'
+import { Literal, Text, Words } from './text'
 
 interface Props {
-  request: AccessRequest
+  request: AccessRequest & Partial<Warnings>
   roleOptions: readonly RoleOption[]
 }
 
 /** Says for whom a pending request is waiting. */
-export function WaitingFor({ request: { role, decisions, isOutdated }, roleOptions }: Props): ReactNode {
+export function WaitingFor({ request, roleOptions }: Props): ReactNode {
+  const { role, decisions, isOutdated, warningPieces } = request
   if (isOutdated) return <Text>The policy no longer allows this request, so it cannot be approved.</Text>
+  if (warningPieces) return <Words text={warningPieces.flat()} />
   const terms = roleOptions.find((option) => option.role === role)
   if (!terms) return <Text>It is waiting for an approver.</Text>
   return (

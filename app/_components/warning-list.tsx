@@ -7,7 +7,7 @@ import { openDialog, showToast } from '@/lib/client/ui/overlays'
 import type { Warnings } from '@/lib/server/admin/shared/warnings'
 import { ResultDialog } from './dialog'
 import { Notice, type Tone } from './notice'
-import { Text, Words } from './text'
+import { Words } from './text'
 
 // During a rollout, an earlier release may answer, and its answer has no warnings.
 type Props = Partial<Warnings> & { tone?: Tone; isUrgent?: boolean }
@@ -20,12 +20,11 @@ export function WarningList({ warnings = [], warningPieces, tone = 'warn', isUrg
   ))
 }
 
-/** Confirms a change with a toast. If the answer has warnings, it opens a dialog with this title instead. */
-export function confirmChange(confirmation: ReactNode, title: string, answer: Partial<Warnings> = {}): void {
-  if (!answer.warnings?.length) return showToast(confirmation)
+/** Confirms a change with a toast. If the answer has warnings, the confirmation is the title of a dialog instead. */
+export function confirmChange(confirmation: ReactNode, answer: Partial<Warnings> = {}): void {
+  if (!answer.warnings?.length) return showToast(<>{confirmation}.</>)
   openDialog(
-    <ResultDialog title={title}>
-      <Text as="p">{confirmation}</Text>
+    <ResultDialog title={confirmation}>
       <WarningList {...answer} isUrgent />
     </ResultDialog>,
   )

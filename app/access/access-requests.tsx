@@ -16,8 +16,6 @@ import { WithdrawButton } from './withdraw-button'
 
 interface Props {
   roleOptions: readonly RoleOption[]
-  /** The roles for which the person has requested what too few other people could approve. */
-  unapprovableRoles: readonly string[]
   isApprover: boolean
   /** If a 403 sent the person here, these are the role that they lacked and the page that refused them. */
   neededRole: string | null
@@ -28,7 +26,6 @@ interface Props {
 
 export function AccessRequests({
   roleOptions,
-  unapprovableRoles,
   isApprover,
   neededRole,
   returnPage,
@@ -80,9 +77,6 @@ export function AccessRequests({
           }
         >
           <WaitingFor request={request} roleOptions={roleOptions} /> This page updates by itself.
-          {unapprovableRoles.includes(request.role) && (
-            <strong> Too few other people have that role, so it cannot be approved yet.</strong>
-          )}
         </Notice>
       ))}
       <PagedList paged={paged} title="Your requests">

@@ -3,7 +3,6 @@ import type { ReactNode } from 'react'
 import { whomToContact } from '@/lib/policy/model/policy'
 import { getAccess } from '@/lib/server/access'
 import { isApprover } from '@/lib/server/admin/requests/approval-queue'
-import { listUnapprovableRoles } from '@/lib/server/admin/requests/request-warnings'
 import { listRoleOptions } from '@/lib/server/admin/requests/role-options'
 import { pageAt } from '@/lib/server/pages'
 import { getRuntime } from '@/lib/server/runtime/runtime'
@@ -54,7 +53,6 @@ export default async function AccessPage({ searchParams }: Props): Promise<React
     <AccessRequests
       isApprover={isApprover(access)}
       roleOptions={roleOptions}
-      unapprovableRoles={await listUnapprovableRoles(access)}
       neededRole={neededRole}
       returnPage={findReturnPage(next)}
     >

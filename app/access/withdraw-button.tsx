@@ -29,6 +29,7 @@ function WithdrawDialog({ request, label }: { request: AccessRequest; label: str
   const url = `/api/requests/${id}/withdraw`
   const preview = usePreview(isPending ? null : url)
   const roleName = <Literal>{role}</Literal>
+  const confirmation = isPending ? 'You withdrew your request for' : 'You ended your temporary grant of'
   return (
     <FormDialog<Warnings>
       title={
@@ -42,9 +43,8 @@ function WithdrawDialog({ request, label }: { request: AccessRequest; label: str
       onDone={(answer) =>
         confirmChange(
           <>
-            {isPending ? 'You withdrew your request for' : 'You ended your access as'} {roleName}.
+            {confirmation} {roleName}
           </>,
-          'That grant has ended, but the role remains',
           answer,
         )
       }

@@ -127,8 +127,8 @@ function GrantDialog({ limits, fixedPrincipal }: Props): ReactNode {
 function confirmGrant(grant: GrantResponse): void {
   const confirmation = (
     <>
-      You granted <Literal>{grant.role}</Literal> to <Literal>{grant.holder}</Literal>.
+      You granted <Literal>{grant.role}</Literal> to <Literal>{grant.holder}</Literal>
     </>
   )
-  confirmChange(confirmation, 'The grant was made, but please note this', grant)
+  confirmChange(confirmation, grant)
 }

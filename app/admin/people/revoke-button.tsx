@@ -40,17 +40,7 @@ function RevokeDialog({ grant: { id, role, holder, isBorrowed } }: Props): React
       title={<>Revoke {roleAndHolder}?</>}
       url={`${url}?warnings`}
       toBody={(field) => ({ reason: field('reason') })}
-      onDone={(answer) =>
-        confirmChange(
-          answer?.warnings.length ? (
-            <>You revoked one grant of {roleAndHolder}.</>
-          ) : (
-            <>You revoked {roleAndHolder}.</>
-          ),
-          'The grant has ended, but the role remains',
-          answer,
-        )
-      }
+      onDone={(answer) => confirmChange(<>You revoked a grant of {roleAndHolder}</>, answer)}
       submitLabel="Revoke"
       isDangerous
       isLoading={preview.isLoading}

@@ -106,7 +106,7 @@ async function describeEndedGrant(
   const now = +getDatabaseTime()
   if (!latest || (!latest.revokedAt && latest.endMs > now) || latest.endMs < now - RECENT_MS) return undefined
   const endedAt = asTime(new Date(latest.endMs).toISOString())
-  return phrase`A grant of the role ${asRole(latest.role)} ${latest.revokedAt ? 'was revoked' : 'expired'} at ${endedAt}.`
+  return phrase`A grant of the role ${asRole(latest.role)} ${latest.revokedAt ? 'ended' : 'expired'} at ${endedAt}.`
 }
 
 /** Returns the person's latest pending request for one of the roles, unless its duration is no longer allowed. */

@@ -284,7 +284,7 @@ function checkActive({ revokedAt, expiresAt }: Grant, now: Date): void {
   const endedAt = revokedAt ?? (Date.parse(expiresAt ?? '') <= +now && expiresAt)
   if (!endedAt) return
   throw new Refusal('conflict', {
-    detail: phrase`This access has already ended. It ${revokedAt ? 'was revoked' : 'expired'} at ${asTime(endedAt)}.`,
+    detail: phrase`This access already ${revokedAt ? 'ended' : 'expired'} at ${asTime(endedAt)}.`,
   })
 }
 
@@ -298,9 +298,8 @@ function checkPending(row: RequestRow, now: Date): void {
 }
 
 /**
- * Creates the grant of an approved request, starting now. It replaces the
- * person's other requested grants of the role that expire no later, and becomes the parent of their child
- * grants.
+ * Creates the grant of an approved request, starting now. It replaces the person's other requested grants of
+ * the role that expire no later, and becomes the parent of their child grants.
  */
 async function grantRequestedRole(
   unit: UnitOfWork,

@@ -1,8 +1,8 @@
 import { UserMinus } from 'lucide-react'
 import type { ReactNode } from 'react'
-import { openDialog, showToast } from '@/lib/client/ui/overlays'
+import { showToast } from '@/lib/client/ui/overlays'
 import type { OffboardingResponse, Remaining } from '@/lib/server/admin/people/offboarding'
-import { DialogButton, ResultDialog } from '../../../_components/dialog'
+import { DialogButton } from '../../../_components/dialog'
 import { FormDialog, ReasonField } from '../../../_components/form-dialog'
 import { Notice, RoleBadges } from '../../../_components/notice'
 import { Literal, Text, Words } from '../../../_components/text'
@@ -67,20 +67,12 @@ export function OffboardButton({
 
 function confirmOffboarding(displayName: string, result: OffboardingResponse): void {
   const { revoked, closed, approvalsWithdrawn, remaining } = result
-  const confirmation = (
+  showToast(
     <>
       You offboarded <Literal>{displayName}</Literal>. Grants revoked: {revoked}. Requests closed: {closed}.
       {approvalsWithdrawn && ` Approvals withdrawn: ${approvalsWithdrawn}.`}
-    </>
-  )
-  if (remaining.length === 0) return showToast(<>{confirmation} No rule gives them a role.</>)
-  openDialog(
-    <ResultDialog title="They are offboarded, but the policy may still give them a role">
-      <Text as="p">{confirmation}</Text>
-      <Notice tone="warn" isUrgent>
-        <RemainingAccess {...result} />
-      </Notice>
-    </ResultDialog>,
+      {remaining.length > 0 && ' The policy may still give them a role.'}
+    </>,
   )
 }
 

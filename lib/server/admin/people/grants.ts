@@ -18,20 +18,32 @@ import { warnOfAdminLoss } from './role-holders'
 
 export type GrantResponse = Grant & Warnings
 
-const EMAIL_ERROR = 'Enter an email, such as kim@example.com.'
+const NAME_ERRORS = {
+  email: 'Enter an email, such as kim@example.com.',
+  subject: 'Enter an account ID, such as accounts.google.com:1234. An email belongs in "email".',
+}
 
 export const knownRoleSchema = z.string('Choose a role.').refine((role) => roleNames().includes(role), {
   error: () => `Choose one of: ${roleNames().join(', ')}.`,
 })
 
 const newGrantSchema = z.strictObject({
-  email: z.string(EMAIL_ERROR).nullish(),
-  subject: z.string('Enter an account ID.').nullish(),
+  email: nameSchema('email').nullish(),
+  subject: nameSchema('subject').nullish(),
   role: knownRoleSchema,
   reason: reasonSchema,
   expiresAt: timestampSchema.nullish(),
 })
 const revocationSchema = z.strictObject({ reason: reasonSchema })
+
+function nameSchema(field: 'email' | 'subject'): z.ZodType<PersonName> {
+  return z.string(NAME_ERRORS[field]).transform((text, context) => {
+    const name = parsePersonName(text)
+    if (!('error' in name) && field in name) return name
+    context.addIssue('error' in name && field === 'subject' ? name.error : NAME_ERRORS[field])
+    return z.NEVER
+  })
+}
 
 export function roleNames(): string[] {
   return getRuntime()
@@ -103,21 +115,7 @@ export function directGrantLimits(): Record<string, number | null> {
 
 async function parseNewGrant(request: Request): Promise<NewGrant> {
   const { email, subject, role, reason, expiresAt = null } = await parseBody(request, newGrantSchema)
-  if (email && !subject) return { to: readEmail(email), role, reason, expiresAt }
-  if (subject && !email) return { to: readSubject(subject), role, reason, expiresAt }
+  if (email && !subject) return { to: email, role, reason, expiresAt }
+  if (subject && !email) return { to: subject, role, reason, expiresAt }
   throw invalidRequest({ email: 'Enter either an email or an account ID.' })
-}
-
-function readEmail(text: string): PersonName {
-  const name = parsePersonName(text)
-  if ('email' in name) return name
-  throw invalidRequest({ email: EMAIL_ERROR })
-}
-
-function readSubject(text: string): PersonName {
-  const name = parsePersonName(text)
-  if ('subject' in name) return name
-  throw invalidRequest({
-    subject: 'error' in name ? name.error : 'This is an email. Send it as "email", without a prefix.',
-  })
 }

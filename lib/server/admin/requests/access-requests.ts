@@ -25,7 +25,7 @@ import { notifyAndWait } from '../shared/notify'
 import { optionalTextSchema, pagingFields, parseBody, parseQuery, reasonSchema } from '../shared/parse-input'
 import { toWarnings, type Warnings } from '../shared/warnings'
 import { isApprover, rolesInApprovalQueue } from './approval-queue'
-import { warnApprover, warnOfEndingAccess, warnRequester } from './request-warnings'
+import { warnApprover, warnIfNoApprover, warnOfEndingAccess, warnRequester } from './request-warnings'
 import { summarizeRole, type RoleSummary } from './role-options'
 
 export type QueuedRequest = PendingRequest &
@@ -156,8 +156,12 @@ export async function listRequests(
     // While the requester's groups are unknown, they are assumed to be still eligible.
     const mayRequest = (role: string): boolean =>
       access.groupsFailure !== null || findRequestableRole(policy, access.person, role) !== undefined
+    const ownRequests = items.map(async (item) => ({
+      ...flagIfOutdated(item, mayRequest(item.role)),
+      ...toWarnings(item.status === 'pending' ? await warnIfNoApprover(identity, item.role) : []),
+    }))
     return {
-      requests: items.map((item) => flagIfOutdated(item, mayRequest(item.role))),
+      requests: await Promise.all(ownRequests),
       next,
       ...(await findNamesField(peopleInRequests(items))),
     }

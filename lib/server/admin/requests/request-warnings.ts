@@ -2,10 +2,8 @@
 import { displayNameOf, type Identity } from '../../../iap/identity'
 import { findRequestTerms } from '../../../policy/evaluate/request-eligibility'
 import { warnOfNoApprover, warnOfRemainingRole, warnOfRequest } from '../../../policy/wording/warnings'
-import { BRIEF_WAIT_MS } from '../../../store/db/driver'
 import type { AccessRequest } from '../../../store/model/access-request'
 import type { Phrase } from '../../../util/phrase'
-import { withTimeout } from '../../../util/timeout'
 import { toSighting, withFreshGrants, type EffectiveAccess } from '../../authz/effective-access'
 import { getRuntime, getStore } from '../../runtime/runtime'
 import { toHolder } from '../people/holders'
@@ -46,24 +44,7 @@ export async function warnOfEndingAccess(access: EffectiveAccess, role: string):
   return toWarnings(warnOfRemainingRole(getRuntime().policy, holder, role, { hidesRules: true }))
 }
 
-/** Returns the roles of the caller's pending requests that lack approvers. It gives up if the database is slow. */
-export function listUnapprovableRoles({
-  person: { identity },
-  areGrantsUnknown,
-}: EffectiveAccess): Promise<string[]> {
-  async function list(): Promise<string[]> {
-    const roles: string[] = []
-    for (const { role } of areGrantsUnknown
-      ? []
-      : await getStore().requests.listPendingByRequester(identity.subject)) {
-      if ((await warnIfNoApprover(identity, role)).length > 0) roles.push(role)
-    }
-    return roles
-  }
-  return withTimeout(BRIEF_WAIT_MS, list(), () => []).catch(() => [])
-}
-
-async function warnIfNoApprover(requester: Identity, role: string): Promise<Phrase[]> {
+export async function warnIfNoApprover(requester: Identity, role: string): Promise<Phrase[]> {
   const terms = findRequestTerms(getRuntime().policy, role)
   if (!terms || terms.approvals === 0) return []
   const rows = await listLastingHolders(terms.approvers)

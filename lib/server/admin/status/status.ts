@@ -1,7 +1,8 @@
+import { LRUCache } from 'lru-cache'
 import type { GroupsStatus } from '../../../google/group-cache'
 import type { GroupsMode } from '../../../google/group-search'
 import type { KeysStatus } from '../../../iap/keys'
-import { findAdminOutlook } from '../../../policy/analysis/admins'
+import { findAdminOutlook, type AdminOutlook } from '../../../policy/analysis/admins'
 import { BRIEF_WAIT_MS } from '../../../store/db/driver'
 import type { WorkHealth } from '../../../store/db/work-health'
 import type { NotificationStatus } from '../../../store/notification-outbox'
@@ -84,11 +85,18 @@ function readNotifications(): Status['notices'] {
   return status ? { ...status, checkedAt: status.failure ? lastPostAt() : status.lastSentAt } : null
 }
 
+/** Every open Status page polls, so requests that come together share one lookup. */
+const adminOutlook = new LRUCache<'admin', AdminOutlook>({
+  max: 1,
+  ttl: 1000,
+  fetchMethod: async (role) => findAdminOutlook(await listLastingHolders([role])),
+})
+
 async function findAdminWarnings(): Promise<string[]> {
   const { policy, store } = getRuntime()
   // Status must answer during an outage. While the grants are unknown, one of them may make somebody admin.
   if (store && !store.grantCache.getCached()) return []
-  const lookup = listLastingHolders(['admin']).then(findAdminOutlook, () => null)
+  const lookup = adminOutlook.fetch('admin').catch(() => null)
   const outlook = await withTimeout(BRIEF_WAIT_MS, lookup, () => null)
   const exception = policy.roles.some(({ request }) => request) ? ', except through just-in-time access' : ''
   const remedy = 'To appoint one, set IAP_ADMINS or add a rule to the policy.'
