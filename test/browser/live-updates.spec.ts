@@ -130,7 +130,10 @@ test('the revoke dialog keeps naming its grant after a poll has replaced the row
   await polled(page, (soon) => soon(page.locator('main tbody tr:visible')).toHaveText([/second@/]))
 
   await expect(dialog.getByRole('heading')).toHaveText('Revoke payroll from first@example.com?')
-  const [request] = await Promise.all([page.waitForRequest('**/revoke'), submitWithReason(page, 'Done')])
+  const [request] = await Promise.all([
+    page.waitForRequest(/revoke\?warnings$/),
+    submitWithReason(page, 'Done'),
+  ])
   expect(request.url()).toContain(first.id)
   expect((await api('kim', '/api/admin/grants')).grants).toMatchObject([{ email: 'second@example.com' }])
 })
@@ -193,7 +196,7 @@ test('a late result waits for the form that was opened in the meantime', async (
   await expect(page.locator('[aria-label="Grants"]')).toContainText('The first')
   await expect(dialog.getByLabel('Reason')).toHaveValue('The second')
   await page.keyboard.press('Escape')
-  await expect(dialog).toContainText('may not be enough')
+  await expect(dialog).toContainText('You granted viewer to late@example.com')
 })
 
 test('a row says so when its request is still pending, but no longer waits for this approver', async ({

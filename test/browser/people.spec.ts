@@ -121,12 +121,11 @@ test('an admin offboards a person, and is told which access remains', async ({ p
   await expect(form).toContainText(/Offboard ravi@partner.example.com.*granted to them now: viewer/)
   await expect(form).toContainText('It does not stop them from signing in')
   await submitWithReason(page, 'Contract ended')
-  await expect(form).toContainText(
-    /Grants revoked: 1.*A rule \(line \d+\) names principal.*gives the role auditor/,
+  await expect(page.getByRole('alert').filter({ hasText: /Grants revoked: 1.*may still give/ })).toBeVisible()
+  await expect(page.getByRole('main')).toContainText(
+    /This person was offboarded.*A rule \(line \d+\) names principal.*gives the role auditor/,
   )
   await expectAccessible(page)
-  await form.getByRole('button', { name: 'Done' }).click()
-  await expect(card(page, 'Roles')).toContainText('This person was offboarded')
   await expect(card(page, 'Roles')).not.toContainText('Active')
   await expect(card(page, 'Grants')).toContainText('Revoked')
   await selectTab(page, 'Activity')

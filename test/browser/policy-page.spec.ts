@@ -50,7 +50,7 @@ test('a policy is previewed from a file as Windows saves it, or from pasted text
   await expectAccessible(page)
 
   for (const [policy, message] of [
-    ['version: 1', 'Nobody would be admin any more.'],
+    ['version: 1', 'nobody will be admin.'],
     ['version: 1\nrolls:', 'Line 2: Unknown key'],
   ]) {
     await preview.getByLabel('Or paste it').fill(policy)

@@ -55,13 +55,13 @@ test('translated lists, forms and the session banner update as their data change
   expected,
 }) => {
   expected.push(/401/)
-  await signIn(page, 'kim', '/admin/people/pat%40example.com')
+  await signIn(page, 'kim', '/admin/people/pat%40other.example')
   await translate(page)
   for (const role of ['viewer', 'auditor']) {
     const form = await openDialog(page, 'Grant role')
     await form.getByLabel('Role').selectOption(role)
     await submitWithReason(page, 'Translated')
-    await expect(form).toContainText(`You granted ${role} to pat@example.com.`)
+    await expect(form).toContainText(`You granted ${role} to pat@other.example`)
     await form.getByRole('button', { name: 'Done' }).click()
     await page.getByRole('button', { name: `Revoke ${role}` }).click()
     await page.getByRole('dialog').getByLabel('Reason').fill('No longer needed')

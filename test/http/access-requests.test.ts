@@ -1,12 +1,22 @@
 import { afterAll, expect, it, onTestFinished } from 'vitest'
 import { lockTable, POSTGRES_URL, query } from '../support/postgres'
-import { external, onCorpDevice, person, workforce } from '../support/tokens'
+import { CORP_DEVICE, external, onCorpDevice, person, workforce } from '../support/tokens'
 import { kim, startWithDatabase } from './fixtures'
 import { act, REQUEST_POLICY, requestRole } from './request-fixtures'
 
-const app = await startWithDatabase(REQUEST_POLICY)
+const app = await startWithDatabase(
+  REQUEST_POLICY.replace(
+    'deny:',
+    `  owner: { allow: [{ email: kim@example.com }] }
+  vault:
+    require: { accessLevel: ${CORP_DEVICE} }
+    request: { allow: [{ email: [kim@example.com, roaming@example.com] }], approvers: owner }
+deny:`,
+  ),
+)
 afterAll(app.close)
 const joe = person('joe', onCorpDevice)
+const inUtc = (iso) => `${iso.slice(0, 16).replace('T', ' ')} UTC`
 const list = async (app, as, view = '') =>
   (await app.request(`/api/requests?view=${view}`, { as })).json.requests
 
@@ -53,8 +63,10 @@ it('a refusal leads to a request, an approval gives the role, and ending access 
   expect((await app.page('/access/me', sam)).text).toMatch(/Expires in 1 h/)
 
   await requestRole(app, sam)
-  expect(await list(app, kim, 'to_decide')).toMatchObject([{ heldBefore: [{ role: 'auditor' }] }])
-  expect((await act(app, sam, request, 'withdraw')).json.status).toBe('withdrawn')
+  expect(await list(app, kim, 'to_decide')).toMatchObject([
+    { heldBefore: [{ role: 'auditor' }], warnings: [expect.stringContaining('already holds the role')] },
+  ])
+  expect((await act(app, sam, request, 'withdraw')).json).toMatchObject({ status: 'withdrawn', warnings: [] })
   expect(await app.roles(sam)).toEqual([])
   const { events } = (await app.request('/api/admin/audit?person=sam@example.com', { as: kim })).json
   expect(
@@ -69,6 +81,42 @@ it('a refusal leads to a request, an approval gives the role, and ending access 
   expect(events.find(({ action }) => action === 'request.withdrawn').detail.endedAccess).toBe(true)
 })
 
+it('ending access says before and after that another grant still gives the role', async () => {
+  const as = person('twice')
+  const { json: request } = await requestRole(app, as)
+  await act(app, kim, request, 'approve')
+  await app.grant(as.email, 'auditor')
+  const preview = async (as) => (await app.request(`/api/requests/${request.id}/withdraw`, { as })).json
+  const warnings = [expect.stringMatching(/still holds the role auditor.*Granted by kim@example.com/)]
+  expect(await preview(as)).toMatchObject({ warnings })
+  expect(await preview(kim), 'somebody else').toEqual({ warnings: [] })
+  expect((await act(app, as, request, 'withdraw')).json).toMatchObject({ warnings })
+})
+
+it.skipIf(!POSTGRES_URL)('a refusal, and an attempt to end the access, say when a role expired', async () => {
+  const as = person('late')
+  const { json: request } = await requestRole(app, as)
+  await act(app, kim, request, 'approve')
+  const expiresAt = new Date(Date.now() - 1000).toISOString()
+  await query(app.databaseUrl, `update grants set expires_at = '${expiresAt}' where subject = '${as.sub}'`)
+  const detail = expect.stringContaining(`expired at ${inUtc(expiresAt)}`)
+  await expect.poll(async () => (await app.request('/admin/audit', { as })).json).toMatchObject({ detail })
+  expect((await act(app, as, request, 'withdraw')).json).toMatchObject({ code: 'conflict', detail })
+})
+
+it('an approver is told of an unmet `require`, and a requester that nobody else could approve', async () => {
+  const { json: unusable } = await requestRole(app, person('roaming'), { role: 'vault' })
+  expect((await list(app, kim, 'to_decide'))[0].warnings).toEqual([
+    expect.stringMatching(/could not use this role.*corp_device/),
+  ])
+  await act(app, kim, unusable, 'reject')
+
+  const { json: own } = await requestRole(app, kim, { role: 'vault' })
+  expect(own.warnings).toEqual([expect.stringContaining('Nobody else could approve')])
+  expect(await list(app, kim)).toEqual([own])
+  await act(app, kim, own, 'withdraw')
+})
+
 it('a refusal says that a request is waiting, for as long as it is pending', async () => {
   const as = person('waiting', onCorpDevice)
   const refusalAt = async (path, headers) => (await app.request(path, { as, headers })).json
@@ -78,7 +126,7 @@ it('a refusal says that a request is waiting, for as long as it is pending', asy
     code: 'forbidden',
     pendingRequest: { role: 'auditor', approvers: ['admin'] },
     requestUrl: '/access?role=auditor&next=%2Fadmin',
-    nextStep: `Your request for the role auditor has been waiting since ${request.createdAt.slice(0, 16).replace('T', ' ')} UTC. It needs approval from somebody with the role admin.`,
+    nextStep: `Your request for the role auditor has been waiting since ${inUtc(request.createdAt)}. It needs approval from somebody with the role admin.`,
   })
   expect(await refusalAt('/api/admin/audit'), 'a handler').toHaveProperty('pendingRequest')
   expect(await refusalAt('/admin/people'), 'another role').not.toHaveProperty('pendingRequest')
@@ -195,7 +243,7 @@ it.each([
   ])
 })
 
-it('reading a request gives 503 if a group could make the reader an approver, and the lookup fails', async () => {
+it('after a failed lookup, somebody whom a group could make admin gets 503, and as a leaver may keep the role', async () => {
   const policy = REQUEST_POLICY.replace(
     'allow: [{ email: [kim',
     'allow: [{ group: it@example.com }, { email: [kim',
@@ -207,6 +255,12 @@ it('reading a request gives 503 if a group could make the reader an approver, an
   expect(await read(person('lee', onCorpDevice))).toMatchObject({ status: 503, code: 'groups_unavailable' })
   expect((await read(person('lee'))).status, 'somebody whom no group would help').toBe(404)
   for (const as of [person('max'), kim]) expect((await read(as)).status).toBe(200)
+
+  await failing.visit(person('lee'))
+  await failing.post('/api/admin/person/offboard', { name: 'lee@example.com', reason: 'Left' })
+  expect((await failing.get('person?name=lee@example.com')).remaining).toContainEqual(
+    expect.stringMatching(/may match them.*group is it@example.com/),
+  )
 })
 
 it('break-glass gives the role at once, subject to `require`, with a warning, and only just-in-time', async () => {
@@ -226,7 +280,7 @@ it('break-glass gives the role at once, subject to `require`, with a warning, an
     })
   expect((await grant(null)).json).toMatchObject({
     status: 403,
-    detail: expect.stringContaining(breakGlass.expiresAt),
+    detail: expect.stringContaining(inUtc(breakGlass.expiresAt)),
   })
   expect((await grant(breakGlass.expiresAt)).json.isBorrowed).toBe(true)
   const { json: pending } = await requestRole(app, person('other'))

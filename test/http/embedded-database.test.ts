@@ -16,7 +16,10 @@ it('a grant gives its role until it is revoked, and an equal grant gets 409', as
   await inOnePeriod()
   const { json: grant } = await app.grant('new@example.com')
   expect((await app.grant('new@example.com')).status).toBe(409)
-  expect(await app.get('grants')).toEqual({ grants: [{ ...grant, warnings: undefined }], next: null })
+  expect(await app.get('grants')).toEqual({
+    grants: [{ ...grant, warnings: undefined, warningPieces: undefined }],
+    next: null,
+  })
   expect(await app.roles(person('new'))).toEqual(['billing', 'viewer'])
   expect((await app.get('people?q=NEW&role=billing')).people).toMatchObject([{ email: 'new@example.com' }])
 
@@ -67,7 +70,11 @@ it('an acknowledged grant survives kill -9, and the restart records no second vi
   const { json } = await app.grant('last@example.com')
   await app.close()
   app = await start()
-  expect((await app.get('grants')).grants[0]).toEqual({ ...json, warnings: undefined })
+  expect((await app.get('grants')).grants[0]).toEqual({
+    ...json,
+    warnings: undefined,
+    warningPieces: undefined,
+  })
   expect((await app.get('audit?person=last@example.com')).events).toHaveLength(1)
   const today = json.createdAt.slice(0, 10)
   expect(

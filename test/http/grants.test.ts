@@ -2,7 +2,7 @@ import { afterAll, expect, it, onTestFinished } from 'vitest'
 import { POLICY, startApp } from '../support/app'
 import { inOnePeriod } from '../support/clock'
 import { scratchFolder } from '../support/servers'
-import { onCorpDevice, person } from '../support/tokens'
+import { CORP_DEVICE, onCorpDevice, person } from '../support/tokens'
 import { inDays, kim, startWithDatabase } from './fixtures'
 
 const LIMITED_ROLES = `  payroll: { directGrants: none }
@@ -20,7 +20,10 @@ it('an admin grants a role to somebody who has never signed in, and revokes it',
   expect(status).toBe(201)
   expect(json).toMatchObject({ email: 'new@example.com', expiresAt: '2999-01-01T00:00:00.000Z' })
   expect(json.warnings).toEqual([expect.stringContaining('need access to IAP')])
-  expect(await app.get('grants')).toEqual({ grants: [{ ...json, warnings: undefined }], next: null })
+  expect(await app.get('grants')).toEqual({
+    grants: [{ ...json, warnings: undefined, warningPieces: undefined }],
+    next: null,
+  })
   expect(await app.roles(person('new'))).toEqual(['billing', 'viewer'])
   expect((await app.get('people?q=NEW')).people).toMatchObject([
     {
@@ -43,6 +46,12 @@ it('an admin grants a role to somebody who has never signed in, and revokes it',
 it('a grant is subject to `require` and `deny`, and an admin cannot grant a role to themselves', async () => {
   await grant({ email: 'temp@example.com', role: 'admin' })
   await grant({ email: 'former@example.com' })
+  // A change leaves the middleware without cached grants, as an idle spell does.
+  const { detail } = (await app.request('/admin/people', { as: person('temp') })).json
+  expect(detail).toContain('corp_device is missing')
+  expect(await app.events({ person: 'temp@example.com', action: 'access.denied' })).toMatchObject([
+    { detail: { cause: expect.stringContaining('corp_device is missing') } },
+  ])
   expect(await app.roles(person('temp')), 'without the access level').toEqual(['viewer'])
   expect(await app.roles(person('former'))).toEqual([])
   const temp = person('temp', onCorpDevice)
@@ -59,6 +68,20 @@ it('a grant warns of what the policy holds against somebody who has signed in', 
   expect(await warningsOf('ivy@example.com', 'billing')).toEqual([])
   expect(await warningsOf('ivy@example.com', 'admin')).toEqual([expect.stringContaining('corp_device')])
   expect(await warningsOf('former@example.com', 'billing')).toEqual([expect.stringContaining('denies')])
+})
+
+it('a second grant of a role is pointed out when it is made, and before and after the first is revoked', async () => {
+  const two = person('two')
+  await app.visit(two)
+  const { id } = (await grant({ email: two.email })).json
+  const second = (await grant({ subject: two.sub })).json
+  expect(second.warnings).toEqual([expect.stringContaining('has another grant of auditor')])
+
+  const warnings = [expect.stringContaining('two@example.com still holds the role auditor')]
+  expect(await app.get(`grants/${id}/revoke`)).toMatchObject({ warnings })
+  const revoke = (id) => app.post(`/api/admin/grants/${id}/revoke?warnings`, { reason: 'Done' })
+  expect(await revoke(id)).toMatchObject({ status: 200, json: { warnings } })
+  expect((await revoke(second.id)).json).toEqual({ warnings: [] })
 })
 
 it('a revocation takes a reason, which its event keeps apart from the reason for the grant', async () => {
@@ -78,11 +101,15 @@ it('a revocation takes a reason, which its event keeps apart from the reason for
   expect((await app.get(`grants/${id}/revoke`)).status).toBe(404)
 })
 
-it('the only admin is warned before revoking their own grant, and the status page then says that nobody is admin', async () => {
-  const policy = 'version: 1\nroles: { viewer: { allow: [{ domain: example.com }] } }'
+it('the only working admin is warned before revoking their own grant, and the status page then says that nobody is admin', async () => {
+  const policy = `version: 1
+roles:
+  viewer: { allow: [{ domain: example.com }] }
+  admin: { allow: [{ email: sam@example.com }], require: { accessLevel: ${CORP_DEVICE} } }`
   const first = await startWithDatabase(policy, { IAP_ADMINS: kim.email })
   onTestFinished(first.close)
   const { id } = (await first.grant('lee@example.com', 'admin')).json
+  await first.visit(person('sam'))
   await first.stop()
 
   const folder = scratchFolder()
@@ -91,16 +118,16 @@ it('the only admin is warned before revoking their own grant, and the status pag
     IAP_POLICY_FILE: folder.write('policy.yaml', policy),
   })
   onTestFinished(() => next.stop().then(folder.remove))
-  const [as, path] = [person('lee'), `/api/admin/grants/${id}/revoke`]
+  const [as, path] = [person('lee', onCorpDevice), `/api/admin/grants/${id}/revoke`]
   await expect
     .poll(async () => (await next.request(path, { as })).json, { timeout: 30_000 })
-    .toEqual({ warnings: [expect.stringContaining('nobody will be admin')] })
+    .toMatchObject({ warnings: [expect.stringContaining('nobody will be admin')] })
   expect((await next.request(`/api/admin/person?name=${as.email}`, { as })).json.offboardingWarnings).toEqual(
     [expect.stringContaining('nobody will be admin')],
   )
   expect((await next.page('/admin', as)).text).not.toContain('Nobody is admin')
   expect((await next.request(path, { as, body: { reason: 'Leaving' } })).status).toBe(204)
-  await expect.poll(async () => (await next.page('/admin', as)).text).toContain('Nobody is admin.')
+  await expect.poll(async () => (await next.page('/admin', as)).text).toContain('Nobody is admin, as far as')
 })
 
 it('of several equal grants at the same time, all but one get 409', async () => {
@@ -117,14 +144,7 @@ it.each([
   ['an expiry after the year 9999', ['expiresAt'], { expiresAt: '9999-12-31T23:59:59-12:00' }],
   ['an unknown field', ['expires'], { expires: '2999-01-01T00:00:00Z' }],
   ['an IAM member as its account ID', ['subject'], { email: undefined, subject: 'user:lee@example.com' }],
-  [
-    'a principal set as its account ID',
-    ['subject'],
-    {
-      email: undefined,
-      subject: 'principalSet://iam.googleapis.com/locations/global/workforcePools/staff/*',
-    },
-  ],
+  ['a deleted account as its account ID', ['subject'], { email: undefined, subject: 'deleted:user:a@b.c' }],
   ['both an email and an account ID', ['email'], { subject: 'accounts.google.com:1' }],
   ['three errors', ['email', 'role', 'reason'], { email: 'nobody', role: undefined, reason: undefined }],
 ])('a grant with %s is refused, and the answer names %j', async (_, fields, body) => {

@@ -49,7 +49,9 @@ it('a person’s history follows a change of email, and the email’s next holde
   ])
 
   // Offboarding revokes the grant made to Ivy's old email while she had it, and not the one made since.
-  expect((await app.post('/api/admin/person/offboard', { name: after.email, reason: 'Left' })).json).toEqual({
+  expect(
+    (await app.post('/api/admin/person/offboard', { name: after.email, reason: 'Left' })).json,
+  ).toMatchObject({
     revoked: 3,
     closed: 0,
     remaining: [expect.stringContaining('the role oncall'), expect.stringContaining('the role viewer')],
@@ -62,6 +64,22 @@ it('an email that two kinds of account share is not flagged as reused', async ()
   await app.grant('twin@example.com')
   for (const as of [person('twin'), twin]) await app.visit(as)
   expect(await app.entitlementsOf(twin)).toContain('billing holds')
+})
+
+it('offboarding reads a pasted name, or refuses it, and the leaver’s page then says what remains', async () => {
+  const offboard = async (name) =>
+    (await app.post('/api/admin/person/offboard', { name, reason: 'Left' })).json
+  await app.grant('lea@example.com')
+  expect((await offboard('lea@example.com, kim@example.com')).fields).toHaveProperty('name')
+  expect(await app.get('person?name=lea@example.com')).not.toHaveProperty('remaining')
+
+  const { revoked, remaining } = await offboard('Lea Ash <lea@example.com>')
+  expect(revoked).toBe(1)
+  // She has never signed in, so it is not known whether the company manages her account.
+  expect(remaining).toEqual(Array(2).fill(expect.stringContaining('may match them')))
+  expect(await app.get('person?name=lea@example.com')).toMatchObject({ accounts: [], remaining })
+  await app.visit(person('lea'))
+  expect(await app.get('person?name=lea@example.com'), 'after a return').not.toHaveProperty('remaining')
 })
 
 it.skipIf(!POSTGRES_URL)(
@@ -87,7 +105,7 @@ it.skipIf(!POSTGRES_URL)(
     expect(await app.roles(gone)).toEqual(expect.arrayContaining(['auditor', 'oncall']))
     await query(app.databaseUrl, 'alter table audit_events drop constraint broken')
 
-    expect((await offboard()).json).toEqual({
+    expect((await offboard()).json).toMatchObject({
       revoked: 2,
       closed: 1,
       remaining: expect.arrayContaining([

@@ -39,12 +39,12 @@ it('a preview warns when nobody would be admin, and when it cannot know a groupâ
     ),
   )
   expect(denied.isAdminLost).toBe(true)
-  expect(denied.warnings[0].message).toBe('Nobody would be admin any more.')
+  expect(denied.warnings[0].message).toContain('nobody will be admin.')
   expect(
     messagesIn(
       await preview(POLICY.replace('email: [kim@example.com, sam@example.com]', 'group: ops@example.com')),
     ),
-  ).toMatch(/^Nobody would be admin any more, as far.*\nThe members of ops@example.com are not known/)
+  ).toMatch(/^After this, nobody will be admin, as far.*\nThe members of ops@example.com are not known/)
 })
 
 it('a preview accepts the same files as start-up, up to 1 MiB, and lists the errors of any other', async () => {

@@ -1,5 +1,5 @@
 import { afterAll, expect, it } from 'vitest'
-import { CORP_DEVICE, external, person } from '../support/tokens'
+import { CORP_DEVICE, external, onCorpDevice, person } from '../support/tokens'
 import { ana, kim, startWithDatabase } from './fixtures'
 
 const [VPN_1, VPN_2] = [1, 2].map((number) => `accessPolicies/${number}/accessLevels/vpn`)
@@ -32,6 +32,21 @@ it.each([
     roles: ['admin', 'auditor', 'viewer'],
   })
   expect(await explain({ identity: result.identity, groups: result.groups })).toEqual(result)
+})
+
+it('counts grants if it is asked to, and sees a visit from another device at once', async () => {
+  await app.grant('ivy@example.com', 'admin')
+  const test = (withGrants) => explain({ person: 'user:ivy@example.com', withGrants })
+  await app.visit(person('ivy', onCorpDevice))
+  const { roles, identity } = await test(true)
+  expect(roles).toContain('admin')
+  expect((await explain({ identity, withGrants: true })).roles, 'from the form').toEqual(roles)
+  expect((await test(undefined)).roles).toEqual([])
+
+  expect((await app.request('/admin/people', { as: person('ivy') })).status).toBe(403)
+  await expect
+    .poll(async () => (await test(true)).reasons[0])
+    .toMatchObject({ role: 'admin', held: false, missingAccessLevels: [CORP_DEVICE] })
 })
 
 it('tests the latest of several accounts with one email', async () => {

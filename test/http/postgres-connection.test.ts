@@ -42,7 +42,9 @@ describe.skipIf(!CAN_START_TLS_POSTGRES)('on a server whose certificate is for a
     const { status, json } = await app.request('/api/admin/grants', { as: kim, body })
     expect({ status, json }).toMatchObject({ status: 201, json: { expiresAt } })
     expect((await app.request('/admin', { as: person('lee') })).status).toBe(200)
-    expect((await app.get('grants')).grants).toEqual([{ ...json, warnings: undefined }])
+    expect((await app.get('grants')).grants).toEqual([
+      { ...json, warnings: undefined, warningPieces: undefined },
+    ])
     expect(app.stdout).toContain('server is not verified')
   })
 

@@ -1,11 +1,12 @@
 import { expect, it } from 'vitest'
 import { parsePolicy } from '@/lib/policy/parse/parse-policy'
 import { actor } from '../../support/store'
-import { identityOf, person } from '../../support/tokens'
+import { external, identityOf, person } from '../../support/tokens'
 import {
   admin,
   clock,
   describeOnEachDatabase,
+  execute,
   grantedRoles,
   grantToLee,
   kim,
@@ -76,6 +77,28 @@ describeOnEachDatabase('offboarding', () => {
     expect(await grantedRoles(identityOf(person('next', { email: oak.email })))).toEqual(['auditor'])
   })
 
+  it('finds a grant to an unverified email, unless another account has verified it', async () => {
+    const claimant = identityOf(external(lee.email))
+    await visit(claimant)
+    await store.grant(grantToLee(), admin)
+    expect((await store.findPerson(claimant.subject)).grants).toHaveLength(1)
+    expect(await offboard(claimant.subject)).toMatchObject({ revoked: 1 })
+
+    await visit(lee)
+    await store.grant(grantToLee(), admin)
+    expect(await offboard(claimant.subject)).toMatchObject({ revoked: 0 })
+  })
+
+  it('finds an active grant that is older than 100 expired ones', async () => {
+    const { id } = await store.grant(grantToLee(), admin)
+    await execute(`insert into grants (id, email, role, reason, granted_by, created_at, expires_at)
+      select gen_random_uuid(), email, role, reason, granted_by, created_at + '1 s', created_at + '2 s'
+      from grants, generate_series(1, 100)`)
+    await visit(lee)
+    expect((await store.findPerson(lee.email)).grants.at(-1).id).toBe(id)
+    expect(await offboard(lee.email)).toMatchObject({ revoked: 1 })
+  })
+
   it('of an email does not touch the account that had it before', async () => {
     const nextHolder = identityOf(person('next', { email: lee.email }))
     await visit(lee)
@@ -83,8 +106,8 @@ describeOnEachDatabase('offboarding', () => {
     await visit(nextHolder)
     expect(await offboard(lee.email)).toMatchObject({
       revoked: 0,
-      accounts: [{ subject: nextHolder.subject }],
     })
+    expect((await store.findPerson(nextHolder.subject)).accounts).toMatchObject([{ isOffboarded: true }])
     expect((await store.findPerson(lee.subject)).accounts).toMatchObject([{ isOffboarded: false }])
   })
 

@@ -138,7 +138,7 @@ describeOnEachDatabase('an access request', (kind) => {
     const justInTime = await approve(kim, await createRequest(sam, 'admin', 60))
     const [end, pending] = [new Date(justInTime.expiresAt), await createRequest(joe)]
     expect(await outcome(grantAdmin(sam, lee, null))).toBe('forbidden')
-    await expect(grantAdmin(sam, lee, new Date(+end + 1))).rejects.toThrow(justInTime.expiresAt)
+    await expect(grantAdmin(sam, lee, new Date(+end + 1))).rejects.toThrow('2030-01-15 13:00 UTC')
     expect(await grantAdmin(sam, lee, end)).toMatchObject({ isBorrowed: true })
     expect(await outcome(approve(sam, pending))).toBe('forbidden')
     expect(await outcome(approve(lee, pending))).toBe('forbidden')
