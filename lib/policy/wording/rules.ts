@@ -18,6 +18,8 @@ const FIELD_LABELS: Partial<Record<ConditionKind, string>> = {
   accessLevel: 'access level',
 }
 
+const UNMET_RULE_NAMES: Partial<Record<string, string>> = { group: 'a group', accessLevel: 'an access level' }
+
 export function fieldLabel({ kind, attribute }: ConditionField): Phrase {
   return isNamedKind(kind) ? phrase`${kind} “${asValue(attribute)}”` : [FIELD_LABELS[kind] ?? kind]
 }
@@ -66,7 +68,8 @@ export function describeMatch({ rule, met }: RuleMatch): Phrase {
     (field) =>
       phrase`${fieldLabel(field)}${isNamedKind(field.kind) && ' ='} ${asValue(displayValue(field, field.value))}`,
   )
-  const name = met.length > 0 ? joinPhrases(values, ' and ') : phrase`many people`
+  const kind = rule.conditions[0]?.kind ?? ''
+  const name = met.length > 0 ? joinPhrases(values, ' and ') : (UNMET_RULE_NAMES[kind] ?? 'many people')
   return phrase`rule for ${name}${asOrigin(rule.origin)}`
 }
 

@@ -1,5 +1,6 @@
 // Turns what is stored about people into the holders that the warnings assess.
-import { displayNameOf } from '../../../iap/identity'
+import { isEmail, lowerAscii } from '../../../iap/email'
+import { displayNameOf, sourceOf } from '../../../iap/identity'
 import { parsePersonName } from '../../../iap/person-name'
 import { profileFromName, profileFromSighting, type Sighting } from '../../../policy/assess/profile'
 import type { Person } from '../../../policy/evaluate/decide'
@@ -28,8 +29,13 @@ export function listHolders({ name, accounts, grantsToName: grants }: PersonReco
 export async function readPersonName(text: string, field: string): Promise<string> {
   const parsed = parsePersonName(text)
   if ('email' in parsed) return parsed.email
-  if ('subject' in parsed) return parsed.subject
   // A provider may send a subject or an email of any shape, and its account must still be reachable.
-  if ((await getStore().findPeople([text.trim()])).length > 0) return text.trim()
+  const name = text.trim()
+  if (('error' in parsed || name.includes('@')) && (await getStore().findPeople([name])).length > 0)
+    return name
+  // Identity Platform's email claim has the same prefix as its subjects.
+  const claimedEmail = lowerAscii(name.slice(name.lastIndexOf(':') + 1))
+  if ('subject' in parsed)
+    return sourceOf(name) === 'identity_platform' && isEmail(claimedEmail) ? claimedEmail : name
   throw invalidRequest({ [field]: parsed.error })
 }
