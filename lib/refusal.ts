@@ -154,7 +154,8 @@ const REFUSALS = {
   groups_unavailable: {
     status: 503,
     title: 'Your groups cannot be looked up',
-    detail: 'A Google Group may give you the required role, but the app could not look up your groups.',
+    detail:
+      'Whether you hold the required role depends on a Google Group, and the app could not look up your groups.',
     nextStep: 'Try again shortly. If you run the app, the status page and the log say how to fix this.',
   },
 } satisfies Record<string, RefusalDefinition>

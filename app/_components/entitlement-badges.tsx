@@ -17,6 +17,7 @@ const FLAG_LABELS: Record<EntitlementFlag, [string, Tone]> = {
   address_reused: ['Email used by another account', 'warn'],
   offboarded: ['Offboarded', 'warn'],
   returned: ['Signed in after offboarding', 'bad'],
+  conflict: ['Conflicts with another role', 'bad'],
   break_glass_active: ['Emergency access active', 'bad'],
 }
 

@@ -5,7 +5,6 @@ import { explain } from '@/lib/policy/wording/explain'
 import type { Access } from '@/lib/server/access'
 import { isApprover } from '@/lib/server/admin/requests/approval-queue'
 import { listRoleOptions } from '@/lib/server/admin/requests/role-options'
-import { toSighting } from '@/lib/server/authz/effective-access'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 import { Card, Columns, PageHeader } from '../_components/blocks'
 import { WithContactLink } from '../_components/contact-link'
@@ -51,7 +50,7 @@ export async function Dashboard({ access }: { access: Access }): Promise<ReactNo
           </small>
         }
       >
-        <Reasons reasons={explain(policy, toSighting(access), { hidesOrigins: true })} />
+        <Reasons reasons={explain(policy, person, { hidesOrigins: true })} />
       </Card>
       <Columns>
         <IdentityCard identity={identity} />

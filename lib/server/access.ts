@@ -8,7 +8,7 @@ import { isList } from '../util/json'
 import { setPublicUrl, verifyCurrentRequest } from './authz/current-request'
 import type { EffectiveAccess } from './authz/effective-access'
 import { recordForbidden } from './authz/forbid'
-import { assertAnyRole, recordGrantsUsed } from './authz/role-check'
+import { assertAnyRole, assertNoRivalSeen, recordGrantsUsed } from './authz/role-check'
 import { admitVisit } from './authz/visit'
 import { respondWithRefusal } from './http/refusal-response'
 import { checkRequest } from './http/request-checks'
@@ -44,7 +44,7 @@ export async function requireAnyRole(roles: readonly string[]): Promise<Identity
   }
   const { person } = roles.some((role) => access.roles.includes(role))
     ? access
-    : await assertAnyRole(access, roles, { url: currentUrl() }).catch(rethrowForNext)
+    : await assertAnyRole(access, roles, { url: currentUrl() }).then(assertNoRivalSeen).catch(rethrowForNext)
   if (person.grants.length > 0) await recordGrantsUsed(person, roles)
   return access.identity
 }
@@ -104,7 +104,7 @@ export function route<Context>(handler: Handler<Context>): Handler<Context> {
 // React's cache lets a layout and its page share one result within a request.
 const readAccess = cache(async (): Promise<Access> => {
   const verified = await verifyCurrentRequest()
-  return { ...verified, ...(await admitVisit(verified.identity)) }
+  return { ...verified, ...assertNoRivalSeen(await admitVisit(verified.identity)) }
 })
 
 /**

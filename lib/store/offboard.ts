@@ -11,7 +11,7 @@ import type { RequestDecision } from './model/access-request'
 import { RefusedChange } from './model/refused-change'
 import { resolveCurrentHolders } from './people/people'
 import { rejectPendingRequests } from './requests/request-lifecycle'
-import { isPending } from './requests/request-queries'
+import { isPending, withDecisions } from './requests/request-queries'
 
 export interface Offboarding {
   /** An email, a subject or a workforce principal. */
@@ -91,16 +91,16 @@ async function withdrawApprovals(
 ): Promise<number> {
   if (subjects.length === 0) return 0
   const rows = await db
-    .select({ id: requests.id, decisions: requests.decisions })
+    .select()
     .from(requests)
     .where(and(isPending(now), arrayOverlaps(requests.involved, [...subjects])))
     .orderBy(requests.id)
     .for('update')
   const isTheirs = ({ by }: RequestDecision): boolean => principals.includes(by)
   const approvedRows = rows.filter(({ decisions }) => decisions.some(isTheirs))
-  for (const { id, decisions } of approvedRows) {
-    const otherDecisions = decisions.filter((decision) => !isTheirs(decision))
-    await db.update(requests).set({ decisions: otherDecisions }).where(eq(requests.id, id))
+  for (const row of approvedRows) {
+    const otherDecisions = row.decisions.filter((decision) => !isTheirs(decision))
+    await db.update(requests).set(withDecisions(row, otherDecisions)).where(eq(requests.id, row.id))
   }
   return approvedRows.length
 }

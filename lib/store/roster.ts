@@ -2,6 +2,7 @@
 // about somebody who is not the caller gets them from here, however they were named.
 import { max, sql } from 'drizzle-orm'
 import type { PersonAtLastVisit } from '../policy/analysis/person-entitlements'
+import { profileFromName, toHolder, type Holder } from '../policy/assess/profile'
 import type { Db } from './db/driver'
 import { sanitizeKey } from './db/sanitize'
 import { offboardedNames, reviews } from './db/schema'
@@ -111,4 +112,15 @@ export async function readPerson(db: Db, givenName: string, options: RosterOptio
     grantsToName: roster.grants.filter(({ email, subject }) => (email ?? subject) === name),
     isNameOffboarded: roster.offboardedNames.has(name),
   }
+}
+
+/** Returns each account that has the name, or else the name itself. */
+export function listHolders({ name, accounts, grantsToName: grants }: PersonRecord): Holder[] {
+  if (accounts.length === 0) {
+    return [{ name, profile: profileFromName(name, { assumesDomain: true }), grants, hasSignedIn: false }]
+  }
+  return accounts.map((account) => ({
+    ...toHolder(account),
+    ...(accounts.length > 1 && { name: `${name} (account ID ${account.subject})` }),
+  }))
 }

@@ -42,6 +42,7 @@ import {
 } from './policy-history'
 import { createRequestRepository, type RequestRepository } from './requests/request-repository'
 import {
+  listHolders,
   readPerson,
   readRoster,
   type PersonRecord,
@@ -129,7 +130,7 @@ export function createStore({
 
   /** Runs the work as a `UnitOfWork`. */
   function write<T>(
-    { identity, groups, policy }: Actor,
+    { policy, ...actor }: Actor,
     work: (unit: UnitOfWork) => Promise<T>,
     otherLocks: readonly Lock[] = [],
   ): Promise<T> {
@@ -139,14 +140,16 @@ export function createStore({
       work({
         db,
         policy,
-        actor: { identity, groups },
-        async readActor() {
-          const ownGrants = createGrantIndex(() => +at, await listActiveGrants(db, aliasesOf(identity), at))
-          return { identity, groups, ...ownGrants.forIdentity(identity) }
+        actor,
+        async withGrants(sighting) {
+          const { identity } = sighting
+          const grants = createGrantIndex(() => +at, await listActiveGrants(db, aliasesOf(identity), at))
+          return { ...sighting, ...grants.forIdentity(identity) }
         },
+        readHolders: async (name) => listHolders(await readPerson(db, name, { now: at, groupSettings })),
         now: at,
         recordEvent: (action, target, detail) =>
-          addEvent(createEvent(identity, at, { action, target, detail }, context)),
+          addEvent(createEvent(actor.identity, at, { action, target, detail }, context)),
         notify,
         invalidateGrantCache: () => void (isCacheOutdated = true),
       }),

@@ -21,7 +21,7 @@ export type AdminOutlook = (typeof ADMIN_OUTLOOKS)[number]
 export function findAdminOutlook(rows: readonly ReviewRow[]): AdminOutlook {
   const outlooks = new Set(
     rows.map((row): AdminOutlook => {
-      if (row.lastSeen && !isHeld(row)) return 'unmet'
+      if ((row.lastSeen || row.flags.includes('conflict')) && !isHeld(row)) return 'unmet'
       if (row.expires) return 'expiring'
       return row.lastSeen ? 'confirmed' : 'unconfirmed'
     }),

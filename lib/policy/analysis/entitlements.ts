@@ -4,22 +4,23 @@ import { joinPhrases, phrase, toText, type Phrase } from '../../util/phrase'
 import {
   assess,
   couldMatch,
+  findRival,
   isGuess,
   lastsLonger,
   listOpenWays,
   type RoleAssessment,
   type Way,
 } from '../assess/assess'
-import type { Profile } from '../assess/profile'
+import type { Holder, Profile } from '../assess/profile'
 import { longestLastingGrant, type HeldGrant } from '../evaluate/decide'
 import { matchRule } from '../evaluate/match-rules'
 import { findRequestTerms } from '../evaluate/request-eligibility'
 import type { Policy } from '../model/policy'
 import { isAccessLevel } from '../model/rules'
 import { displayValue } from '../wording/rules'
-import type { Holder } from '../wording/warnings'
 import {
   describeActiveBreakGlass,
+  describeConflict,
   describeGrantOfUnknownRole,
   describeWay,
   withConditions,
@@ -40,6 +41,7 @@ export type EntitlementFlag =
   | 'offboarded'
   | 'returned'
   | 'break_glass_active'
+  | 'conflict'
 
 export interface Entitlement {
   role: string
@@ -95,8 +97,9 @@ export function listEntitlements(policy: Policy, holder: Omit<Holder, 'name'>): 
       const why = toWhy(describeGrantOfUnknownRole(grant))
       return { role, standing: 'holds', ...why, expires, flags: ['unknown_role'], grant: { id } }
     })
-  return assess(policy, profile, grants)
-    .flatMap((assessment) => toEntitlement(policy, holder, assessment) ?? [])
+  const assessments = assess(policy, profile, grants)
+  return assessments
+    .flatMap((assessment) => toEntitlement(policy, holder, assessment, assessments) ?? [])
     .concat(unknownRoles)
 }
 
@@ -104,6 +107,7 @@ function toEntitlement(
   policy: Policy,
   { profile, grants, hasSignedIn }: Omit<Holder, 'name'>,
   assessment: RoleAssessment,
+  assessments: readonly RoleAssessment[],
 ): Entitlement | undefined {
   if (assessment.ways.length === 0) return undefined
   const { role, blockedBy } = assessment
@@ -111,7 +115,7 @@ function toEntitlement(
     if (way.source.by === 'break_glass') return 'break_glass'
     // Somebody who has never signed in is taken to meet every condition except an access level.
     const gaps = [...way.unmet, ...way.assumed].filter((gap) => hasSignedIn || isAccessLevel(gap))
-    return gaps.length > 0 || blockedBy ? 'conditional' : 'holds'
+    return gaps.length > 0 || blockedBy || way.conflict ? 'conditional' : 'holds'
   }
   const rankOf = (way: Way): number => ENTITLEMENT_KINDS.indexOf(isGuess(way) ? 'open_rule' : standingOf(way))
   const [way, ...otherWays] = listOpenWays(assessment).sort(
@@ -133,10 +137,15 @@ function toEntitlement(
   if (relatedGrants.some((grant) => grant.isRequested && !mayRequest(policy, profile, grant.role))) {
     flags.push('no_longer_eligible')
   }
+  const rival =
+    way.source.by === 'break_glass' || isGuess(way) ? undefined : findRival(policy, assessments, role)
+  const conflict = rival ?? way.conflict
+  if (conflict?.isCertain) flags.push('conflict')
   const sentences = [
     breakGlass && breakGlass === givingGrant && !way.includedIn
       ? withConditions(describeActiveBreakGlass(breakGlass), way)
       : joinPhrases([breakGlass && describeActiveBreakGlass(breakGlass), describeWay(way, role)], ' '),
+    conflict && describeConflict(conflict),
     blockedBy && 'A deny rule matched the access levels of their last visit.',
     longerWay &&
       phrase`They can also get this role in another way, which lasts longer. ${describeWay(longerWay, role)}`,

@@ -1,4 +1,5 @@
-import { profileFromName, profileFromSighting, withoutGuesses, type Sighting } from '../assess/profile'
+import { profileFromName, profileFromSighting, withoutGuesses } from '../assess/profile'
+import type { Sighting } from '../evaluate/decide'
 import type { Policy } from '../model/policy'
 import { addToWhy, covers, listEntitlements, type ActiveGrant, type Entitlement } from './entitlements'
 

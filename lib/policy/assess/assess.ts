@@ -5,8 +5,15 @@
 // Invariant: an unknown fact never counts in a deny rule, and never rules out a way to a role. So a list that is
 // made from assessments may name too many people, but never too few.
 import type { HeldGrant } from '../evaluate/decide'
+import {
+  findConflicts,
+  NO_CONFLICTS,
+  type Claim,
+  type Conflict,
+  type Conflicts,
+} from '../evaluate/exclusions'
 import { findBestMatch, matchRule, type RuleMatch } from '../evaluate/match-rules'
-import type { Policy, Role } from '../model/policy'
+import { listExclusiveRoles, type Policy, type Role } from '../model/policy'
 import { isAccessLevel, type Condition, type Rule, type RuleSet } from '../model/rules'
 import type { Profile } from './profile'
 
@@ -30,6 +37,8 @@ export interface Way extends Gaps {
   givenRole: string
   /** The role through which the way leads last, unless the source gives the assessed role itself. */
   includedIn: string | null
+  /** Set if an exclusive role is in the way, or may be. */
+  conflict?: Conflict
   expires: string | null
 }
 
@@ -39,12 +48,41 @@ export interface RoleAssessment {
   state: 'held' | 'possible' | 'not_held'
   /** The nearest way comes first, and of equally near ones the longest-lasting. Break-glass comes last. */
   ways: readonly Way[]
-  /** What keeps the person from the role, whatever its ways. */
+  /** The deny rule that keeps the person from the role, whatever its ways. */
   blockedBy?: { by: 'denial'; match: RuleMatch }
 }
 
 /** Returns an assessment of each role, in the policy's order. The function is pure. */
 export function assess(policy: Policy, profile: Profile, grants: readonly HeldGrant[]): RoleAssessment[] {
+  const assessments = assessRoles(policy, profile, grants, NO_CONFLICTS)
+  if (policy.exclusive.length === 0) return assessments
+  const conflicts = findConflicts(policy, grants, (grant) => findClaim(assessments, grant))
+  const hasConflict = conflicts.roles.size + conflicts.grants.size > 0
+  return hasConflict ? assessRoles(policy, profile, grants, conflicts) : assessments
+}
+
+function findClaim(assessments: readonly RoleAssessment[], grant: HeldGrant | null): Claim {
+  const [certain, possible] = [new Set<string>(), new Set<string>()]
+  for (const { role, ways } of assessments) {
+    for (const { source, unmet, assumed } of ways) {
+      if (
+        unmet.length > 0 ||
+        (source.by === 'grant' ? source.grant !== grant : grant || source.by !== 'rule')
+      )
+        continue
+      possible.add(role)
+      if (assumed.length === 0) certain.add(role)
+    }
+  }
+  return { certain, possible }
+}
+
+function assessRoles(
+  policy: Policy,
+  profile: Profile,
+  grants: readonly HeldGrant[],
+  conflicts: Conflicts,
+): RoleAssessment[] {
   const denial = findDenial(policy, profile)
   const blockedBy = denial ? ({ by: 'denial', match: denial } as const) : undefined
   // The policy's order has each role before those that it includes.
@@ -55,7 +93,9 @@ export function assess(policy: Policy, profile: Profile, grants: readonly HeldGr
     if (candidates.length === 0) return { role: name, state: 'not_held', ways: candidates, blockedBy }
 
     const required = require ? findGaps(matchRule(require, profile.allow), profile, name) : NO_GAPS
-    const ways = keepNearestOfEachSource(candidates.map((way) => addGaps(way, required)))
+    const ways = keepNearestOfEachSource(
+      candidates.map((way) => addConflict(addGaps(way, required), name, conflicts)),
+    )
     const passedOn = ways.map((way) => ({ ...way, includedIn: name }))
     for (const other of includes) inheritedWays.set(other, [...(inheritedWays.get(other) ?? []), ...passedOn])
     return { role: name, state: blockedBy ? 'not_held' : findState(ways), ways, blockedBy }
@@ -76,6 +116,26 @@ export function assessRole(
 export function listOpenWays({ ways, blockedBy }: RoleAssessment): Way[] {
   const isAlwaysBlocked = blockedBy && !blockedBy.match.met.some(isAccessLevel)
   return isAlwaysBlocked ? [] : ways.filter(({ unmet }) => unmet.every(isAccessLevel))
+}
+
+/**
+ * Returns the conflict in which holding the role would put the person on some visit, if there is one. A rival
+ * that could only be guessed, or taken by break-glass, does not count.
+ */
+export function findRival(
+  policy: Policy,
+  assessments: readonly RoleAssessment[],
+  role: string,
+): Conflict | undefined {
+  for (const { name, rivals } of listExclusiveRoles(policy, role)) {
+    const found = assessments.find(
+      (assessment) =>
+        rivals.includes(assessment.role) &&
+        listOpenWays(assessment).some((way) => way.source.by !== 'break_glass' && !isGuess(way)),
+    )
+    if (found) return { role: name, rival: found.role, isCertain: true }
+  }
+  return undefined
 }
 
 /** Returns true if a deny rule matches the person on every device. */
@@ -152,6 +212,15 @@ function addGaps(way: Way, gaps: Gaps): Way {
   return { ...way, unmet: [...way.unmet, ...gaps.unmet], assumed: [...way.assumed, ...gaps.assumed] }
 }
 
+function addConflict(way: Way, role: string, conflicts: Conflicts): Way {
+  const ownConflict = way.source.by === 'grant' ? conflicts.grants.get(way.source.grant) : undefined
+  const found = [way.conflict, ownConflict, conflicts.roles.get(role)].filter(
+    (conflict) => conflict !== undefined,
+  )
+  const conflict = found.find(({ isCertain }) => isCertain) ?? found[0]
+  return conflict ? { ...way, conflict } : way
+}
+
 /** Several chains of includes may lead from one source to a role, and their number can grow exponentially. */
 function keepNearestOfEachSource(ways: Way[]): Way[] {
   const sources = new Set<Way['source']>()
@@ -167,17 +236,19 @@ function compareWays(a: Way, b: Way): number {
 }
 
 /** Counts what stands between a way and its role, with the weightiest kind of obstacle first. */
-function listDistances({ source, unmet, assumed }: Way): number[] {
+function listDistances({ source, unmet, assumed, conflict }: Way): number[] {
   return [
     Number(source.by === 'break_glass'),
     unmet.filter((gap) => !isAccessLevel(gap)).length,
     unmet.length,
+    Number(conflict?.isCertain ?? false),
     assumed.filter(isAccessLevel).length,
-    assumed.length,
+    assumed.length + Number(conflict !== undefined),
   ]
 }
 
 function findState([nearest]: readonly Way[]): RoleAssessment['state'] {
   if (!nearest || nearest.source.by === 'break_glass' || nearest.unmet.length > 0) return 'not_held'
-  return nearest.assumed.length > 0 ? 'possible' : 'held'
+  if (nearest.conflict?.isCertain) return 'not_held'
+  return nearest.assumed.length > 0 || nearest.conflict ? 'possible' : 'held'
 }

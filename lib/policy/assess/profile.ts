@@ -1,7 +1,8 @@
 // The app is asked about people who are not here to answer. It may know their token, their last visit, only an
 // email, or nothing at all. A profile describes each of those in one form.
 import { domainOf } from '../../iap/email'
-import { isSubject, verifiedEmailOf, type Identity } from '../../iap/identity'
+import { displayNameOf, isSubject, verifiedEmailOf } from '../../iap/identity'
+import type { HeldGrant, Person, Sighting } from '../evaluate/decide'
 import { createValueLookups, type RuleInputs } from '../evaluate/match-rules'
 import { isAccessLevel, type Condition } from '../model/rules'
 
@@ -11,17 +12,6 @@ export interface Profile extends RuleInputs {
   isUnknown: (condition: Condition) => boolean
   /** Whether to assess a broad rule that starts with this condition, although no known value meets it. */
   mayMatch: (condition: Condition) => boolean
-}
-
-export interface Sighting {
-  identity: Identity
-  /** The groups in which the person was found. */
-  groups: readonly string[]
-  /**
-   * The groups in which they were not found. Their membership of any other group is unknown. If this is left
-   * out, they are in no other group.
-   */
-  absentGroups?: ReadonlySet<string>
 }
 
 export const NO_GROUPS: ReadonlySet<string> = new Set()
@@ -70,6 +60,19 @@ export const ANYBODY: Profile = {
   deny: () => [],
   isUnknown: () => true,
   mayMatch: () => false,
+}
+
+/** An account, or an email or subject with which nobody has signed in. */
+export interface Holder {
+  name: string
+  profile: Profile
+  grants: readonly HeldGrant[]
+  hasSignedIn: boolean
+}
+
+export function toHolder(person: Person): Holder {
+  const { identity, grants } = person
+  return { name: displayNameOf(identity), profile: profileFromSighting(person), grants, hasSignedIn: true }
 }
 
 /** Leaves out the broad rules that could only be guessed to match, for a list that has their own rows. */

@@ -14,17 +14,22 @@ export interface CanonicalRole {
 }
 
 /**
- * The parts of a policy that affect access, as plain JSON. Comments, order, letter case, the contact and
- * rules that another rule covers make no difference to it. The database stores it, so its shape may only be
+ * The parts of a policy that affect access, as plain JSON. Comments, order, letter case, the contact,
+ * descriptions, tests and rules that another rule covers make no difference to it. The database stores it, so its shape may only be
  * added to. Any change to its JSON, even to the order of keys, changes the policy's hash.
  */
 export interface CanonicalPolicy {
   roles: [string, CanonicalRole][]
   deny: Clause[]
+  /** Each exclusive role with its rivals. It is left out if there is none, which keeps earlier hashes. */
+  exclusive?: [string, string[]][]
 }
 
 export function toCanonicalPolicy(policy: Policy): CanonicalPolicy {
   const roles = policy.roles.toSorted((a, b) => (a.name < b.name ? -1 : 1))
+  const exclusive = roles.flatMap(({ name, rivals }): [string, string[]][] =>
+    rivals.length > 0 ? [[name, [...rivals]]] : [],
+  )
   return {
     roles: roles.map(({ name, includes, allow, require, request }) => [
       name,
@@ -42,6 +47,7 @@ export function toCanonicalPolicy(policy: Policy): CanonicalPolicy {
       },
     ]),
     deny: toCanonicalClauses(policy.deny.rules),
+    ...(exclusive.length > 0 && { exclusive }),
   }
 }
 

@@ -3,6 +3,7 @@ import { durationInWords, grantLimitInWords } from '../model/duration'
 import type { CanonicalPolicy, CanonicalRole } from './canonical-policy'
 import { createClauseWording, type ClauseWording } from './clause-wording'
 import { subtractClauses, type Clause } from './clauses'
+import { diffExclusions } from './diff-exclusions'
 
 export interface PolicyDifference {
   /** The role that changed, or null for a change to the deny rules or the group lookup. */
@@ -36,6 +37,7 @@ export function diffPolicies(
       .flatMap((role) =>
         toDifferences(role, roleChanges(wording, role, rolesBefore.get(role), rolesAfter.get(role))),
       ),
+    ...diffExclusions(before, after),
     ...toDifferences(null, [
       ...clauseChanges(
         wording,

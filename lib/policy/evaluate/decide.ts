@@ -1,7 +1,8 @@
 import type { Identity } from '../../iap/identity'
 import type { Policy } from '../model/policy'
-import type { Condition, ConditionField } from '../model/rules'
-import { findBestMatch, matchRule, createValueLookups, type RuleMatch } from './match-rules'
+import { indexRules, type Condition, type ConditionField } from '../model/rules'
+import { findConflicts, NO_CONFLICTS, type Conflict, type Conflicts } from './exclusions'
+import { findBestMatch, matchRule, createValueLookups, type RuleInputs, type RuleMatch } from './match-rules'
 
 /** One of a person's active grants. */
 export interface HeldGrant {
@@ -9,6 +10,7 @@ export interface HeldGrant {
   grantedBy: string
   expiresAt: string | null
   id?: string
+  createdAt?: string
   /**
    * True for a just-in-time grant: one that came from an access request, or from an admin whose own role is
    * just-in-time. The name is published.
@@ -21,9 +23,18 @@ export interface HeldGrant {
   reason?: string
 }
 
-export interface Person {
+export interface Sighting {
   identity: Identity
+  /** The groups in which the person was found. */
   groups: readonly string[]
+  /**
+   * The groups in which they were not found. Their membership of any other group is unknown. If this is left
+   * out, they are in no other group.
+   */
+  absentGroups?: ReadonlySet<string>
+}
+
+export interface Person extends Sighting {
   grants: readonly HeldGrant[]
   /** Grants to the person's email while that email is unverified. They give no role. */
   unverifiedGrants?: readonly HeldGrant[]
@@ -39,6 +50,7 @@ export type DecisionReason =
   | { outcome: 'held'; giver: RoleSource }
   | { outcome: 'denied'; attempt: RuleMatch }
   | { outcome: 'requirement_unmet'; giver: RoleSource; unmet: readonly Condition[] }
+  | { outcome: 'conflict'; giver: RoleSource; conflict: Conflict }
   | { outcome: 'near_miss'; attempt: RuleMatch }
   | { outcome: 'no_rule'; looksAt: readonly ConditionField[] }
 
@@ -51,10 +63,46 @@ export interface RoleDecision {
 /**
  * Decides whether the person holds each role of the policy. A matching deny rule removes every role.
  * Otherwise a role is held if a rule, a grant or a held role that includes it gives it, and the person also
- * meets its `require` rule. The function is pure: the same policy and person give the same answer.
+ * meets its `require` rule, and no exclusive role is in the way. The function is pure: the same policy and
+ * person give the same answer.
  */
-export function decide(policy: Policy, { identity, groups, grants }: Person): RoleDecision[] {
-  const inputs = createValueLookups(identity, groups)
+export function decide(policy: Policy, person: Person): RoleDecision[] {
+  const inputs = createValueLookups(person.identity, person.groups)
+  const decisions = decideRoles(policy, inputs, person.grants, NO_CONFLICTS)
+  if (policy.exclusive.length === 0 || !(person.absentGroups || holdsRivals(policy, decisions)))
+    return decisions
+  return decideRoles(policy, inputs, person.grants, findConflictsOf(policy, person))
+}
+
+function holdsRivals({ roles }: Policy, decisions: readonly RoleDecision[]): boolean {
+  const heldRoles = roles.filter(({ rivals }, index) => rivals.length > 0 && decisions[index]?.held)
+  const names = new Set(heldRoles.map(({ name }) => name))
+  return heldRoles.some(({ rivals }) => rivals.some((rival) => names.has(rival)))
+}
+
+export function findConflictsOf(
+  policy: Policy,
+  { identity, groups, absentGroups, grants }: Person,
+): Conflicts {
+  const unknownGroups = absentGroups ? [...policy.groups].filter((group) => !absentGroups.has(group)) : []
+  const withoutRules = { ...policy, roles: policy.roles.map((role) => ({ ...role, allow: indexRules([]) })) }
+  return findConflicts(policy, grants, (grant) => {
+    function rolesWith(someGroups: readonly string[]): Set<string> {
+      const inputs = createValueLookups(identity, someGroups)
+      return new Set(
+        heldRolesOf(decideRoles(grant ? withoutRules : policy, inputs, grant ? [grant] : [], NO_CONFLICTS)),
+      )
+    }
+    return { certain: rolesWith(groups), possible: rolesWith([...groups, ...unknownGroups]) }
+  })
+}
+
+function decideRoles(
+  policy: Policy,
+  inputs: RuleInputs,
+  grants: readonly HeldGrant[],
+  conflicts: Conflicts,
+): RoleDecision[] {
   const denial = findBestMatch(policy.deny, inputs.deny)
   if (denial?.unmet.length === 0) {
     return policy.roles.map(({ name }) => ({
@@ -68,7 +116,7 @@ export function decide(policy: Policy, { identity, groups, grants }: Person): Ro
   const sourceByIncludedRole = new Map<string, RoleSource>()
   return policy.roles.map(({ name: role, includes, allow, require }): RoleDecision => {
     const attempt = findBestMatch(allow, inputs.allow)
-    const grant = longestLastingGrant(grants.filter((candidate) => candidate.role === role))
+    const grant = longestLastingGrant(grants.filter((one) => one.role === role && !conflicts.grants.has(one)))
     let giver: RoleSource | undefined
     if (attempt?.unmet.length === 0) giver = { by: 'rule', attempt }
     else if (grant) giver = { by: 'grant', grant }
@@ -82,6 +130,9 @@ export function decide(policy: Policy, { identity, groups, grants }: Person): Ro
 
     const unmet = require ? matchRule(require, inputs.allow).unmet : []
     if (unmet.length > 0) return { role, held: false, why: { outcome: 'requirement_unmet', giver, unmet } }
+
+    const conflict = conflicts.roles.get(role)
+    if (conflict) return { role, held: false, why: { outcome: 'conflict', giver, conflict } }
 
     for (const includedRole of includes) sourceByIncludedRole.set(includedRole, { by: 'includes', role })
     return { role, held: true, why: { outcome: 'held', giver } }

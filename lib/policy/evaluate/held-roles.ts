@@ -1,5 +1,5 @@
 import type { Policy } from '../model/policy'
-import { decide, longestLastingGrant, type HeldGrant, type Person } from './decide'
+import { decide, findConflictsOf, type HeldGrant, type Person } from './decide'
 
 export function holdsRole(policy: Policy, person: Person, role: string): boolean {
   return decide(policy, person).some((decision) => decision.role === role && decision.held)
@@ -10,13 +10,9 @@ export function imaginaryGrant(role: string): HeldGrant {
   return { role, grantedBy: '', expiresAt: null }
 }
 
-/**
- * Returns the longest-lasting grant that gives the role, and so sets when the role expires. Returns undefined
- * if the person holds the role without a grant, or does not hold it.
- */
-export function findLongestGrantGiving(policy: Policy, person: Person, role: string): HeldGrant | undefined {
-  if (person.grants.length === 0 || holdsRole(policy, { ...person, grants: [] }, role)) return undefined
-  return longestLastingGrant(
-    person.grants.filter((grant) => holdsRole(policy, { ...person, grants: [grant] }, role)),
-  )
+/** Leaves out the grants that lose to an exclusive role. Any part of the rest gives only roles that are held. */
+export function listEffectiveGrants(policy: Policy, person: Person): readonly HeldGrant[] {
+  if (policy.exclusive.length === 0 || person.grants.length === 0) return person.grants
+  const conflicts = findConflictsOf(policy, person)
+  return person.grants.filter((grant) => !conflicts.grants.has(grant))
 }

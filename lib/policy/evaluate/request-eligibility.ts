@@ -1,6 +1,6 @@
-import { DEFAULT_APPROVERS, expandRole, type Policy, type RequestTerms } from '../model/policy'
-import { decide, heldRolesOf, type HeldGrant, type Person } from './decide'
-import { findLongestGrantGiving, holdsRole, imaginaryGrant } from './held-roles'
+import { DEFAULT_APPROVERS, expandRole, findRole, type Policy, type RequestTerms } from '../model/policy'
+import { decide, heldRolesOf, longestLastingGrant, type HeldGrant, type Person } from './decide'
+import { holdsRole, imaginaryGrant, listEffectiveGrants } from './held-roles'
 import { findBestMatch, createValueLookups } from './match-rules'
 
 // These functions say who may request a role and who may approve the request. Like `decide`, they are pure.
@@ -10,7 +10,7 @@ export interface RequestableRole extends Pick<RequestTerms, 'approvers' | 'appro
 }
 
 export function findRequestTerms(policy: Policy, role: string): RequestTerms | null {
-  return policy.roles.find(({ name }) => name === role)?.request ?? null
+  return findRole(policy, role)?.request ?? null
 }
 
 export function requestableRoles(
@@ -48,7 +48,7 @@ export function suggestRolesToRequest(
   return requestableRoles(policy, person)
     .filter(({ role }) =>
       neededRoles.some((neededRole) =>
-        holdsRole(policy, { ...person, grants: [imaginaryGrant(role)] }, neededRole),
+        holdsRole(policy, { ...person, grants: [...person.grants, imaginaryGrant(role)] }, neededRole),
       ),
     )
     .sort(
@@ -57,14 +57,10 @@ export function suggestRolesToRequest(
     )
 }
 
-const withoutJustInTimeGrants = (person: Person): Person => ({
-  ...person,
-  grants: person.grants.filter(({ isBorrowed }) => !isBorrowed),
-})
-
 /** Returns the roles that the person holds without just-in-time grants. Only these make an approver. */
 export function rolesWithoutJustInTime(policy: Policy, person: Person): string[] {
-  return heldRolesOf(decide(policy, withoutJustInTimeGrants(person)))
+  const grants = listEffectiveGrants(policy, person).filter(({ isBorrowed }) => !isBorrowed)
+  return heldRolesOf(decide(policy, { ...person, grants }))
 }
 
 /** Returns the roles for which the person may approve or deny access requests. */
@@ -77,9 +73,7 @@ export function approvableRoles(policy: Policy, person: Person): string[] {
 
 /** Returns the just-in-time grant that gives the person the role, unless they hold the role without one. */
 export function findJustInTimeGrant(policy: Policy, person: Person, role: string): HeldGrant | undefined {
-  return holdsRole(policy, withoutJustInTimeGrants(person), role)
-    ? undefined
-    : findLongestGrantGiving(policy, person, role)
+  return longestLastingGrant(grantsReliedOn(policy, person, [role]).filter(({ isBorrowed }) => isBorrowed))
 }
 
 /**
@@ -90,7 +84,7 @@ export function grantsReliedOn(policy: Policy, person: Person, roles: readonly s
   const passesWith = (...grants: HeldGrant[]): boolean =>
     roles.some((role) => holdsRole(policy, { ...person, grants }, role))
   if (person.grants.length === 0 || passesWith()) return []
-  const sufficientGrants = person.grants.filter((grant) => passesWith(grant))
+  const sufficientGrants = listEffectiveGrants(policy, person).filter((grant) => passesWith(grant))
   const notJustInTime = sufficientGrants.filter(({ isBorrowed }) => !isBorrowed)
   return notJustInTime.length > 0 ? notJustInTime : sufficientGrants
 }

@@ -1,10 +1,13 @@
-import type { Rule, RuleSet } from './rules'
+import type { Condition, Rule, RuleSet } from './rules'
 
 export const DEFAULT_APPROVERS: readonly string[] = ['admin']
 
 export interface Role {
   name: string
+  description: string | null
   includes: readonly string[]
+  /** The roles that nobody may hold together with this one. */
+  rivals: readonly string[]
   allow: RuleSet
   require: Rule | null
   request: RequestTerms | null
@@ -24,11 +27,24 @@ export interface RequestTerms {
   maxMinutes: number
 }
 
+export const TEST_ASSERTIONS = ['has', 'lacks', 'mayRequest', 'mayNotRequest'] as const
+
+/** What the policy must say of one made-up person. Each assertion lists roles. */
+export interface PolicyTest extends Record<(typeof TEST_ASSERTIONS)[number], readonly string[]> {
+  name: string
+  line: number
+  /** The person has all the values of each condition. */
+  as: readonly Condition[]
+}
+
 export interface Policy {
   contact: string | null
   /** Each role comes before every role that it includes, so one pass can follow all includes. */
   roles: readonly Role[]
   deny: RuleSet
+  /** Nobody holds two roles of one list. */
+  exclusive: readonly (readonly string[])[]
+  tests: readonly PolicyTest[]
   /** Every group and access level that a role's rules name. Deny rules are not counted. */
   groups: ReadonlySet<string>
   accessLevels: ReadonlySet<string>
@@ -58,6 +74,16 @@ export function directGrantLimit(policy: Policy, role: string): number | null {
     expandedRoles.includes(name) ? (maxDirectGrantMinutes ?? []) : [],
   )
   return limits.length > 0 ? Math.min(...limits) : null
+}
+
+export function findRole({ roles }: Policy, role: string): Role | undefined {
+  return roles.find(({ name }) => name === role)
+}
+
+/** Returns the exclusive roles among a role and those that it includes. */
+export function listExclusiveRoles(policy: Policy, role: string): Role[] {
+  const expandedRoles = policy.exclusive.length > 0 ? expandRole(policy, role) : []
+  return policy.roles.filter(({ name, rivals }) => rivals.length > 0 && expandedRoles.includes(name))
 }
 
 /** Returns the policy as it would be if no role could be requested, or taken by break-glass. */

@@ -1,6 +1,7 @@
-import { isObject } from '../../util/json'
+import { isList, isObject } from '../../util/json'
 import { failAt, quote, suggest, type Diagnostic } from '../model/diagnostics'
-import type { ParsedYaml } from './yaml'
+import { TEST_ASSERTIONS } from '../model/policy'
+import type { ParsedYaml, YamlPath } from './yaml'
 
 const MAX_ROLES = 500
 const BUILT_IN_INCLUDES: [string, string[]][] = [
@@ -60,15 +61,37 @@ export function buildRoleGraph({ data, lineOf }: ParsedYaml): RoleGraph {
   }
   for (const name of declaredRoles.keys()) visit(name, [name])
 
-  for (const [name, role] of entries) {
-    const approvers = isObject(role) && isObject(role.request) ? [role.request.approvers].flat() : []
-    for (const [index, approver] of approvers.entries()) {
-      if (typeof approver !== 'string' || declaredRoles.has(approver)) continue
-      const message = `Unknown role ${quote(approver)} in approvers. ${suggestRole(approver)}`
-      errors.push({ line: lineOf(['roles', name, 'request', 'approvers', index]), message })
-    }
+  for (const { path, key, value } of listRoleReferences(data)) {
+    if (typeof value !== 'string' || declaredRoles.has(value)) continue
+    errors.push({
+      line: lineOf(path),
+      message: `Unknown role ${quote(value)} in ${key}. ${suggestRole(value)}`,
+    })
   }
   return { includes, errors }
+}
+
+/** Returns every value that must name a role, apart from those in `includes`. */
+function listRoleReferences(data: unknown): { path: YamlPath; key: string; value: unknown }[] {
+  const read = (value: unknown, key: string): unknown => (isObject(value) ? value[key] : undefined)
+  const entriesAt = (key: string): [string, unknown][] => Object.entries(read(data, key) ?? {})
+  const lists: [key: string, path: YamlPath, list: unknown][] = []
+  for (const [name, role] of entriesAt('roles')) {
+    lists.push([
+      'approvers',
+      ['roles', name, 'request', 'approvers'],
+      read(read(role, 'request'), 'approvers'),
+    ])
+  }
+  for (const [index, list] of entriesAt('exclusive')) {
+    if (isList(list)) lists.push(['exclusive', ['exclusive', index], list])
+  }
+  for (const [index, test] of entriesAt('tests')) {
+    for (const key of TEST_ASSERTIONS) lists.push([key, ['tests', index, key], read(test, key)])
+  }
+  return lists.flatMap(([key, path, list]) =>
+    [list].flat().map((value, index) => ({ path: [...path, index], key, value })),
+  )
 }
 
 function validateRoleName(name: string, existingNames: string[]): string | null {

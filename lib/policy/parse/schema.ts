@@ -5,6 +5,7 @@ import { SOURCES } from '../../iap/identity'
 import { isList, isObject } from '../../util/json'
 import { quote, suggest } from '../model/diagnostics'
 import { DURATION_PATTERN, MAX_REQUEST_MINUTES, parseMinutes } from '../model/duration'
+import { TEST_ASSERTIONS } from '../model/policy'
 
 // The policy file's schema. Its descriptions, ids and patterns are published in policy.schema.json.
 
@@ -115,6 +116,7 @@ const conditions = {
 export type RuleEntry = { [Kind in keyof typeof conditions]?: z.output<(typeof conditions)[Kind]> }
 
 export interface RoleEntry {
+  description?: string
   includes?: string[]
   allow?: RuleEntry[]
   require?: RuleEntry
@@ -122,10 +124,17 @@ export interface RoleEntry {
   request?: { allow?: RuleEntry[]; approvers?: string[]; approvals?: string; maxDuration?: string }
 }
 
+export interface TestEntry extends Partial<Record<(typeof TEST_ASSERTIONS)[number], string[]>> {
+  name: string
+  as: RuleEntry
+}
+
 export interface PolicyFile {
   contact?: string
   roles?: Record<string, RoleEntry>
   deny?: RuleEntry[]
+  exclusive?: string[][]
+  tests?: TestEntry[]
 }
 
 function ruleSchema(shape: z.ZodRawShape, id: string): z.ZodType<RuleEntry> {
@@ -177,6 +186,10 @@ const DIRECT_GRANTS_MESSAGE = 'Write none, or a number with m, h or d, such as 3
 
 const role = strictMap(
   {
+    description: text
+      .max(300, 'Write at most 300 characters.')
+      .optional()
+      .describe('What the role is for. Shown to those who request, approve or review it.'),
     includes: orOneValue(z.array(text)).optional().describe('Roles that come with this one.'),
     allow: ruleList(rule).describe('Anybody who matches one of these rules holds the role.'),
     require: rule.optional().describe('A rule that must match as well, however the role is given.'),
@@ -187,8 +200,34 @@ const role = strictMap(
       .optional()
       .describe('Limits what an admin can grant without a request: none, or the longest time, such as 30d.'),
   },
-  'A role takes "allow", "includes", "require", "request" and "directGrants". Put its rules under "allow".',
+  'A role takes "description", "allow", "includes", "require", "request" and "directGrants". Put its rules under "allow".',
 )
+
+const EXCLUSIVE_MESSAGE =
+  'Each entry is a list of two roles or more, as in "- [payout_creator, payout_approver]".'
+const exclusiveRoles = z
+  .array(text, EXCLUSIVE_MESSAGE)
+  .min(2, { error: EXCLUSIVE_MESSAGE, abort: true })
+  .refine((roles) => new Set(roles).size === roles.length, 'This list names a role twice.')
+
+const test = strictMap(
+  {
+    name: z.string('Give the test a "name" that says what it protects.').min(1, 'The name is empty.'),
+    as: ruleSchema(conditions, 'person').describe(
+      'The person, with the keys of a rule. They have every value of a list.',
+    ),
+    has: oneOrMore(text).describe('Roles that the person must hold.'),
+    lacks: oneOrMore(text).describe(
+      'Roles that no rule, no including role and no emergency access may give them.',
+    ),
+    mayRequest: oneOrMore(text).describe('Roles that they must be able to request.'),
+    mayNotRequest: oneOrMore(text).describe('Roles that they must not be able to request.'),
+  },
+  'A test takes "name", "as", "has", "lacks", "mayRequest" and "mayNotRequest".',
+).refine((entry) => TEST_ASSERTIONS.some((key) => key in entry), {
+  error: 'This test asserts nothing. Add "has", "lacks", "mayRequest" or "mayNotRequest".',
+  when: ({ issues }) => issues.length === 0,
+})
 
 const versionNumber = z
   .literal(VERSION, {
@@ -210,6 +249,12 @@ export const policySchema: z.ZodType<PolicyFile> = strictMap(
       {},
     ).optional(),
     deny: ruleList(denyRule).describe('Whoever matches one of these rules holds no role at all.'),
+    exclusive: orNothing(z.array(exclusiveRoles, EXCLUSIVE_MESSAGE), [])
+      .optional()
+      .describe('Lists of roles. Nobody holds two roles of one list.'),
+    tests: orNothing(z.array(test, 'A list of tests is needed here. Start each test with a dash.'), [])
+      .optional()
+      .describe('What the policy must say of made-up people. A test that fails is an error.'),
   },
   `This is not a policy. Start the file with "version: ${VERSION}".`,
 ).meta({ title: 'iap-admin policy' })

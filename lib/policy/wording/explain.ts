@@ -2,12 +2,12 @@ import { splitAccessLevel } from '../../iap/access-level'
 import type { Identity } from '../../iap/identity'
 import { asValue, joinPhrases, phrase, toText, withoutOrigins, type Phrase } from '../../util/phrase'
 import { assess, type RoleAssessment } from '../assess/assess'
-import { profileFromSighting, type Sighting } from '../assess/profile'
+import { profileFromSighting } from '../assess/profile'
 import { createRemedyFinder, type Remedy } from '../assess/remedy'
 import type { Person } from '../evaluate/decide'
-import type { Policy } from '../model/policy'
+import { findRole, type Policy } from '../model/policy'
 import { describeGaps, describeMatch, fieldLabel } from './rules'
-import { describeSource, nameGivenRole, nameSource } from './ways'
+import { describeConflict, describeSource, nameGivenRole, nameSource } from './ways'
 
 export interface Explanation {
   role: string
@@ -39,7 +39,7 @@ interface Options {
  */
 export function explain(
   policy: Policy,
-  person: Person & Sighting,
+  person: Person,
   { isWanted = () => true, hidesOrigins = false }: Options = {},
 ): Explanation[] {
   const findRemedy = createRemedyFinder(policy, person)
@@ -76,13 +76,16 @@ function describeAssessment(
   if (!nearest || nearest.source.by === 'break_glass') return describeNoRule(policy, role, identity)
   if (state === 'held') return describeSource(nearest)
   const opening = phrase`The ${nameSource(nearest)} would give ${nameGivenRole(nearest.givenRole, role)}`
+  if (nearest.conflict && nearest.unmet.length + nearest.assumed.length === 0) {
+    return phrase`${opening}. ${describeConflict(nearest.conflict)}`
+  }
   return state === 'possible'
     ? phrase`${opening}, if the account is in a group that the app has not been able to look up.`
     : phrase`${opening}, but ${describeGaps([...nearest.assumed, ...nearest.unmet])}.`
 }
 
-function describeNoRule({ roles }: Policy, role: string, { email, emailVerified }: Identity): Phrase {
-  const fields = roles.find(({ name }) => name === role)?.allow.indexes ?? []
+function describeNoRule(policy: Policy, role: string, { email, emailVerified }: Identity): Phrase {
+  const fields = findRole(policy, role)?.allow.indexes ?? []
   if (fields.length === 0) return phrase`No rule gives this role directly.`
   const needsEmail = fields.some(({ kind }) => ['email', 'domain', 'group'].includes(kind))
   const hint =

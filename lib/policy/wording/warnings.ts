@@ -9,23 +9,15 @@ import {
   type Phrase,
   type Piece,
 } from '../../util/phrase'
-import { assess, assessRole, isGuess, listMatches, listOpenWays, type Way } from '../assess/assess'
-import type { Profile } from '../assess/profile'
+import { assess, assessRole, findRival, isGuess, listMatches, listOpenWays, type Way } from '../assess/assess'
+import type { Holder } from '../assess/profile'
 import type { HeldGrant } from '../evaluate/decide'
 import { imaginaryGrant } from '../evaluate/held-roles'
 import type { RuleMatch } from '../evaluate/match-rules'
 import type { Policy } from '../model/policy'
 import { findPrincipalCondition, type Rule } from '../model/rules'
 import { describeGaps, ruleInWords } from './rules'
-import { describeSource, describeWay, withConditions } from './ways'
-
-/** An account, or an email or subject with which nobody has signed in. */
-export interface Holder {
-  name: string
-  profile: Profile
-  grants: readonly HeldGrant[]
-  hasSignedIn: boolean
-}
+import { describeConflict, describeSource, describeWay, withConditions } from './ways'
 
 /** Warns an admin of a direct grant that would not give all that it seems to, or that doubles another. */
 export function warnOfGrant(policy: Policy, holder: Holder, role: string): Phrase[] {
@@ -57,8 +49,10 @@ export function warnOfGrant(policy: Policy, holder: Holder, role: string): Phras
   )
 }
 
-/** Warns of a request for a role that is held already, or could not be used. It is safe to show to anybody. */
+/** Warns of a request for a role that conflicts, is held already or could not be used. It is safe to show to anybody. */
 export function warnOfRequest(policy: Policy, { name, profile, grants }: Holder, role: string): Phrase[] {
+  const conflict = findRival(policy, assess(policy, profile, grants), role)
+  if (conflict) return [describeConflict(conflict)]
   const before = assessRole(policy, profile, grants, role)
   const [nearest] = before?.ways ?? []
   if (nearest && before?.state === 'held') {

@@ -2,6 +2,7 @@
 import { asOrigin, asPerson, asRole, asTime, asValue, phrase, type Phrase } from '../../util/phrase'
 import type { Way } from '../assess/assess'
 import type { HeldGrant } from '../evaluate/decide'
+import type { Conflict } from '../evaluate/exclusions'
 import type { Rule } from '../model/rules'
 import { describeMatch, ruleInWords } from './rules'
 
@@ -64,6 +65,14 @@ export function nameGivenRole(givenRole: string, wantedRole: string): Phrase {
 export function withConditions(sentence: Phrase, { assumed, unmet }: Pick<Way, 'assumed' | 'unmet'>): Phrase {
   const gaps = [...assumed, ...unmet]
   return gaps.length === 0 ? sentence : phrase`${sentence} Counts only if ${ruleInWords(gaps)}.`
+}
+
+/** It is safe to show to anybody. */
+export function describeConflict({ role, rival, isCertain }: Conflict): Phrase {
+  const rule = phrase`The policy does not allow the role ${asRole(role)} together with the role ${asRole(rival)}`
+  return isCertain
+    ? phrase`${rule}, which a rule or grant gives to this account.`
+    : phrase`${rule}. Whether this account would have both depends on something that the app has not been able to look up, such as a group.`
 }
 
 function describeEnd({ expiresAt }: HeldGrant): Phrase {

@@ -6,7 +6,7 @@
 // reads fresh grants.
 import type { GroupsFailure, GroupsResult } from '../../google/group-search'
 import type { Identity } from '../../iap/identity'
-import { NO_GROUPS, type Sighting } from '../../policy/assess/profile'
+import { NO_GROUPS } from '../../policy/assess/profile'
 import { decide, heldRolesOf, type RoleDecision, type Person } from '../../policy/evaluate/decide'
 import { Refusal } from '../../refusal'
 import { BRIEF_WAIT_MS } from '../../store/db/driver'
@@ -63,11 +63,6 @@ export async function withFreshGrantsIfPrompt(access: EffectiveAccess): Promise<
   return grants ? decideAccess(person.identity, { groups: person.groups, failure }, grants, askedAt) : access
 }
 
-/** Returns the caller in the form that an assessment takes. After a failed lookup, no group is ruled out. */
-export function toSighting({ person, groupsFailure }: EffectiveAccess): Person & Sighting {
-  return { ...person, absentGroups: groupsFailure ? NO_GROUPS : undefined }
-}
-
 /**
  * Returns the grants once the database has confirmed that they are current. Throws `store_unavailable` if it
  * has not done so 5 s after `askedAt`. `role` only names the needed role in that refusal.
@@ -95,7 +90,9 @@ function decideAccess(
   askedAt: number,
 ): EffectiveAccess {
   const { policy, store } = getRuntime()
-  const person = { identity, groups, ...(grants?.forIdentity(identity) ?? { grants: [] }) }
+  // After a failed lookup, no group is ruled out.
+  const sighting = { identity, groups, ...(failure && { absentGroups: NO_GROUPS }) }
+  const person = { ...sighting, ...(grants?.forIdentity(identity) ?? { grants: [] }) }
   const decisions = decide(policy, person)
   const areGrantsUnknown = store !== null && grants === null
   return {

@@ -5,15 +5,10 @@ import { imaginaryGrant } from '../../policy/evaluate/held-roles'
 import { grantsReliedOn } from '../../policy/evaluate/request-eligibility'
 import { Refusal } from '../../refusal'
 import { currentLoggablePath, loggablePath } from '../runtime/refusal-log'
-import { addGrantsReliedOn } from '../runtime/request-context'
+import { addGrantsReliedOn, getRequestState } from '../runtime/request-context'
 import { getRuntime } from '../runtime/runtime'
 import { currentHeaders } from './current-request'
-import {
-  toSighting,
-  withFreshGrants,
-  withFreshGrantsIfPrompt,
-  type EffectiveAccess,
-} from './effective-access'
+import { withFreshGrants, withFreshGrantsIfPrompt, type EffectiveAccess } from './effective-access'
 import { explainDenial, type CheckedRequest } from './role-denial'
 
 /**
@@ -31,7 +26,7 @@ export async function assertAnyRole(
   const { policy, store, activity, warnings } = getRuntime()
   for (const role of roles) warnings.warnIfUnknownRole(role)
 
-  const profile = profileFromSighting(toSighting(initialAccess))
+  const profile = profileFromSighting(initialAccess.person)
   const mayHold = (role: string, grants: Person['grants']): boolean =>
     (assessRole(policy, profile, grants, role)?.state ?? 'not_held') !== 'not_held'
 
@@ -76,6 +71,25 @@ export async function recordGrantsUsed(person: Person, roles: readonly string[])
       .filter(({ isBorrowed }) => isBorrowed)
       .map((grant) => activity.recordGrantUse(person.identity, grant, currentLoggablePath())),
   )
+}
+
+/**
+ * Refuses a request that has been given one exclusive role and would now be given another, as when a grant ends
+ * between two of its checks. Otherwise returns the access.
+ */
+export function assertNoRivalSeen(access: EffectiveAccess): EffectiveAccess {
+  const { policy } = getRuntime()
+  const state = policy.exclusive.length > 0 ? getRequestState() : undefined
+  if (!state) return access
+  const seen = new Set([...(state.rolesSeen ?? []), ...access.roles])
+  if (policy.roles.some(({ name, rivals }) => seen.has(name) && rivals.some((rival) => seen.has(rival)))) {
+    throw new Refusal('conflict', {
+      detail: 'Your roles changed during this request.',
+      nextStep: 'Try again.',
+    })
+  }
+  state.rolesSeen = seen
+  return access
 }
 
 function holdsAnyRole(access: EffectiveAccess, roles: readonly string[]): boolean {

@@ -17,7 +17,7 @@ import {
 } from '../../util/phrase'
 import { withTimeout } from '../../util/timeout'
 import { getDatabaseTime, getRuntime, getStore } from '../runtime/runtime'
-import { toSighting, type EffectiveAccess } from './effective-access'
+import type { EffectiveAccess } from './effective-access'
 
 const MAX_RETURN_PATH_LENGTH = 2000
 const LOOKUP_LIMIT_MS = 500
@@ -47,7 +47,7 @@ export async function explainDenial(
   const { policy, store } = getRuntime()
   const { person, areGrantsUnknown } = access
   const { email, subject } = person.identity
-  const explanations = explain(policy, toSighting(access), { isWanted: ({ role }) => roles.includes(role) })
+  const explanations = explain(policy, person, { isWanted: ({ role }) => roles.includes(role) })
   const remedy = explanations.find(({ nextStep }) => nextStep)
 
   const suggestions = store ? suggestRolesToRequest(policy, person, roles) : []

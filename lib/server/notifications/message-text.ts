@@ -94,12 +94,17 @@ function describeRequest(request: Extract<Notification, { status: string }>): st
   const comment = decisions.at(-1)?.comment
   const commentSuffix = comment ? ` Comment: “${escapeForChat(comment)}”` : ''
   const until = `until ${formatUtcMinute(expiresAt ?? '')}`
+  const approvedMinutes = request.approvedMinutes ?? request.minutes
+  const shortening =
+    approvedMinutes < request.minutes
+      ? `for ${durationInWords(approvedMinutes)} of the ${duration} requested, `
+      : ''
 
   const sentences: Record<typeof status, string> = {
     pending: `${requester} requested ${role} for ${duration}. Reason: “${reason}”`,
     approved: isBreakGlass
       ? `BREAK-GLASS: ${requester} used emergency access to get ${role} without approval, ${until}. Reason: “${reason}”`
-      : `${approvers} approved ${role} for ${requester}, ${until}.${commentSuffix}`,
+      : `${approvers} approved ${role} for ${requester}, ${shortening}${until}.${commentSuffix}`,
     rejected: `${approvers} rejected ${role} for ${requester}.${commentSuffix}`,
     withdrawn: expiresAt
       ? `${requester} ended their just-in-time access to ${role}${request.isStillHeld ? ', but still holds the role in another way' : ' early'}.`

@@ -18,6 +18,8 @@ interface RequestState {
   caller?: { identity: Identity; headers: object }
   /** The latest refusal that a check has thrown. */
   refusal?: Refusal
+  /** Every role that a check has found the caller to hold. It is kept only if the policy has exclusive roles. */
+  rolesSeen?: ReadonlySet<string>
 }
 
 interface RequestContext {

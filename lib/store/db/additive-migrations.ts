@@ -260,4 +260,9 @@ export const ADDITIVE_MIGRATIONS: readonly Migration[] = [
       create trigger note_offboarding after update of offboarded_at on people
         for each row when (new.offboarded_at >= new.last_seen_at) execute function iap_admin_note_offboarding();`,
   },
+  {
+    name: 'approved-minutes',
+    locks: ['iap_admin_requests'],
+    sql: 'alter table iap_admin_requests add requested_minutes integer',
+  },
 ]

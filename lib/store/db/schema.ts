@@ -113,7 +113,10 @@ export const requests = pgTable('iap_admin_requests', {
   id: uuid('id').primaryKey().defaultRandom(),
   role: text('role').notNull(),
   reason: text('reason').notNull(),
+  /** The time that a grant would get. An approver shortens it here, so that an earlier release honours that too. */
   minutes: integer('minutes').notNull(),
+  /** Null until the first decision, and then the `minutes` that the request began with. */
+  requestedMinutes: integer('requested_minutes'),
   subject: text('subject').notNull(),
   requestedBy: text('requested_by').notNull(),
   identity: identity('identity').notNull(),

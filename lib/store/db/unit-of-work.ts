@@ -1,14 +1,12 @@
-import type { Identity } from '../../iap/identity'
-import type { Person } from '../../policy/evaluate/decide'
+import type { Holder } from '../../policy/assess/profile'
+import type { Person, Sighting } from '../../policy/evaluate/decide'
 import type { Policy } from '../../policy/model/policy'
 import type { BuiltInAction, EventDetail } from '../model/audit-event'
 import type { Notification } from '../model/notification'
 import type { Db } from './driver'
 
 /** Who makes a change, and under which policy. Their grants are left out, because the change reads those. */
-export interface Actor {
-  identity: Identity
-  groups: readonly string[]
+export interface Actor extends Sighting {
   policy: Policy
 }
 
@@ -25,9 +23,11 @@ export interface Actor {
 export interface UnitOfWork {
   db: Db
   policy: Policy
-  actor: Pick<Person, 'identity' | 'groups'>
-  /** Returns the actor with the grants that they have at this moment. */
-  readActor: () => Promise<Person>
+  actor: Sighting
+  /** Returns somebody with the grants that they have at this moment. */
+  withGrants: (sighting: Sighting) => Promise<Person>
+  /** Returns the accounts that have an email or subject, or else the name itself, as they are at this moment. */
+  readHolders: (name: string) => Promise<Holder[]>
   /** The database's time at which the change got its turn. */
   now: Date
   recordEvent: (action: BuiltInAction, target: string, detail: EventDetail) => void

@@ -10,12 +10,12 @@ import { RefusedChange, type Attempt } from '../model/refused-change'
  * have missed a revocation. If they hold the role only just in time, returns the grant that gives it.
  */
 export async function confirmActorRole(
-  { policy, actor, readActor }: UnitOfWork,
+  { policy, actor, withGrants }: UnitOfWork,
   role: string,
   attempt: Attempt,
 ): Promise<HeldGrant | undefined> {
   if (holdsRole(policy, { ...actor, grants: [] }, role)) return undefined
-  const person = await readActor()
+  const person = await withGrants(actor)
   if (holdsRole(policy, person, role)) return findJustInTimeGrant(policy, person, role)
   throw new RefusedChange(attempt, 'forbidden', {
     detail: phrase`You no longer hold the role ${asRole(role)}.`,

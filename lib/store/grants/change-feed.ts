@@ -17,17 +17,17 @@ const PAGE_SIZE = 5000
 /** The last feed row that a reader has read. Null if the feed was empty. */
 export type FeedPosition = { id: number; stamp: string } | null
 
-const { id, email, subject, role, grantedBy, expiresAt, isBorrowed, isRequested, isBreakGlass } = GRANT_FIELDS
 const GRANT_COLUMNS = {
-  id,
-  email,
-  subject,
-  role,
-  grantedBy,
-  expiresAt,
-  isBorrowed,
-  isRequested,
-  isBreakGlass,
+  id: grants.id,
+  email: grants.email,
+  subject: grants.subject,
+  role: grants.role,
+  grantedBy: grants.grantedBy,
+  createdAt: grants.createdAt,
+  expiresAt: grants.expiresAt,
+  isBorrowed: GRANT_FIELDS.isBorrowed,
+  isRequested: GRANT_FIELDS.isRequested,
+  isBreakGlass: GRANT_FIELDS.isBreakGlass,
 }
 
 /** What a role check needs of a grant. */
@@ -35,7 +35,7 @@ export type CachedGrant = Pick<Grant, keyof typeof GRANT_COLUMNS>
 type GrantRow = Pick<StoredGrant, keyof CachedGrant>
 
 function toCachedGrant(row: GrantRow): CachedGrant {
-  return { ...row, expiresAt: row.expiresAt?.toISOString() ?? null }
+  return { ...row, createdAt: row.createdAt.toISOString(), expiresAt: row.expiresAt?.toISOString() ?? null }
 }
 
 export interface GrantChanges {

@@ -15,6 +15,7 @@ import type { Grant } from '../model/grant'
 import { RefusedChange, type Attempt } from '../model/refused-change'
 import { aliasesOf } from '../people/people'
 import { confirmActorRole } from './actor-role'
+import { checkExclusiveRoles } from './exclusive-roles'
 import { findActiveGrant, GRANT_FIELDS, isActiveAt, toGrant, type StoredGrant } from './grant-queries'
 
 export interface NewGrant {
@@ -64,6 +65,7 @@ export async function createGrant(
     const detail = phrase`${asPerson(target)} already has an active grant of the role ${asRole(role)}.`
     throw new Refusal('conflict', { detail, nextStep: 'To change the grant, revoke it first.' })
   }
+  await checkExclusiveRoles(unit.policy, role, () => unit.readHolders(target))
   const holder = 'email' in to ? { email: target } : { subject: target }
   const grant = await insertGrant(unit, {
     ...holder,

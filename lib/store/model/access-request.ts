@@ -2,7 +2,10 @@ export interface AccessRequest {
   id: string
   role: string
   reason: string
+  /** The time that was requested. */
   minutes: number
+  /** The shortest time that an approver has given. Null while nobody has approved. */
+  approvedMinutes: number | null
   requestedBy: string
   subject: string
   createdAt: string
@@ -24,4 +27,6 @@ export interface RequestDecision {
   decision: 'approved' | 'rejected'
   comment: string | null
   at: string
+  /** Set if the approver gave less time than was requested. */
+  minutes?: number
 }

@@ -2,7 +2,8 @@
 // break-glass, and is granted at once.
 import { and, eq, gt, inArray, isNotNull, lte, ne, or, sql, type SQL } from 'drizzle-orm'
 import { displayNameOf } from '../../iap/identity'
-import type { Person } from '../../policy/evaluate/decide'
+import { toHolder } from '../../policy/assess/profile'
+import type { Person, Sighting } from '../../policy/evaluate/decide'
 import { holdsRole } from '../../policy/evaluate/held-roles'
 import {
   rolesWithoutJustInTime,
@@ -18,6 +19,7 @@ import { asPerson, asRole, asTime, joinPhrases, phrase } from '../../util/phrase
 import { sanitize, sanitizeKey } from '../db/sanitize'
 import { grants, requests } from '../db/schema'
 import type { UnitOfWork } from '../db/unit-of-work'
+import { checkExclusiveRoles } from '../grants/exclusive-roles'
 import { GRANT_FIELDS, isActiveAt, toGrant } from '../grants/grant-queries'
 import { endGrants, insertGrant } from '../grants/grants'
 import type { AccessRequest, RequestDecision } from '../model/access-request'
@@ -25,13 +27,20 @@ import { actorOf } from '../model/audit-event'
 import type { Grant } from '../model/grant'
 import { RefusedChange, type Attempt } from '../model/refused-change'
 import { aliasesOf } from '../people/people'
-import { isRequestedBy, DAY_MS, findRequest, isPending, toRequest, type RequestRow } from './request-queries'
+import {
+  isRequestedBy,
+  DAY_MS,
+  findRequest,
+  isPending,
+  toRequest,
+  withDecisions,
+  type RequestRow,
+} from './request-queries'
 
 export const MAX_PENDING = 10
 const MAX_PER_DAY = 50
 
 export type NewRequest = Pick<AccessRequest, 'role' | 'reason' | 'minutes'>
-type Requester = Pick<Person, 'identity' | 'groups'>
 
 export async function createRequest(unit: UnitOfWork, newRequest: NewRequest): Promise<AccessRequest> {
   const { db, policy, actor, now } = unit
@@ -46,6 +55,7 @@ export async function createRequest(unit: UnitOfWork, newRequest: NewRequest): P
   const subject = sanitizeKey(by.subject)
   const requestedBy = sanitizeKey(actorOf(by))
   await checkLimits(unit, subject, requestedBy, newRequest.role)
+  await checkRequesterHasNoRival(unit, actor, newRequest.role)
 
   const values = {
     ...sanitize(newRequest),
@@ -73,8 +83,10 @@ export async function createRequest(unit: UnitOfWork, newRequest: NewRequest): P
 }
 
 export interface NewDecision extends Pick<RequestDecision, 'decision' | 'comment'> {
+  /** An approver may give less time than was requested. */
+  minutes?: number | null
   /** The requester's latest known identity, with their current groups. */
-  requester: Requester
+  requester: Sighting
 }
 
 export async function decideRequest(
@@ -86,7 +98,7 @@ export async function decideRequest(
   const by = actor.identity
   const { decision, comment, requester } = newDecision
   const row = await findRequest(db, id, true)
-  checkApprover(policy, await unit.readActor(), row, decision)
+  checkApprover(policy, await unit.withGrants(actor), row, decision)
   checkPending(row, now)
   if (aliasesOf(by).some((alias) => row.involved.includes(alias))) {
     throw new Refusal('conflict', {
@@ -95,23 +107,39 @@ export async function decideRequest(
     })
   }
   // One rejection closes a request. An approval is checked against the current policy.
-  const approvalsNeeded = decision === 'approved' ? checkTerms(policy, requester, row).approvals : 0
+  const isApproval = decision === 'approved'
+  const requestedMinutes = row.requestedMinutes ?? row.minutes
+  const approvalsNeeded = isApproval
+    ? checkTerms(policy, requester, { ...row, minutes: requestedMinutes }).approvals
+    : 0
+  if (isApproval) await checkRequesterHasNoRival(unit, requester, row.role)
+  const minutes = newDecision.minutes ?? requestedMinutes
+  if (minutes > requestedMinutes) {
+    throw invalidRequest({
+      minutes: `The request is for ${durationInWords(requestedMinutes)}, and an approval cannot give more.`,
+    })
+  }
 
+  const shortening = minutes < requestedMinutes && { minutes }
   const decisions = [
     ...row.decisions,
-    sanitize({ by: actorOf(by), decision, comment, at: now.toISOString() }),
+    sanitize({ by: actorOf(by), decision, comment, at: now.toISOString(), ...shortening }),
   ]
   const status = decisions.length >= approvalsNeeded ? decision : 'pending'
   const involved = [...row.involved, ...aliasesOf(by)]
-  await db.update(requests).set({ decisions, status, involved }).where(eq(requests.id, id))
+  await db
+    .update(requests)
+    .set({ ...withDecisions(row, decisions), status, involved })
+    .where(eq(requests.id, id))
   unit.recordEvent(`request.${decision}`, row.requestedBy, {
     requestId: id,
     role: row.role,
     comment,
     status,
+    ...(shortening && { minutes: requestedMinutes, approvedMinutes: minutes }),
   })
 
-  const updatedRow = { ...row, decisions, status } as const
+  const updatedRow = { ...row, ...withDecisions(row, decisions), status } as const
   if (status === 'pending') return toRequest(updatedRow, now)
   const grant = status === 'approved' ? await grantRequestedRole(unit, updatedRow) : null
   return notifyOfRequest(unit, updatedRow, grant)
@@ -167,7 +195,7 @@ export async function withdrawRequest(
     now,
     grant && { ...grant, revokedAt: now.toISOString() },
   )
-  unit.notify({ ...request, isStillHeld: holdsRole(policy, await unit.readActor(), row.role) })
+  unit.notify({ ...request, isStillHeld: holdsRole(policy, await unit.withGrants(actor), row.role) })
   return request
 }
 
@@ -201,7 +229,7 @@ function isRequestedGrant({ subject, role }: Pick<RequestRow, 'subject' | 'role'
   return and(eq(grants.subject, subject), eq(grants.role, role), isNotNull(grants.requestId))
 }
 
-function checkTerms(policy: Policy, requester: Requester, { role, minutes }: NewRequest): RequestableRole {
+function checkTerms(policy: Policy, requester: Sighting, { role, minutes }: NewRequest): RequestableRole {
   const terms = findRequestableRole(policy, requester, role)
   if (!terms) {
     throw new Refusal('forbidden', {
@@ -213,6 +241,10 @@ function checkTerms(policy: Policy, requester: Requester, { role, minutes }: New
   throw invalidRequest({
     minutes: `The policy allows the role ${role} for at most ${durationInWords(terms.maxMinutes)}.`,
   })
+}
+
+function checkRequesterHasNoRival(unit: UnitOfWork, requester: Sighting, role: string): Promise<void> {
+  return checkExclusiveRoles(unit.policy, role, async () => [toHolder(await unit.withGrants(requester))])
 }
 
 async function checkLimits(

@@ -6,7 +6,7 @@ import { afterCursor, toResultPage, UUID, type ResultPage, type Paging } from '.
 import { sanitizeKey } from '../db/sanitize'
 import { grants, requests } from '../db/schema'
 import { GRANT_FIELDS, toGrant, type StoredGrant } from '../grants/grant-queries'
-import type { AccessRequest } from '../model/access-request'
+import type { AccessRequest, RequestDecision } from '../model/access-request'
 import type { Grant } from '../model/grant'
 import { aliasesOf } from '../people/people'
 
@@ -23,14 +23,26 @@ export function isPending(now: Date): SQL | undefined {
 
 /** `grant` is the grant that the request has led to, if any. */
 export function toRequest(row: RequestRow, now: Date, grant?: Grant | null): AccessRequest {
-  const { id, role, reason, minutes, requestedBy, subject, createdAt, decisions, status } = row
+  const { id, role, reason, requestedBy, subject, createdAt, decisions, status } = row
   return {
-    ...{ id, role, reason, minutes, requestedBy, subject, decisions },
+    ...{ id, role, reason, requestedBy, subject, decisions },
+    minutes: row.requestedMinutes ?? row.minutes,
+    approvedMinutes: decisions.some(({ decision }) => decision === 'approved') ? row.minutes : null,
     createdAt: createdAt.toISOString(),
     expiresAt: grant?.revokedAt ?? grant?.expiresAt ?? null,
     status: status === 'pending' && +createdAt <= +now - DAY_MS ? 'lapsed' : status,
     isBreakGlass: grant?.isBreakGlass ?? false,
   }
+}
+
+/** Returns the columns that follow from a request's decisions. The shortest of the approvals counts. */
+export function withDecisions(
+  row: Pick<RequestRow, 'minutes' | 'requestedMinutes'>,
+  decisions: RequestDecision[],
+): Pick<RequestRow, 'decisions' | 'minutes' | 'requestedMinutes'> {
+  const requestedMinutes = row.requestedMinutes ?? row.minutes
+  const minutes = Math.min(requestedMinutes, ...decisions.flatMap((decision) => decision.minutes ?? []))
+  return { decisions, minutes, requestedMinutes }
 }
 
 /**

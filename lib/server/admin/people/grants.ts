@@ -6,6 +6,7 @@ import { warnOfGrant, warnOfRemainingRole } from '../../../policy/wording/warnin
 import { invalidRequest } from '../../../refusal'
 import { principalOf, type NewGrant } from '../../../store/grants/grants'
 import type { Grant } from '../../../store/model/grant'
+import { listHolders } from '../../../store/roster'
 import { asPerson, phrase, type Phrase } from '../../../util/phrase'
 import type { EffectiveAccess } from '../../authz/effective-access'
 import { getRuntime, getStore } from '../../runtime/runtime'
@@ -13,7 +14,6 @@ import { makeChange } from '../shared/make-change'
 import { notifyUnlessPaused } from '../shared/notify'
 import { timestampSchema, parseBody, reasonSchema } from '../shared/parse-input'
 import { toWarnings, type Warnings } from '../shared/warnings'
-import { listHolders } from './holders'
 import { warnOfAdminLoss } from './role-holders'
 
 export type GrantResponse = Grant & Warnings

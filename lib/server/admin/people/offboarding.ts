@@ -1,6 +1,6 @@
 import * as z from 'zod'
-import { profileFromName, withoutGuesses } from '../../../policy/assess/profile'
-import { describeRemainingAccess, type Holder } from '../../../policy/wording/warnings'
+import { profileFromName, toHolder, withoutGuesses, type Holder } from '../../../policy/assess/profile'
+import { describeRemainingAccess } from '../../../policy/wording/warnings'
 import type { PersonRecord } from '../../../store/roster'
 import { toText, type Phrase } from '../../../util/phrase'
 import type { EffectiveAccess } from '../../authz/effective-access'
@@ -8,7 +8,7 @@ import { getRuntime, getStore } from '../../runtime/runtime'
 import { makeChange } from '../shared/make-change'
 import { notifyUnlessPaused } from '../shared/notify'
 import { parseBody, reasonSchema } from '../shared/parse-input'
-import { readPersonName, toHolder } from './holders'
+import { readPersonName } from './person-name'
 
 export interface Remaining {
   /** A sentence for each rule or grant that would, or might, still give the person a role. */

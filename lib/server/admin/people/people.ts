@@ -15,8 +15,8 @@ import { flagIfOutdated } from '../requests/access-requests'
 import { findNamesField, peopleInGrants, peopleInRequests, type DisplayNames } from '../shared/display-names'
 import { pagingFields, reachSchema, parseQuery } from '../shared/parse-input'
 import { knownRoleSchema } from './grants'
-import { readPersonName } from './holders'
 import { describeRemaining, type Remaining } from './offboarding'
+import { readPersonName } from './person-name'
 import { warnOfAdminLoss } from './role-holders'
 
 export interface ListedPerson extends Pick<

@@ -2,7 +2,7 @@
 import { ADMIN_OUTLOOKS, findAdminOutlook, warnOfAdminOutlook } from '../../../policy/analysis/admins'
 import type { ActiveGrant } from '../../../policy/analysis/entitlements'
 import { listNamedPrincipals, type ReviewRow } from '../../../policy/analysis/review-rows'
-import { expandRole, withoutRequests, type Policy } from '../../../policy/model/policy'
+import { expandRole, listExclusiveRoles, withoutRequests, type Policy } from '../../../policy/model/policy'
 import type { Phrase } from '../../../util/phrase'
 import { readFreshGrants } from '../../authz/effective-access'
 import { getRuntime } from '../../runtime/runtime'
@@ -22,9 +22,11 @@ export async function listLastingHolders(
   { policy = getRuntime().policy, endingIds = [], isThorough = false }: HolderOptions = {},
 ): Promise<ReviewRow[]> {
   const { store } = getRuntime()
-  // Leaving the other roles out keeps this cheap when they list many people.
-  const givers = policy.roles.filter(({ name }) =>
-    expandRole(policy, name).some((role) => roles.includes(role)),
+  // Leaving out the roles that cannot matter keeps this cheap when they list many people.
+  const givers = policy.roles.filter(
+    ({ name }) =>
+      expandRole(policy, name).some((role) => roles.includes(role)) ||
+      listExclusiveRoles(policy, name).length > 0,
   )
   const smallPolicy = withoutRequests({ ...policy, roles: givers })
   const countsGrant = ({ id = '', role, isBorrowed }: ActiveGrant): boolean =>

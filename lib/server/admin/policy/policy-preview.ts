@@ -1,18 +1,15 @@
 import * as z from 'zod'
 import { displayNameOf } from '../../../iap/identity'
 import { findAdminOutlook, warnOfAdminOutlook } from '../../../policy/analysis/admins'
-import { isHeld } from '../../../policy/analysis/entitlements'
-import type { ReviewRow } from '../../../policy/analysis/review-rows'
 import { toCanonicalPolicy } from '../../../policy/diff/canonical-policy'
+import { listOtherChanges } from '../../../policy/diff/diff-notes'
 import { diffPolicies, type PolicyDifference } from '../../../policy/diff/diff-policies'
 import { decide, heldRolesOf, type HeldGrant } from '../../../policy/evaluate/decide'
 import type { Diagnostic } from '../../../policy/model/diagnostics'
-import { withoutRequests, type Policy } from '../../../policy/model/policy'
+import type { Policy } from '../../../policy/model/policy'
 import { MAX_POLICY_BYTES, TOO_LARGE_MESSAGE } from '../../../policy/parse/encoding'
-import type { Account } from '../../../store/roster'
 import { getRuntime } from '../../runtime/runtime'
 import { listLastingHolders } from '../people/role-holders'
-import { listRows } from '../review/list-rows'
 import { parseBody } from '../shared/parse-input'
 import { findPolicyMismatches } from '../status/config-warnings'
 import { validateInWorker } from './validate-in-worker'
@@ -39,6 +36,8 @@ export interface PreviewResponse {
   isAdminLost: boolean
   /** The differences between the rules alone, regardless of who has signed in. */
   differences: PolicyDifference[]
+  /** The changes to descriptions and tests. */
+  otherChanges: string[]
 }
 
 const previewSchema = z.strictObject({ policy: z.string('Enter the text of a policy file.') })
@@ -54,6 +53,7 @@ export async function previewPolicy(request: Request): Promise<PreviewResponse> 
     names: {},
     isAdminLost: false,
     differences: [],
+    otherChanges: [],
   }
   if (isTooLarge(text)) return { problems: [{ line: null, message: TOO_LARGE_MESSAGE }], ...emptyPreview }
   const { policy, errors, warnings: lintWarnings } = await validateInWorker(text, settings.admins)
@@ -64,21 +64,18 @@ export async function previewPolicy(request: Request): Promise<PreviewResponse> 
   const changes: RoleChange[] = []
   const names = new Map<string, string>()
   let checked = 0
-  function compareRoles(person: Account, personRows: ReviewRow[]): void {
-    const before = heldRolesOf(decide(currentPolicy, person))
-    const after = personRows
-      .filter(isHeld)
-      .map(({ role }) => role)
-      .sort()
-    const gained = after.filter((role) => !before.includes(role))
-    const lost = before.filter((role) => !after.includes(role))
-    checked++
-    if (gained.length + lost.length > 0) {
-      changes.push({ subject: person.identity.subject, email: person.identity.email, gained, lost })
-      names.set(person.identity.subject, displayNameOf(person.identity))
+  for await (const batch of store?.iteratePeople() ?? []) {
+    for (const { identity, groups, grants } of roster ? batch.map(roster.toAccount) : []) {
+      const before = heldRolesOf(decide(currentPolicy, { identity, groups, grants }))
+      const after = heldRolesOf(decide(policy, { identity, groups, grants }))
+      const gained = after.filter((role) => !before.includes(role))
+      const lost = before.filter((role) => !after.includes(role))
+      checked++
+      if (gained.length + lost.length === 0) continue
+      changes.push({ subject: identity.subject, email: identity.email, gained, lost })
+      names.set(identity.subject, displayNameOf(identity))
     }
   }
-  await listRows(withoutRequests(policy), roster, { onPerson: compareRoles })
 
   const grants = roster?.grants ?? []
   const outlook = findAdminOutlook(await listLastingHolders(['admin'], { policy, isThorough: true }))
@@ -98,6 +95,7 @@ export async function previewPolicy(request: Request): Promise<PreviewResponse> 
     names: Object.fromEntries(names),
     isAdminLost: noAdminWarning !== null,
     differences,
+    otherChanges: listOtherChanges(currentPolicy, policy),
   }
 }
 

@@ -1,15 +1,7 @@
 import * as z from 'zod'
 import { ACCESS_LEVEL, splitAccessLevel } from '../../../iap/access-level'
-import { domainOf } from '../../../iap/email'
-import {
-  parseIdentity,
-  SOURCES,
-  STANDARD_CLAIMS,
-  type Identity,
-  type ParsedIdentity,
-} from '../../../iap/identity'
-import { poolOfPrincipal } from '../../../iap/workforce'
-import type { Sighting } from '../../../policy/assess/profile'
+import { parseIdentity, SOURCES, type ParsedIdentity } from '../../../iap/identity'
+import { completeIdentity } from '../../../iap/typed-identity'
 import type { Person } from '../../../policy/evaluate/decide'
 import {
   requestableRoles,
@@ -24,7 +16,7 @@ import { requireRole } from '../../access'
 import { readFreshGrants } from '../../authz/effective-access'
 import { ALL_PAGES, opensFor, type Page } from '../../pages'
 import { getRuntime } from '../../runtime/runtime'
-import { readPersonName } from '../people/holders'
+import { readPersonName } from '../people/person-name'
 import { parseBody } from '../shared/parse-input'
 
 export interface TesterResponse extends ParsedIdentity {
@@ -43,7 +35,6 @@ const text = z.string().trim()
 const optionalText = text.nullish().transform((value) => value || null)
 const namedValues = z.record(z.string(), z.array(text)).default({})
 
-/** An identity as typed into the tester. It is completed to match what a real token would give. */
 const identitySchema = z
   .strictObject({
     source: z.enum(SOURCES).default('google'),
@@ -60,25 +51,7 @@ const identitySchema = z
     attributes: namedValues,
     customClaims: namedValues,
   })
-  .transform(({ domain, ...fields }): Identity => {
-    // As in a real token, `emailVerified` can vary only for Identity Platform. Other sources imply it.
-    const emailVerified =
-      fields.source === 'identity_platform' ? fields.emailVerified : fields.source !== 'unknown'
-    const emailDomain = emailVerified && fields.email ? domainOf(fields.email) : null
-    const pool =
-      fields.source === 'workforce' ? (fields.provider ?? poolOfPrincipal(fields.principal ?? '')) : null
-    return {
-      ...fields,
-      // A real token has the pool's full name, and rules may match by that name as well as by the id.
-      provider: pool && !pool.includes('/') ? `locations/global/workforcePools/${pool}` : fields.provider,
-      customClaims: Object.fromEntries(
-        Object.entries(fields.customClaims).filter(([name]) => !STANDARD_CLAIMS.has(name)),
-      ),
-      emailVerified,
-      // A null domain means "no hosted domain". If it is left out, it is the verified email's domain.
-      domain: domain === undefined ? emailDomain : domain && domainOf(`x@${domain}`),
-    }
-  })
+  .transform(completeIdentity)
 
 const PERSON_ERROR = 'Enter an email or an account ID.'
 const testerSchema = z.strictObject({
@@ -89,7 +62,7 @@ const testerSchema = z.strictObject({
   withGrants: z.boolean('Use true or false.').default(false),
 })
 
-type TestedPerson = ParsedIdentity & Person & Sighting
+type TestedPerson = ParsedIdentity & Person
 
 /** Explains a person's roles. It counts their grants only if it is asked to, and stores nothing. */
 export async function testPolicy(request: Request): Promise<TesterResponse> {

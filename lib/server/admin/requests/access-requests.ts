@@ -32,12 +32,14 @@ export type QueuedRequest = PendingRequest &
   Warnings & { requesterName: string; opens: RoleSummary; approvals: number }
 
 const MINUTES_ERROR = 'Enter a whole number of minutes, 1 or more.'
+const minutesSchema = z.int(MINUTES_ERROR).min(1, MINUTES_ERROR)
 const newRequestSchema = z.strictObject({
   role: z.string('Choose a role.').min(1, 'Choose a role.').max(64, 'Choose a role.'),
   reason: reasonSchema,
-  minutes: z.int(MINUTES_ERROR).min(1, MINUTES_ERROR),
+  minutes: minutesSchema,
 })
-const decisionSchema = z.strictObject({ comment: optionalTextSchema })
+const rejectionSchema = z.strictObject({ comment: optionalTextSchema })
+const approvalSchema = rejectionSchema.extend({ minutes: minutesSchema.nullish() })
 const withdrawalSchema = z.object({
   status: z.enum(['pending', 'approved'], 'Use "pending" or "approved".').optional(),
 })
@@ -77,7 +79,7 @@ async function checkAndDecide(
 ): Promise<AccessRequest> {
   const { policy, groups: groupCache } = getRuntime()
   const { requests } = getStore()
-  const { comment } = await parseBody(request, decisionSchema)
+  const body = await parseBody(request, decision === 'approved' ? approvalSchema : rejectionSchema)
   const [{ row, identity }, approver] = await Promise.all([
     requests.getWithRequester(id),
     withFreshGrants(access),
@@ -98,7 +100,7 @@ async function checkAndDecide(
       findRequestableRole(policy, person, row.role) !== undefined
     assertGroupsKnownIfNeeded({ person: requester, groupsFailure: failure }, isEligible)
   }
-  return notifyAndWait(requests.recordDecision(id, { decision, comment, requester }, by))
+  return notifyAndWait(requests.recordDecision(id, { ...body, decision, requester }, by))
 }
 
 /** Returns what the caller should know before they end the access that their request gave. It changes nothing. */
@@ -202,8 +204,12 @@ function assertGroupsKnownIfNeeded(
   isAllowed: (person: Person) => boolean,
 ): void {
   if (!groupsFailure || isAllowed(person)) return
-  const personInEveryGroup = { ...person, groups: [...getRuntime().policy.groups] }
-  if (!isAllowed(personInEveryGroup)) return
+  // One group alone is tried too, because all of them together may give exclusive roles.
+  const { groups } = getRuntime().policy
+  const guesses = [[...groups], [], ...[...groups].map((group) => [group])]
+  const isAllowedIn = (more: string[]): boolean =>
+    isAllowed({ ...person, groups: [...person.groups, ...more], absentGroups: undefined })
+  if (!guesses.some(isAllowedIn)) return
   const detail = 'This depends on membership of a Google Group, and the group lookup failed.'
   throw new Refusal('groups_unavailable', {
     detail,

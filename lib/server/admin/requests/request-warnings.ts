@@ -1,17 +1,17 @@
 // What a requester or an approver should know about a request, beyond whether it is allowed.
 import { displayNameOf, type Identity } from '../../../iap/identity'
+import { toHolder } from '../../../policy/assess/profile'
 import { findRequestTerms } from '../../../policy/evaluate/request-eligibility'
 import { warnOfNoApprover, warnOfRemainingRole, warnOfRequest } from '../../../policy/wording/warnings'
 import type { AccessRequest } from '../../../store/model/access-request'
 import type { Phrase } from '../../../util/phrase'
-import { toSighting, withFreshGrants, type EffectiveAccess } from '../../authz/effective-access'
+import { withFreshGrants, type EffectiveAccess } from '../../authz/effective-access'
 import { getRuntime, getStore } from '../../runtime/runtime'
-import { toHolder } from '../people/holders'
 import { listLastingHolders } from '../people/role-holders'
 import { toWarnings, type Warnings } from '../shared/warnings'
 
 export async function warnRequester(access: EffectiveAccess, role: string): Promise<Warnings> {
-  const requester = toSighting(await withFreshGrants(access))
+  const requester = (await withFreshGrants(access)).person
   return toWarnings([
     ...warnOfRequest(getRuntime().policy, toHolder(requester), role),
     ...(await warnIfNoApprover(requester.identity, role)),
@@ -38,7 +38,7 @@ export async function warnApprover(requests: readonly AccessRequest[]): Promise<
 
 /** Says how the caller would still have the role without the grants that their own requests gave them. */
 export async function warnOfEndingAccess(access: EffectiveAccess, role: string): Promise<Warnings> {
-  const person = toSighting(await withFreshGrants(access))
+  const person = (await withFreshGrants(access)).person
   const grants = person.grants.filter((grant) => !(grant.isRequested && grant.role === role))
   const holder = toHolder({ ...person, grants })
   return toWarnings(warnOfRemainingRole(getRuntime().policy, holder, role, { hidesRules: true }))

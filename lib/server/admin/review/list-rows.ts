@@ -3,7 +3,7 @@ import type { ActiveGrant } from '../../../policy/analysis/entitlements'
 import { createReviewBuilder, type ReviewRow } from '../../../policy/analysis/review-rows'
 import type { Policy } from '../../../policy/model/policy'
 import type { KnownPerson } from '../../../store/people/people'
-import type { Account, Roster } from '../../../store/roster'
+import type { Roster } from '../../../store/roster'
 import { getDatabaseTime, getRuntime } from '../../runtime/runtime'
 
 /** How many principals are evaluated before other requests get a turn. */
@@ -14,14 +14,13 @@ interface Options {
   people?: readonly KnownPerson[]
   /** Chooses the grants that count. The default is all of them. */
   countsGrant?: (grant: ActiveGrant) => boolean
-  onPerson?: (account: Account, rows: ReviewRow[]) => void
 }
 
 /** Lists who can use each role of a policy. There is no roster if the app has no database. */
 export async function listRows(
   policy: Policy,
   roster: Roster | undefined,
-  { people, countsGrant = () => true, onPerson }: Options = {},
+  { people, countsGrant = () => true }: Options = {},
 ): Promise<ReviewRow[]> {
   const builder = createReviewBuilder({
     policy,
@@ -32,9 +31,7 @@ export async function listRows(
   const rows: ReviewRow[] = []
   for await (const batch of people ? [people] : (getRuntime().store?.iteratePeople() ?? [])) {
     for (const account of roster ? batch.map(roster.toAccount) : []) {
-      const personRows = builder.addPerson({ ...account, grants: account.grants.filter(countsGrant) })
-      onPerson?.(account, personRows)
-      rows.push(...personRows)
+      rows.push(...builder.addPerson({ ...account, grants: account.grants.filter(countsGrant) }))
     }
   }
   let count = 0

@@ -13,9 +13,9 @@ export async function makeChange<T>(
   change: (by: Actor) => Promise<T>,
 ): Promise<T> {
   const { policy, activity } = getRuntime()
-  const { identity, groups } = person
+  const { identity, groups, absentGroups } = person
   try {
-    return await change({ identity, groups, policy })
+    return await change({ identity, groups, absentGroups, policy })
   } catch (error) {
     if (isRefusedChange(error)) {
       const { attempt } = error

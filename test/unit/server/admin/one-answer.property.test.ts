@@ -6,15 +6,15 @@ import { TOKEN_HEADER } from '@/lib/iap/protocol'
 import { explain } from '@/lib/policy/wording/explain'
 import { warnOfGrant } from '@/lib/policy/wording/warnings'
 import { previewRevocation } from '@/lib/server/admin/people/grants'
-import { listHolders } from '@/lib/server/admin/people/holders'
 import { describeRemaining } from '@/lib/server/admin/people/offboarding'
 import { readPerson } from '@/lib/server/admin/people/people'
 import { testPolicy } from '@/lib/server/admin/policy/policy-tester'
 import { warnRequester } from '@/lib/server/admin/requests/request-warnings'
 import { readReview } from '@/lib/server/admin/review/access-review'
-import { resolveAccess, resolveAccessFromCache, toSighting } from '@/lib/server/authz/effective-access'
+import { resolveAccess, resolveAccessFromCache } from '@/lib/server/authz/effective-access'
 import { assertAnyRole } from '@/lib/server/authz/role-check'
 import { currentRequest } from '@/lib/server/runtime/request-context'
+import { listHolders } from '@/lib/store/roster'
 import { toText } from '@/lib/util/phrase'
 import { outcome } from '../../../support/store'
 import { identityOf, workforce } from '../../../support/tokens'
@@ -64,7 +64,7 @@ async function askTester(runtime, name) {
 }
 
 async function expectViewsToAgree(runtime, identity, lookup, seen) {
-  const dashboard = explain(runtime.policy, toSighting(await resolveAccess(identity, lookup)))
+  const dashboard = explain(runtime.policy, (await resolveAccess(identity, lookup)).person)
   const checks = []
   for (const { role } of dashboard) checks.push(await check(identity, role))
   const [page] = (await readPerson(identity.subject)).accounts
