@@ -48,8 +48,13 @@ export const policyFile = fc.record({
     { requiredKeys: ['admin', 'auditor', 'viewer'] },
   ),
   deny: fc.array(ruleOf({}), { maxLength: 1 }),
+  exclusive: fc.constantFrom([], [], [['vault', 'auditor']], [['vault', 'admin']]),
 })
-export const parseData = (data, admins) => parsePolicy(JSON.stringify(data), admins)
+
+/** Leaves out an exclusion of a role that the generated file happens to lack. */
+export function parseData({ exclusive, ...data }, admins) {
+  return parsePolicy(JSON.stringify({ ...data, ...(data.roles?.vault && { exclusive }) }), admins)
+}
 
 const samlPerson = (name, x) =>
   external(`${name}@example.com`, { email_verified: true, firebase: { sign_in_attributes: { x, y: '1' } } })

@@ -12,7 +12,10 @@ import { identityOf, person } from '../../support/tokens'
 const POLICY = parsePolicy(`version: 1
 roles:
   admin: { allow: [{ email: root@example.com }] }
-  vault: { request: { allow: [{ domain: example.com }], approvals: 2 } }`)
+  vault: { request: { allow: [{ domain: example.com }], approvals: 2 } }
+  creator: { request: { allow: [{ domain: example.com }], approvals: 0 } }
+  approver: { request: { allow: [{ domain: example.com }] } }
+exclusive: [[creator, approver]]`)
 const NAMES = ['ana', 'joe', 'kim', 'lee']
 const as = (name) => actor(identityOf(person(name)), POLICY)
 const emailOf = (name) => `${name}@example.com`
@@ -22,7 +25,7 @@ const changesOn = ({ store }) => ({
   grant: (by, name, role = 'admin') =>
     store.grant({ to: { email: emailOf(name) }, role, reason: 'Why', expiresAt: null }, as(by)),
   revoke: (by, { id }) => store.revoke(id, as(by)),
-  request: (by) => store.requests.create({ role: 'vault', reason: 'Why', minutes: 60 }, as(by)),
+  request: (by, role = 'vault') => store.requests.create({ role, reason: 'Why', minutes: 60 }, as(by)),
   approve: (by, { id, requestedBy }) =>
     store.requests.recordDecision(
       id,
@@ -129,6 +132,34 @@ describe.skipIf(!POSTGRES_URL).concurrent('the record', () => {
       ].map(outcome),
     )
     t.expect(outcomes).toEqual(Array(5).fill('forbidden'))
+  })
+
+  it('has one of two exclusive roles, when grants, an approval and emergency access race', async (t) => {
+    const { relay, fast, slow, one, other } = await setUp(t)
+    await visit(fast, 'lee')
+    const request = await one.request('lee', 'approver')
+    relay.roundTripMs = 5
+    const bySubject = {
+      to: { subject: as('lee').identity.subject },
+      role: 'creator',
+      reason: 'Why',
+      expiresAt: null,
+    }
+    const changes = [
+      one.grant('root', 'lee', 'approver'),
+      slow.store.grant(bySubject, as('root')),
+      one.approve('root', request),
+      other.request('lee', 'creator'),
+    ]
+    t.expect((await Promise.all(changes.map(outcome))).sort()).toEqual([
+      'conflict',
+      'conflict',
+      'done',
+      'done',
+    ])
+    t.expect(new Set((await fast.store.findPerson(emailOf('lee'))).grants.map(({ role }) => role)).size).toBe(
+      1,
+    )
   })
 
   it('shows no return because one clock is ahead, and misses none because one is behind', async (t) => {

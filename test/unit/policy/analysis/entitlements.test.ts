@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, it } from 'vitest'
-import { listEntitlements } from '@/lib/policy/analysis/entitlements'
+import { isHeld, listEntitlements } from '@/lib/policy/analysis/entitlements'
 import { profileFromSighting } from '@/lib/policy/assess/profile'
 import { decide, heldRolesOf } from '@/lib/policy/evaluate/decide'
 import { requestableRoles } from '@/lib/policy/evaluate/request-eligibility'
@@ -46,8 +46,8 @@ it('lists every role that a known person could use, with any access levels and b
           .filter(({ approvals }) => approvals === 0)
           .map(({ role }) => grantOf(role))
         const usableRoles = LEVEL_SETS.flatMap((levels) =>
-          heldRolesOf(
-            decide(policy, { ...withLevels(who, levels), grants: [...grants, ...breakGlassGrants] }),
+          [[], ...breakGlassGrants].flatMap((taken) =>
+            heldRolesOf(decide(policy, { ...withLevels(who, levels), grants: grants.concat(taken) })),
           ),
         )
         expect(
@@ -55,7 +55,7 @@ it('lists every role that a known person could use, with any access levels and b
           label,
         ).toEqual(expect.arrayContaining(usableRoles))
 
-        const held = entitlements.filter(({ standing, flags }) => standing === 'holds' && flags.length === 0)
+        const held = entitlements.filter(isHeld)
         expect(held.map(({ role }) => role).sort(), label).toEqual(heldRolesOf(decide(policy, who)))
       }
     }),

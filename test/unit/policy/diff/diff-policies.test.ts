@@ -22,7 +22,7 @@ const neighbours = fc
   .tuple(
     policyFile,
     policyFile,
-    fc.constantFrom('deny', ...ROLES),
+    fc.constantFrom('deny', 'exclusive', ...ROLES),
     fc.constantFrom(
       'allow',
       'require',
@@ -39,7 +39,7 @@ const neighbours = fc
     const copy = structuredClone(one)
     const [key, inner] = part.split('.')
     const [to, from] = [copy.roles[role], other.roles[role]]
-    if (role === 'deny') copy.deny = other.deny
+    if (role in copy) copy[role] = other[role]
     else if (!to || !from) copy.roles[role] = from
     else if (inner && to.request && from.request) to.request[inner] = from.request[inner]
     else to[key] = from[key]

@@ -14,6 +14,7 @@ import { readReview } from '@/lib/server/admin/review/access-review'
 import { resolveAccess, resolveAccessFromCache } from '@/lib/server/authz/effective-access'
 import { assertAnyRole } from '@/lib/server/authz/role-check'
 import { currentRequest } from '@/lib/server/runtime/request-context'
+import { checkExclusiveRoles } from '@/lib/store/grants/exclusive-roles'
 import { listHolders } from '@/lib/store/roster'
 import { toText } from '@/lib/util/phrase'
 import { outcome } from '../../../support/store'
@@ -65,6 +66,9 @@ async function askTester(runtime, name) {
 
 async function expectViewsToAgree(runtime, identity, lookup, seen) {
   const dashboard = explain(runtime.policy, (await resolveAccess(identity, lookup)).person)
+  const heldRoles = dashboard.flatMap(({ role, held }) => (held ? role : []))
+  for (const list of runtime.policy.exclusive)
+    {expect(list.filter((role) => heldRoles.includes(role))).not.toHaveLength(2)}
   const checks = []
   for (const { role } of dashboard) checks.push(await check(identity, role))
   const [page] = (await readPerson(identity.subject)).accounts
@@ -88,7 +92,15 @@ async function expectWarningsToComeTrue({ policy }, identity, lookup, role, seen
   const says = (warnings, words) => warnings.some((text) => text.includes(words)) && !!seen.add(words)
   const wasHeld = await passes(identity, role)
   const requestWarnings = (await warnRequester(await resolveAccess(identity, lookup), role)).warnings
-  expect(says(requestWarnings, 'already holds')).toBe(wasHeld)
+  const isInConflict = says(requestWarnings, 'does not allow')
+  if (!isInConflict) expect(says(requestWarnings, 'already holds')).toBe(wasHeld)
+
+  if (isInConflict) {
+    const granting = checkExclusiveRoles(policy, role, async () =>
+      listHolders(await store.findPerson(identity.subject)),
+    )
+    return expect(await outcome(granting)).toBe('conflict')
+  }
 
   const [holder] = listHolders(await store.findPerson(identity.subject))
   const grantWarnings = warnOfGrant(policy, holder, role).map(toText)
