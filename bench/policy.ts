@@ -23,4 +23,33 @@ export async function run() {
     show(`Deciding roles, with addresses ${shape}`, 'µs', times.medians)
     target('10,000 against 10', times.ratio('10,000 addresses', '10 addresses'), { atMost: 2, floor: 3 })
   }
+  await measureExclusions()
+}
+
+/** 100 roles, each given by a group. Everybody is in two of the groups, and has one grant. */
+async function measureExclusions() {
+  const group = (i) => `g${i % 100}@example.com`
+  const roles = Object.fromEntries(
+    Array.from({ length: 100 }, (_, i) => [`r${i}`, { allow: [{ group: group(i) }] }]),
+  )
+  const pairs = Array.from({ length: 50 }, (_, i) => [`r${2 * i}`, `r${2 * i + 1}`])
+  for (const [situation, sightingOf] of Object.entries({
+    'no conflict': (i) => ({ groups: [group(i), group(i + 2)] }),
+    'a conflict': (i) => ({ groups: [group(2 * i), group(2 * i + 1)] }),
+    'a failed group lookup': () => ({ groups: [], absentGroups: new Set() }),
+  })) {
+    const people = Array.from({ length: 1000 }, (_, i) => ({
+      identity: identityOf(person(`p${i}`)),
+      grants: [{ role: `r${(i + 4) % 100}`, grantedBy: 'kim@example.com', expiresAt: null }],
+      ...sightingOf(i),
+    }))
+    function deciding(exclusive) {
+      const policy = parsePolicy(JSON.stringify({ version: 1, roles, exclusive }))
+      return () => microsecondsEach(people, (who) => decide(policy, who))
+    }
+    const times = await alternate(9, { 'no pairs': deciding([]), '50 exclusive pairs': deciding(pairs) })
+    show(`Deciding 100 roles, for people with ${situation}`, 'µs', times.medians)
+    const ratio = times.ratio('50 exclusive pairs', 'no pairs')
+    target('50 pairs against none', ratio, { atMost: 2, floor: situation === 'no conflict' ? 3 : 25 })
+  }
 }
