@@ -48,7 +48,28 @@ roles:
     #   approvals: 0
     #   maxDuration: 1h
 
+  ## Roles of your own. A description is shown to those who request, approve or review the role.
+  # payout_creator:
+  #   description: Prepares payouts to suppliers. Ask the finance lead.
+  #   allow: [{ group: payables@example.com }]
+  # payout_approver:
+  #   description: Approves the payouts that others have prepared.
+  #   allow: [{ group: controllers@example.com }]
+
+## Nobody holds two roles of one list. Somebody to whom the rules give both holds neither.
+exclusive:
+  # - [payout_creator, payout_approver]
+
 ## Whoever matches one of these rules holds no role at all. An old version of the app that is still reachable
 ## keeps its old policy: see "Old versions" in docs/security.md.
 deny:
   # - email: former@example.com
+
+## What the policy must say of made-up people. A test that fails is an error, and stops the app from starting.
+tests:
+  # - name: Payables staff prepare payouts and never approve them
+  #   as: { email: pat@example.com, group: payables@example.com }
+  #   has: [viewer, payout_creator]
+  #   lacks: [payout_approver, admin]
+  #   mayRequest: [auditor]
+  #   mayNotRequest: [payout_approver]

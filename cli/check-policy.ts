@@ -1,5 +1,6 @@
 import { lintPolicy } from '../lib/policy/analysis/lint'
 import { toCanonicalPolicy } from '../lib/policy/diff/canonical-policy'
+import { listOtherChanges } from '../lib/policy/diff/diff-notes'
 import { diffPolicies } from '../lib/policy/diff/diff-policies'
 import { toNormalizedYaml } from '../lib/policy/diff/normalized-yaml'
 import { formatDiagnostics, PolicyError } from '../lib/policy/model/diagnostics'
@@ -16,7 +17,10 @@ export function loadPolicy(file: string): Promise<Policy> {
     })
 }
 
-export async function checkPolicy(file: string, isStrict: boolean, oldFile?: string): Promise<void> {
+export async function checkPolicy(
+  file: string,
+  { isStrict, oldFile, failsOnWidening }: { isStrict: boolean; oldFile?: string; failsOnWidening: boolean },
+): Promise<void> {
   const oldPolicy = oldFile === undefined ? null : await loadPolicy(oldFile)
   const policy = await loadPolicy(file)
   const warnings = lintPolicy(policy).map(({ line, message }) => ({ line, message: `Warning: ${message}` }))
@@ -24,13 +28,15 @@ export async function checkPolicy(file: string, isStrict: boolean, oldFile?: str
     const differences = diffPolicies(toCanonicalPolicy(oldPolicy), toCanonicalPolicy(policy), {
       isComplete: true,
     })
-    for (const { message } of differences) console.log(message.replace(/\p{Cc}/gu, ' '))
+    const messages = [...differences.map(({ message }) => message), ...listOtherChanges(oldPolicy, policy)]
+    for (const message of messages) console.log(message.replace(/\p{Cc}/gu, ' '))
     const wideningCount = differences.filter(({ widens }) => widens).length
     console.error(
       differences.length === 0
         ? 'The two policies give the same access.'
         : `Differences: ${differences.length}. Differences that widen access (listed first): ${wideningCount}.`,
     )
+    if (failsOnWidening && wideningCount > 0) process.exitCode = 1
   } else console.log(toNormalizedYaml(policy).trimEnd())
   for (const line of formatDiagnostics(file, warnings)) console.error(line)
   if (isStrict && warnings.length > 0) process.exitCode = 1

@@ -14,6 +14,7 @@ const HELP = `Usage: iap-admin COMMAND
   check-policy FILE         Validate a policy and print it in normal form
     --strict                  fail on a warning too
     --against OLD             print how it differs from the policy OLD instead
+    --fail-on-widening        with --against, fail if a difference widens access
   emulator --upstream URL   Run the local IAP in front of any app on this machine
     --audience AUDIENCE       the audience to put in the tokens
     --port NUMBER             where to listen (default: PORT, or 8080)
@@ -46,10 +47,16 @@ const COMMANDS: Record<string, Command> = {
   start: { options: [], run: startServer },
   'check-policy': {
     options: ['against'],
-    switches: ['strict'],
+    switches: ['strict', 'fail-on-widening'],
     takesFile: true,
-    run: async (values, file) =>
-      (await import('./check-policy')).checkPolicy(file, 'strict' in values, values.against),
+    run: async (values, file) => {
+      const failsOnWidening = 'fail-on-widening' in values
+      if (failsOnWidening && values.against === undefined) {
+        throw usageError('--fail-on-widening needs a policy to compare with. Add --against OLD.')
+      }
+      const { checkPolicy } = await import('./check-policy')
+      await checkPolicy(file, { isStrict: 'strict' in values, oldFile: values.against, failsOnWidening })
+    },
   },
   emulator: {
     options: ['port', 'upstream', 'audience'],

@@ -2,6 +2,9 @@ import { domainOf } from './email'
 import { STANDARD_CLAIMS, type Identity } from './identity'
 import { poolOfPrincipal } from './workforce'
 
+/** Identity Platform's providers that have no dot in their name. */
+export const PLAIN_PROVIDERS: readonly string[] = ['password', 'phone', 'anonymous', 'custom']
+
 /** A null domain means "no hosted domain". If it is left out, it is the verified email's domain. */
 export type TypedIdentity = Omit<Identity, 'domain'> & { domain?: string | null }
 

@@ -16,11 +16,13 @@ function exitOnErrors(errors: readonly string[]): void {
 exitOnErrors(
   typeof config === 'object' && config !== null ? [] : ['app.config.ts: Export an object as its default.'],
 )
-const [{ validateAppConfig }, { checkMigrations, readMigrations }, { listRoutes }] = await Promise.all([
-  import('./app-config'),
-  import('./migrations'),
-  import('./build-manifest'),
-])
+const [{ validateAppConfig }, { checkMigrations, readMigrations }, { listRoutes }, { findPolicyWarnings }] =
+  await Promise.all([
+    import('./app-config'),
+    import('./migrations'),
+    import('./build-manifest'),
+    import('./policy-file'),
+  ])
 exitOnErrors([
   ...validateAppConfig(config, listRoutes(ROOT)),
   ...checkMigrations(readMigrations(ROOT)).errors,
@@ -35,5 +37,7 @@ const nextConfig = await resolveNextConfig(configExport, 'phase-production-build
 })
 exitOnErrors(validateNextConfig(nextConfig))
 
-const { warnings } = JSON.parse(nextConfig.env?.IAP_ADMIN_BUILD_MANIFEST ?? '') as BuildManifest
-for (const warning of warnings) console.error(`Warning: ${warning}`)
+const { warnings, roles } = JSON.parse(nextConfig.env?.IAP_ADMIN_BUILD_MANIFEST ?? '') as BuildManifest
+for (const warning of [...warnings, ...(await findPolicyWarnings(ROOT, roles))]) {
+  console.error(`Warning: ${warning}`)
+}

@@ -6,6 +6,7 @@ import { runCommand } from './run-command'
 
 it.each([
   ['no file', 2, [], /takes one file/],
+  ['--fail-on-widening alone', 2, ['--fail-on-widening', 'policy.example.yaml'], /Add --against OLD/],
   ['a missing file', 1, ['none.yaml'], /^none.yaml: .*cannot be read/],
   ['a file that is no policy', 1, ['package.json'], /^package.json:2: Unknown key "name"/],
   ['the starter policy', 0, ['--strict', 'policy.example.yaml'], /^version: 1\n/],
@@ -42,6 +43,29 @@ it('check-policy --against prints the differences in place of the normal form', 
     expect.stringMatching(/no longer gives.*sam@/),
     '',
   ])
+})
+
+it.each([
+  ['a wider', 1, 'deny: []', /no longer denies/],
+  [
+    'a narrower',
+    0,
+    'deny: [{ domain: [a.example, b.example] }]\nroles: { admin: { description: Kim } }',
+    /now denies.*\n.*description of the role admin/,
+  ],
+])('check-policy --fail-on-widening with %s policy exits with %i', async (_, code, text, output) => {
+  const folder = scratchFolder()
+  onTestFinished(folder.remove)
+  const old = folder.write('old.yaml', 'version: 1\ndeny: [{ domain: a.example }]')
+  const run = runCommand([
+    'check-policy',
+    '--fail-on-widening',
+    '--against',
+    old,
+    folder.write('next.yaml', `version: 1\n${text}`),
+  ])
+  expect(await run.exited).toBe(code)
+  expect(run.stdout).toMatch(output)
 })
 
 it('check-policy --against prints every new value and every new rule', async () => {

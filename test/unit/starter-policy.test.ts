@@ -14,7 +14,15 @@ it('the starter policy gives nobody a role, and does not lock the first admin ou
   expect(heldRolesOf(decide(parsePolicy(starter, ['you@example.com']), firstAdmin))).toContain('admin')
 })
 
-it('with all its comments switched on, the starter policy means the same as the demo’s', () => {
+it('with all its comments switched on, the starter policy gives the built-in roles as the demo’s does', () => {
   const switchedOn = starter.slice(starter.indexOf('version: 1')).replace(/^( *)# /gm, '$1')
-  expect(canonical(switchedOn)).toEqual(canonical(readFileSync('policy.demo.yaml', 'utf8')))
+  const builtInPart = (text) => {
+    const { roles, deny } = canonical(text)
+    return { roles: roles.filter(([name]) => ['viewer', 'auditor', 'admin'].includes(name)), deny }
+  }
+  expect(builtInPart(switchedOn)).toEqual(builtInPart(readFileSync('policy.demo.yaml', 'utf8')))
+  expect(parsePolicy(switchedOn)).toMatchObject({
+    exclusive: [['payout_creator', 'payout_approver']],
+    tests: [{ has: ['viewer', 'payout_creator'] }],
+  })
 })

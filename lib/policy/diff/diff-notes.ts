@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { quote } from '../model/diagnostics'
-import { findRole, type Policy, type PolicyTest } from '../model/policy'
+import { findRole, TEST_ASSERTIONS, type Policy, type PolicyTest } from '../model/policy'
 
 /** Lists the changes to descriptions and tests. They do not affect access, so they are no `PolicyDifference`. */
 export function listOtherChanges(before: Policy, after: Policy): string[] {
@@ -10,7 +10,12 @@ export function listOtherChanges(before: Policy, after: Policy): string[] {
   })
   const without = (tests: readonly PolicyTest[], others: readonly PolicyTest[]): string[] =>
     tests
-      .filter((test) => !others.some((other) => isDeepStrictEqual({ ...other, line: test.line }, test)))
+      .filter(
+        (test) =>
+          !others.some(
+            (other) => other.name === test.name && isDeepStrictEqual(toMeaning(other), toMeaning(test)),
+          ),
+      )
       .map(({ name }) => name)
   const [removed, added] = [without(before.tests, after.tests), without(after.tests, before.tests)]
   return [
@@ -20,4 +25,9 @@ export function listOtherChanges(before: Policy, after: Policy): string[] {
     ...added.filter((name) => !removed.includes(name)).map((name) => `The test ${quote(name)} is new.`),
     ...reworded.map(({ name }) => `The description of the role ${name} has changed.`),
   ]
+}
+
+/** Leaves out the test's line, and the order of its lists. */
+function toMeaning(test: PolicyTest): unknown[] {
+  return [new Set(test.as), ...TEST_ASSERTIONS.map((key) => new Set(test[key]))]
 }

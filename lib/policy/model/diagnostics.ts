@@ -18,11 +18,12 @@ export class PolicyError extends Error {
   }
 }
 
-/** Formats each diagnostic as `file:line: message`, in the order of the file. */
+/** Formats each diagnostic as `file:line: message`, in the order of the file and without repeats. */
 export function formatDiagnostics(file: string, diagnostics: readonly Diagnostic[]): string[] {
-  return diagnostics
+  const lines = diagnostics
     .toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0))
     .map(({ line, message }) => `${file}${line === null ? '' : `:${line}`}: ${message}`)
+  return [...new Set(lines)]
 }
 
 export function failAt(line: number | null, message: string): never {

@@ -95,7 +95,7 @@ function findUnholdableRoles(policy: Policy, { lineOf }: ParsedYaml): Diagnostic
     if (clashing.length === 0) return []
     const names = clashing.map((role) => role.name).sort()
     const index = policy.exclusive.findIndex((list) => list.filter((role) => names.includes(role)).length > 1)
-    const message = `The role ${name} gives ${names.join(' and ')}, which must not be held together. Change its includes, or this list.`
+    const message = `Whoever holds the role ${name} would hold ${names.join(' and ')}, which must not be held together. Change its includes, or this list.`
     return { line: lineOf(['exclusive', index]), message }
   })
 }

@@ -1,15 +1,15 @@
 // Runs the tests that a policy file has for itself. They judge the file alone, without grants or IAP_ADMINS.
-import { SOURCES, sourceOf } from '../../iap/identity'
-import { completeIdentity } from '../../iap/typed-identity'
+import { SOURCES, sourceOf, type Source } from '../../iap/identity'
+import { completeIdentity, PLAIN_PROVIDERS } from '../../iap/typed-identity'
 import { poolOfPrincipal } from '../../iap/workforce'
 import { toText } from '../../util/phrase'
-import { assess, listMatches, type Way } from '../assess/assess'
+import { assess, findRival, listMatches } from '../assess/assess'
 import { profileFromSighting } from '../assess/profile'
 import type { Person } from '../evaluate/decide'
 import { holdsRole, imaginaryGrant } from '../evaluate/held-roles'
-import { findRequestableRole } from '../evaluate/request-eligibility'
+import { findRequestTerms, requestableRoles } from '../evaluate/request-eligibility'
 import { quote, type Diagnostic } from '../model/diagnostics'
-import { findRole, type Policy, type PolicyTest } from '../model/policy'
+import type { Policy, PolicyTest } from '../model/policy'
 import type { Condition, ConditionKind } from '../model/rules'
 import { explain } from '../wording/explain'
 import { describeMatch, fieldLabel } from '../wording/rules'
@@ -36,42 +36,69 @@ export function runPolicyTest(policy: Policy, test: PolicyTest): Diagnostic[] {
   }
 
   const assessments = assess(policy, profile, [])
-  const reasonFor = (role: string): string =>
-    explain(policy, person).find((one) => one.role === role)?.reason ?? ''
-  const givesRole = (role: string, { source, givenRole, unmet }: Way): boolean =>
-    unmet.length === 0 &&
-    holdsRole(
-      policy,
-      { ...person, grants: source.by === 'break_glass' ? [imaginaryGrant(givenRole)] : [] },
-      role,
-    )
+  const assessmentByRole = new Map(assessments.map((assessment) => [assessment.role, assessment]))
+  const requestable = requestableRoles(policy, person).map(({ role }) => role)
 
-  const missing = test.has.filter((role) => !holdsRole(policy, person, role))
-  const unwanted = test.lacks.flatMap((role) => {
-    const way = assessments.find((one) => one.role === role)?.ways.find((one) => givesRole(role, one))
-    if (!way) return []
+  function checkLacks(role: string): string | undefined {
+    const way = assessmentByRole.get(role)?.ways.find(({ source, givenRole, unmet, conflict }) => {
+      if (unmet.length > 0 || conflict || assessments[0]?.blockedBy) return false
+      return (
+        source.by === 'rule' || holdsRole(policy, { ...person, grants: [imaginaryGrant(givenRole)] }, role)
+      )
+    })
+    if (!way) return undefined
     const how = way.source.by === 'break_glass' ? 'lets them take, as emergency access,' : 'gives them'
     return `They must lack ${role}, but the ${toText(nameSource(way))} ${how} ${toText(nameGivenRole(way.givenRole, role))}.`
-  })
-  const unrequestable = test.mayRequest.filter((role) => !findRequestableRole(policy, person, role))
-  const requestable = test.mayNotRequest.flatMap((role) => {
-    const rules = findRequestableRole(policy, person, role) && findRole(policy, role)?.request?.allow
-    const match = rules && listMatches(rules, profile).find(({ unmet }) => unmet.length === 0)
-    return match
-      ? `They must not be able to request ${role}, but the ${toText(describeMatch(match))} lets them.`
-      : []
-  })
-  function whyNotRequestable(role: string): string {
-    const line = findRole(policy, role)?.request?.line
-    if (assessments[0]?.blockedBy) return reasonFor(role)
-    return line ? `No rule under its "request" (line ${line}) matches them.` : 'The role has no "request".'
   }
+
+  function findRequestObstacle(role: string): string | undefined {
+    const denial = assessments[0]?.blockedBy
+    if (denial) return `Every role is denied by the ${toText(describeMatch(denial.match))}.`
+    const terms = findRequestTerms(policy, role)
+    if (!terms) return 'The role has no "request".'
+    if (!requestable.includes(role)) return `No rule under its "request" (line ${terms.line}) matches them.`
+    const conflict = findRival(policy, assessments, role)
+    const [way] = (conflict && assessmentByRole.get(conflict.rival)?.ways) ?? []
+    return (
+      conflict &&
+      way &&
+      `The ${toText(nameSource(way))} gives them ${conflict.rival}, which excludes ${conflict.role}.`
+    )
+  }
+
+  function checkMayRequest(role: string): string | undefined {
+    const obstacle = findRequestObstacle(role)
+    return obstacle && `They must be able to request ${role}. ${obstacle}`
+  }
+
+  function checkMayNotRequest(role: string): string | undefined {
+    const givenRole = listRolesThatGive(policy, role).find(
+      (other) => requestable.includes(other) && !findRequestObstacle(other),
+    )
+    const terms = givenRole && findRequestTerms(policy, givenRole)
+    const match = terms && listMatches(terms.allow, profile).find(({ unmet }) => unmet.length === 0)
+    if (!match) return undefined
+    return `They must not be able to request ${role}, but the ${toText(describeMatch(match))} lets them request ${toText(nameGivenRole(givenRole, role))}.`
+  }
+
+  const missing = test.has.filter((role) => assessmentByRole.get(role)?.state !== 'held')
+  const explanations =
+    missing.length > 0 ? explain(policy, person, { isWanted: ({ role }) => missing.includes(role) }) : []
   return [
-    ...missing.map((role) => `They must hold ${role}. ${reasonFor(role)}`),
-    ...unwanted,
-    ...unrequestable.map((role) => `They must be able to request ${role}. ${whyNotRequestable(role)}`),
-    ...requestable,
-  ].map(fail)
+    ...explanations.map(({ role, reason }) => `They must hold ${role}. ${reason}`),
+    ...test.lacks.map(checkLacks),
+    ...test.mayRequest.map(checkMayRequest),
+    ...test.mayNotRequest.map(checkMayNotRequest),
+  ].flatMap((cause) => (cause ? fail(cause) : []))
+}
+
+/** Returns the role, and then every role that includes it. */
+function listRolesThatGive({ roles }: Policy, role: string): string[] {
+  const names = new Set([role])
+  for (const { name, includes } of roles.toReversed()) {
+    if (includes.some((included) => names.has(included))) names.add(name)
+  }
+  return [...names]
 }
 
 function toPerson(conditions: readonly Condition[]): Person {
@@ -81,14 +108,19 @@ function toPerson(conditions: readonly Condition[]): Person {
     Object.fromEntries(ofKind(kind).map(({ attribute, values }) => [attribute, [...values]]))
   const principal = list('subject').find((subject) => poolOfPrincipal(subject) !== null) ?? null
   const subject = list('subject').find((other) => other !== principal) ?? ''
-  const impliedSource = principal ? 'workforce' : sourceOf(subject)
   const [domain] = list('domain')
   // Only an account with a verified email has a domain or groups.
   const someEmail = domain || list('group').length > 0 ? `somebody@${domain ?? 'example.invalid'}` : null
+  function inferSource(): Source {
+    const [provider] = list('provider')
+    if (principal) return 'workforce'
+    if (sourceOf(subject) !== 'unknown') return sourceOf(subject)
+    if (ofKind('tenant').length + ofKind('claim').length > 0) return 'identity_platform'
+    if (!provider) return 'google'
+    return provider.includes('.') || PLAIN_PROVIDERS.includes(provider) ? 'identity_platform' : 'workforce'
+  }
   const identity = completeIdentity({
-    source:
-      SOURCES.find((source) => source === list('source')[0]) ??
-      (impliedSource === 'unknown' ? 'google' : impliedSource),
+    source: SOURCES.find((source) => source === list('source')[0]) ?? inferSource(),
     subject,
     principal,
     email: list('email')[0] ?? someEmail,

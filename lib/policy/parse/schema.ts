@@ -32,8 +32,10 @@ function orOneValue(list: z.ZodType<string[]>): z.ZodType<string[]> {
   return lenient
 }
 
-function oneOrMore(item: z.ZodType<string>): z.ZodOptional<z.ZodType<string[]>> {
-  return orOneValue(z.array(item).min(1, 'This list is empty. Add a value, or remove the rule.')).optional()
+function oneOrMore(item: z.ZodType<string>, owner = 'rule'): z.ZodOptional<z.ZodType<string[]>> {
+  return orOneValue(
+    z.array(item).min(1, `This list is empty. Add a value, or remove the ${owner}.`),
+  ).optional()
 }
 
 /** Accepts a key with nothing under it, which is what remains when every entry is commented out. */
@@ -137,9 +139,13 @@ export interface PolicyFile {
   tests?: TestEntry[]
 }
 
-function ruleSchema(shape: z.ZodRawShape, id: string): z.ZodType<RuleEntry> {
-  return strictMap(shape, EMPTY_RULE_MESSAGE)
-    .refine(hasKeys, { error: EMPTY_RULE_MESSAGE, when: ({ issues }) => issues.length === 0 })
+function ruleSchema(
+  shape: z.ZodRawShape,
+  id: string,
+  emptyMessage = EMPTY_RULE_MESSAGE,
+): z.ZodType<RuleEntry> {
+  return strictMap(shape, emptyMessage)
+    .refine(hasKeys, { error: emptyMessage, when: ({ issues }) => issues.length === 0 })
     .meta({ id, minProperties: 1 })
 }
 
@@ -187,7 +193,8 @@ const DIRECT_GRANTS_MESSAGE = 'Write none, or a number with m, h or d, such as 3
 const role = strictMap(
   {
     description: text
-      .max(300, 'Write at most 300 characters.')
+      .max(300, 'A description can have at most 300 characters. Shorten it.')
+      .register(leniency, { alsoAccepts: 'any scalar' })
       .optional()
       .describe('What the role is for. Shown to those who request, approve or review it.'),
     includes: orOneValue(z.array(text)).optional().describe('Roles that come with this one.'),
@@ -204,30 +211,40 @@ const role = strictMap(
 )
 
 const EXCLUSIVE_MESSAGE =
-  'Each entry is a list of two roles or more, as in "- [payout_creator, payout_approver]".'
+  'Each entry of "exclusive" is a list of two roles or more, as in "- [payout_creator, payout_approver]".'
 const exclusiveRoles = z
   .array(text, EXCLUSIVE_MESSAGE)
   .min(2, { error: EXCLUSIVE_MESSAGE, abort: true })
   .refine((roles) => new Set(roles).size === roles.length, 'This list names a role twice.')
+  .meta({ uniqueItems: true })
 
 const test = strictMap(
   {
-    name: z.string('Give the test a "name" that says what it protects.').min(1, 'The name is empty.'),
-    as: ruleSchema(conditions, 'person').describe(
-      'The person, with the keys of a rule. They have every value of a list.',
-    ),
-    has: oneOrMore(text).describe('Roles that the person must hold.'),
-    lacks: oneOrMore(text).describe(
+    name: z
+      .string('Give the test a "name" that says what it protects.')
+      .min(1, 'The name is empty.')
+      .register(leniency, { alsoAccepts: 'any scalar' }),
+    as: ruleSchema(
+      conditions,
+      'person',
+      'Describe the person under "as", as in "as: { email: kim@example.com }".',
+    ).describe('The person, with the keys of a rule. They have every value of a list.'),
+    has: oneOrMore(text, 'key').describe('Roles that the person must hold.'),
+    lacks: oneOrMore(text, 'key').describe(
       'Roles that no rule, no including role and no emergency access may give them.',
     ),
-    mayRequest: oneOrMore(text).describe('Roles that they must be able to request.'),
-    mayNotRequest: oneOrMore(text).describe('Roles that they must not be able to request.'),
+    mayRequest: oneOrMore(text, 'key').describe('Roles that they must be able to request.'),
+    mayNotRequest: oneOrMore(text, 'key').describe(
+      'Roles that they must not be able to request, nor any role that includes them.',
+    ),
   },
   'A test takes "name", "as", "has", "lacks", "mayRequest" and "mayNotRequest".',
-).refine((entry) => TEST_ASSERTIONS.some((key) => key in entry), {
-  error: 'This test asserts nothing. Add "has", "lacks", "mayRequest" or "mayNotRequest".',
-  when: ({ issues }) => issues.length === 0,
-})
+)
+  .refine((entry) => TEST_ASSERTIONS.some((key) => key in entry), {
+    error: 'This test asserts nothing. Add "has", "lacks", "mayRequest" or "mayNotRequest".',
+    when: ({ issues }) => issues.length === 0,
+  })
+  .meta({ anyOf: TEST_ASSERTIONS.map((key) => ({ required: [key] })) })
 
 const versionNumber = z
   .literal(VERSION, {

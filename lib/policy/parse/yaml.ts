@@ -4,6 +4,7 @@ import { failAt, PolicyError, quote, type Diagnostic } from '../model/diagnostic
 const MAX_DEPTH = 20
 const MAX_VALUES = 250_000
 const SYNTAX_REMEDY = 'Check the indentation, quotes and brackets.'
+const COLON_REMEDY = 'Check the indentation, and put quotes around a value that has a colon in it.'
 
 /** The unquoted words that are not read as written: YAML's spellings of null, true and false. */
 const KEYWORDS = new Map([
@@ -121,9 +122,9 @@ function parseDocument(rawText: string, lineCounter: LineCounter): ParsedNode | 
   )
   if (syntaxErrors.length === 0) return document?.contents ?? null
   throw new PolicyError(
-    syntaxErrors.map(({ pos, message }) => ({
+    syntaxErrors.map(({ code, pos, message }) => ({
       line: lineCounter.linePos(pos[0]).line,
-      message: `${message.replace(/\p{Cc}/gu, ' ').slice(0, 200)}. ${SYNTAX_REMEDY}`,
+      message: `${message.replace(/\p{Cc}/gu, ' ').slice(0, 200)}. ${code === 'BLOCK_AS_IMPLICIT_KEY' ? COLON_REMEDY : SYNTAX_REMEDY}`,
     })),
   )
 }

@@ -20,3 +20,19 @@ export function errorsIn(text) {
 
 export const withRule = (rule) => `version: 1\nroles:\n  admin:\n    allow:\n      - ${rule}\n`
 export const withRequest = (terms) => `version: 1\nroles:\n  admin:\n    request: { ${terms} }`
+
+/** Has nine lines, so whatever is added to it starts on line 10. */
+export const payoutPolicy = `version: 1
+roles:
+  viewer: { allow: [{ domain: example.com }] }
+  pay: { description: 'Pays: "all" # of it', allow: [{ group: fin@example.com }] }
+  approve: { allow: [{ group: lead@example.com }], request: { allow: [{ domain: example.com }] } }
+  boss: { includes: pay, allow: [{ email: boss@example.com }], request: { allow: [{ group: top@example.com }] } }
+  oncall: { includes: pay, request: { approvals: 0, allow: [{ group: sre@example.com }] } }
+  guest: { allow: [{ source: [identity_platform, workforce] }] }
+deny: [{ email: out@example.com }]
+`
+
+/** Adds an exclusive pair on line 10, and a test on line 12. */
+export const withTest = (fields) =>
+  `${payoutPolicy}exclusive: [[pay, approve]]\ntests:\n  - { name: T, ${fields} }\n`

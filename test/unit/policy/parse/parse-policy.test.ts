@@ -2,7 +2,16 @@ import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import { parse } from 'yaml'
 import { parsePolicy } from '@/lib/policy/parse/parse-policy'
-import { errorsIn, exampleJson, exampleYaml, normalize, withRequest, withRule } from '../policy-texts'
+import {
+  errorsIn,
+  exampleJson,
+  exampleYaml,
+  normalize,
+  payoutPolicy,
+  withRequest,
+  withRule,
+  withTest,
+} from '../policy-texts'
 
 describe('a bad policy', () => {
   it.each([
@@ -173,3 +182,25 @@ it.each(['https://help.example.com # or // this', '"Desk 4 // floor 2"', "'a:\u0
     expect(errorsIn(`version: 1\ncontact: ${contact}`)).toEqual([])
   },
 )
+
+it.each([
+  [`version: 1\nroles:\n  a:\n    description: ${'x'.repeat(301)}`, /:4: .*at most 300 characters/],
+  ['version: 1\nroles:\n  a:\n    description: Ask: Kim', /:4: .*quotes around a value that has a colon/],
+  [`${payoutPolicy}exclusive: [pay, approve]`, /:10: .*a list of two roles or more/],
+  [`${payoutPolicy}exclusive:\n  - [pay, pay]`, /:11: .*names a role twice/],
+  [`${payoutPolicy}exclusive:\n  - - pay\n    - aprove`, /:12: Unknown role "aprove".*"approve"/],
+  [
+    `${payoutPolicy}exclusive:\n  - [pay, approve]\n  - [boss, pay]`,
+    /:12: .*role boss would hold boss and pay/,
+  ],
+  [
+    'version: 1\nroles: { a: {}, b: {}, c: { includes: [a, b] } }\nexclusive: [[a, b]]',
+    /:3: .*role c would hold a and b/,
+  ],
+  [withTest('has: viewer'), /:12: Describe the person under "as"/],
+  [withTest('as: { domain: example.com }'), /:12: This test asserts nothing/],
+  [withTest('as: { domain: example.com }, has: []'), /:12: This list is empty/],
+  [withTest('as: { domain: example.com },\n      lacks: payy'), /:13: Unknown role "payy" in lacks/],
+])('a mistake in a description, an exclusion or a test gives one error: %#', (text, error) => {
+  expect(errorsIn(text)).toEqual([expect.stringMatching(error)])
+})
