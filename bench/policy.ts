@@ -50,6 +50,6 @@ async function measureExclusions() {
     const times = await alternate(9, { 'no pairs': deciding([]), '50 exclusive pairs': deciding(pairs) })
     show(`Deciding 100 roles, for people with ${situation}`, 'µs', times.medians)
     const ratio = times.ratio('50 exclusive pairs', 'no pairs')
-    target('50 pairs against none', ratio, { atMost: 2, floor: situation === 'no conflict' ? 3 : 25 })
+    target('50 pairs against none', ratio, { atMost: 2, floor: situation === 'no conflict' ? 3 : 4 })
   }
 }

@@ -1,6 +1,7 @@
 import { splitAccessLevel } from '../../iap/access-level'
 import { isEmail } from '../../iap/email'
 import { sourceOf, SOURCES, STANDARD_CLAIMS, type Source } from '../../iap/identity'
+import { PLAIN_PROVIDERS } from '../../iap/typed-identity'
 import { poolIdOf, poolOfPrincipal, PRINCIPAL_FORMAT } from '../../iap/workforce'
 import { quote } from '../model/diagnostics'
 import type { ConditionField, Rule } from '../model/rules'
@@ -12,8 +13,6 @@ export type Satisfiability = { sources: readonly Source[] } | { remedy: string }
 
 const onlyFrom = (...sources: Source[]): Satisfiability => ({ sources })
 
-/** Identity Platform's providers that have no dot in their name. */
-const PLAIN_PROVIDERS = ['password', 'phone', 'anonymous', 'custom']
 const SOCIAL_PROVIDERS = [
   'google',
   'facebook',

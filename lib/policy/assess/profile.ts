@@ -1,8 +1,8 @@
 // The app is asked about people who are not here to answer. It may know their token, their last visit, only an
 // email, or nothing at all. A profile describes each of those in one form.
 import { domainOf } from '../../iap/email'
-import { displayNameOf, isSubject, verifiedEmailOf } from '../../iap/identity'
-import type { HeldGrant, Person, Sighting } from '../evaluate/decide'
+import { displayNameOf, isSubject } from '../../iap/identity'
+import { isUnknownGroup, type HeldGrant, type Person, type Sighting } from '../evaluate/decide'
 import { createValueLookups, type RuleInputs } from '../evaluate/match-rules'
 import { isAccessLevel, type Condition } from '../model/rules'
 
@@ -17,10 +17,9 @@ export interface Profile extends RuleInputs {
 export const NO_GROUPS: ReadonlySet<string> = new Set()
 
 /** The profile of a token, or of a person's last visit. */
-export function profileFromSighting({ identity, groups, absentGroups }: Sighting): Profile {
-  const canHaveGroups = identity.source === 'google' && verifiedEmailOf(identity) !== null
-  const isUnknown = (condition: Condition): boolean =>
-    canHaveGroups && condition.kind === 'group' && !!absentGroups && mayBeMember(condition, absentGroups)
+export function profileFromSighting(sighting: Sighting): Profile {
+  const { identity, groups } = sighting
+  const isUnknown = (condition: Condition): boolean => isUnknownGroup(condition, sighting)
   return {
     ...createValueLookups(identity, groups),
     isUnknown,
@@ -43,7 +42,7 @@ export function profileFromName(
   // An account has only one email and one domain, but a workforce account has two subjects.
   const isUnknown = (condition: Condition): boolean =>
     condition.kind === 'group'
-      ? mayBeMember(condition, absentGroups)
+      ? [...condition.values].some((group) => !absentGroups.has(group))
       : condition.kind === 'subject' || !known[condition.kind]
   return {
     allow: lookUp,
@@ -78,8 +77,4 @@ export function toHolder(person: Person): Holder {
 /** Leaves out the broad rules that could only be guessed to match, for a list that has their own rows. */
 export function withoutGuesses(profile: Profile): Profile {
   return { ...profile, mayMatch: (condition) => profile.mayMatch(condition) && !profile.isUnknown(condition) }
-}
-
-function mayBeMember({ values }: Condition, absentGroups: ReadonlySet<string>): boolean {
-  return [...values].some((group) => !absentGroups.has(group))
 }

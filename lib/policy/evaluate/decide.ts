@@ -1,6 +1,6 @@
-import type { Identity } from '../../iap/identity'
-import type { Policy } from '../model/policy'
-import { indexRules, type Condition, type ConditionField } from '../model/rules'
+import { verifiedEmailOf, type Identity } from '../../iap/identity'
+import type { Policy, Role } from '../model/policy'
+import type { Condition, ConditionField, Rule } from '../model/rules'
 import { findConflicts, NO_CONFLICTS, type Conflict, type Conflicts } from './exclusions'
 import { findBestMatch, matchRule, createValueLookups, type RuleInputs, type RuleMatch } from './match-rules'
 
@@ -68,9 +68,10 @@ export interface RoleDecision {
  */
 export function decide(policy: Policy, person: Person): RoleDecision[] {
   const inputs = createValueLookups(person.identity, person.groups)
-  const decisions = decideRoles(policy, inputs, person.grants, NO_CONFLICTS)
-  if (policy.exclusive.length === 0 || !(person.absentGroups || holdsRivals(policy, decisions)))
-    return decisions
+  if (policy.exclusive.length === 0 || !person.absentGroups) {
+    const decisions = decideRoles(policy, inputs, person.grants, NO_CONFLICTS)
+    if (policy.exclusive.length === 0 || !holdsRivals(policy, decisions)) return decisions
+  }
   return decideRoles(policy, inputs, person.grants, findConflictsOf(policy, person))
 }
 
@@ -80,21 +81,42 @@ function holdsRivals({ roles }: Policy, decisions: readonly RoleDecision[]): boo
   return heldRoles.some(({ rivals }) => rivals.some((rival) => names.has(rival)))
 }
 
-export function findConflictsOf(
-  policy: Policy,
-  { identity, groups, absentGroups, grants }: Person,
-): Conflicts {
-  const unknownGroups = absentGroups ? [...policy.groups].filter((group) => !absentGroups.has(group)) : []
-  const withoutRules = { ...policy, roles: policy.roles.map((role) => ({ ...role, allow: indexRules([]) })) }
-  return findConflicts(policy, grants, (grant) => {
-    function rolesWith(someGroups: readonly string[]): Set<string> {
-      const inputs = createValueLookups(identity, someGroups)
-      return new Set(
-        heldRolesOf(decideRoles(grant ? withoutRules : policy, inputs, grant ? [grant] : [], NO_CONFLICTS)),
-      )
+export function findConflictsOf(policy: Policy, person: Person): Conflicts {
+  const { identity, groups, absentGroups, grants } = person
+  const { allow } = createValueLookups(identity, groups)
+  const isUnknown = (condition: Condition): boolean => isUnknownGroup(condition, person)
+  const isMet = (rule: Rule): boolean => matchRule(rule, allow).unmet.length === 0
+  const mayBeMet = (rule: Rule): boolean => matchRule(rule, allow).unmet.every(isUnknown)
+
+  /** Returns the roles that follow from those that a source gives directly. */
+  function follow(isGiven: (role: Role) => boolean, meetsRequirement: (rule: Rule) => boolean): Set<string> {
+    const [given, included] = [new Set<string>(), new Set<string>()]
+    for (const role of policy.roles) {
+      if (!(included.has(role.name) || isGiven(role)) || (role.require && !meetsRequirement(role.require)))
+        continue
+      given.add(role.name)
+      for (const name of role.includes) included.add(name)
     }
-    return { certain: rolesWith(groups), possible: rolesWith([...groups, ...unknownGroups]) }
+    return given
+  }
+
+  return findConflicts(policy, grants, (grant) => {
+    const isGiven = (role: Role): boolean =>
+      grant ? role.name === grant.role : findBestMatch(role.allow, allow)?.unmet.length === 0
+    const certain = follow(isGiven, isMet)
+    if (!absentGroups) return { certain, possible: certain }
+    return {
+      certain,
+      possible: follow(grant ? isGiven : (role) => role.allow.rules.some(mayBeMet), mayBeMet),
+    }
   })
+}
+
+/** Returns true if the condition names a group of which it is not known whether the person is a member. */
+export function isUnknownGroup({ kind, values }: Condition, { identity, absentGroups }: Sighting): boolean {
+  if (kind !== 'group' || !absentGroups || identity.source !== 'google' || verifiedEmailOf(identity) === null)
+    return false
+  return [...values].some((group) => !absentGroups.has(group))
 }
 
 function decideRoles(

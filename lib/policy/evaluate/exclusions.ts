@@ -4,7 +4,7 @@
 // - A rule wins over a grant, so that a grant which the app cannot read still only withholds a role.
 // - Of two grants, the earlier wins.
 // - A rival that an unknown group might give counts too, but the conflict is then not certain.
-import { expandRole, type Policy } from '../model/policy'
+import type { Policy } from '../model/policy'
 import type { HeldGrant } from './decide'
 
 export interface Conflict {
@@ -49,11 +49,13 @@ export function findConflicts(
       .sort((a, b) => Number(b.isCertain) - Number(a.isCertain))
 
   const roles = new Map<string, Conflict>()
-  const ruleConflicts = listConflicts(byRules)
-  for (const { name } of ruleConflicts.length > 0 ? policy.roles : []) {
-    const parts = expandRole(policy, name)
-    const conflict = ruleConflicts.find(({ role }) => parts.includes(role))
-    if (conflict) roles.set(name, conflict)
+  for (const conflict of listConflicts(byRules).reverse()) roles.set(conflict.role, conflict)
+  // In reverse, the policy's order has each role after those that it includes.
+  for (const { name, includes } of roles.size > 0 ? policy.roles.toReversed() : []) {
+    for (const included of includes) {
+      const conflict = roles.get(included)
+      if (conflict && !roles.get(name)?.isCertain) roles.set(name, conflict)
+    }
   }
 
   const losingGrants = new Map<HeldGrant, Conflict>()
