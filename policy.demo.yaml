@@ -45,6 +45,39 @@ roles:
       approvals: 0
       maxDuration: 1h
 
+  payout_creator:
+    # Shown wherever somebody requests, grants, approves or reviews the role. The built-in roles have one already.
+    description: Prepares payouts to suppliers.
+    allow:
+      - group: finance@example.com
+    request:
+      allow: [{ domain: example.com }]
+
+  payout_approver:
+    description: Releases payouts that somebody else has prepared.
+    request:
+      allow: [{ domain: example.com }]
+
+# Nobody holds two roles of one list. Ana is in the finance group, so she cannot get payout_approver.
+exclusive:
+  - [payout_creator, payout_approver]
+
 # Whoever matches one of these holds no role at all.
 deny:
   - email: former@example.com
+
+# The app does not start if one of these fails.
+tests:
+  - name: An employee must ask for more than viewer
+    as: { email: lee@example.com }
+    has: [viewer]
+    lacks: [auditor, admin]
+    mayRequest: [auditor]
+  - name: Finance prepares payouts, and does not release them
+    as: { email: lee@example.com, group: finance@example.com }
+    has: [payout_creator]
+    lacks: [payout_approver]
+  - name: Outsiders get nothing
+    as: { email: somebody@other.example }
+    lacks: [viewer]
+    mayNotRequest: [auditor, admin]

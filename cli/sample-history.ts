@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto'
 import { parseIdentity } from '../lib/iap/identity'
 import { createReviewBuilder, type ReviewRow } from '../lib/policy/analysis/review-rows'
+import { assess, findRival } from '../lib/policy/assess/assess'
+import { profileFromSighting } from '../lib/policy/assess/profile'
 import { hashPolicy, toCanonicalPolicy } from '../lib/policy/diff/canonical-policy'
 import type { Person } from '../lib/policy/evaluate/decide'
 import { holdsRole } from '../lib/policy/evaluate/held-roles'
@@ -208,6 +210,7 @@ function listPossibleRequests(policy: Policy, people: Person[]): (RequestableRol
   return people.flatMap((person) =>
     requestableRoles(policy, person)
       .filter(({ role }) => !holdsRole(policy, person, role))
+      .filter(({ role }) => !findRival(policy, assess(policy, profileFromSighting(person), []), role))
       .map((terms) => ({ person, ...terms })),
   )
 }

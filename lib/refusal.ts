@@ -167,6 +167,8 @@ export interface ProblemFields {
   role?: string
   /** Set if any one of several roles is enough. `role` is then the first of them. */
   anyRole?: string[]
+  /** What each needed role is for, by its name. A role without a description is left out. */
+  roleDescriptions?: Record<string, string>
   contact?: string
   accessLevels?: string[]
   tokenAudience?: string

@@ -3,6 +3,7 @@ import type { RequestError } from '@/lib/client/request'
 import type { Problem } from '@/lib/refusal'
 import { WithContactLink } from './contact-link'
 import { Notice } from './notice'
+import { Literal, Text } from './text'
 
 export function Failure({ error, retry }: { error: RequestError; retry?: () => void }): ReactNode {
   const { problem, message } = error
@@ -25,9 +26,25 @@ export function Failure({ error, retry }: { error: RequestError; retry?: () => v
   )
 }
 
-export function ProblemText({ pieces, detail, nextStep, contact }: Problem): ReactNode {
+export function ProblemText({
+  pieces,
+  detail,
+  nextStep,
+  contact,
+  roleDescriptions = {},
+}: Problem): ReactNode {
   const text = pieces ? [...pieces.detail, ' ', ...pieces.nextStep] : `${detail} ${nextStep}`
-  return <WithContactLink text={text} contact={contact} />
+  return (
+    <>
+      <WithContactLink text={text} contact={contact} />
+      {Object.entries(roleDescriptions).map(([role, description]) => (
+        <Text key={role}>
+          {' '}
+          Purpose of <Literal>{role}</Literal>: {description}
+        </Text>
+      ))}
+    </>
+  )
 }
 
 export function RequestLink({ requestUrl, pendingRequest }: Problem): ReactNode {

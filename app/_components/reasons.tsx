@@ -22,7 +22,7 @@ export function Reasons({ reasons, badgesFor, heldWarning, isAboutSomebodyElse }
     <div className={styles.container}>
       <ul className={styles.reasons} data-iap>
         {reasons.map((explanation) => {
-          const { role, held, reason, nextStep, pieces, expiresAt } = explanation
+          const { role, description, held, reason, nextStep, pieces, expiresAt } = explanation
           return (
             <li key={role}>
               <strong>
@@ -37,6 +37,7 @@ export function Reasons({ reasons, badgesFor, heldWarning, isAboutSomebodyElse }
                 {badgesFor?.(role)}
               </Badges>
               <div className={styles.reason}>
+                {description && <Text as="p">{description}</Text>}
                 <Text>
                   <Words text={pieces?.reason ?? reason} />{' '}
                   {nextStep && !heldWarning && (

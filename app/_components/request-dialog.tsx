@@ -4,6 +4,7 @@ import { Plus } from 'lucide-react'
 import { useState, type ReactNode } from 'react'
 import { usePendingRoles } from '@/lib/client/data/use-my-requests'
 import { durationInWords } from '@/lib/policy/model/duration'
+import { listDurationChoices } from '@/lib/policy/wording/durations'
 import type { RoleOption } from '@/lib/server/admin/requests/role-options'
 import type { Warnings } from '@/lib/server/admin/shared/warnings'
 import type { AccessRequest } from '@/lib/store/model/access-request'
@@ -11,12 +12,11 @@ import { Facts } from './blocks'
 import { DialogButton } from './dialog'
 import { Field, Fields } from './field'
 import { FormDialog, ReasonField, RoleField } from './form-dialog'
-import { Notice, RoleBadges } from './notice'
+import { Notice } from './notice'
+import { listRoleFacts } from './role-facts'
 import { Literal } from './text'
 import { Approvers } from './waiting-for'
 import { confirmChange } from './warning-list'
-
-const DURATION_CHOICES_MINUTES = [15, 30, 60, 120, 240, 480, 1440, 3 * 1440, 7 * 1440, 30 * 1440]
 
 interface Props {
   roleOptions: readonly RoleOption[]
@@ -43,15 +43,10 @@ export function RequestDialog({ roleOptions, neededRole }: Props): ReactNode {
   const [chosenMinutes, setChosenMinutes] = useState(60)
   const option = roleOptions.find(({ role }) => role === chosenRole) ?? roleOptions[0]
   if (!option) return null
-  const { role, maxMinutes, approvals, opens, obstacle } = option
+  const { role, maxMinutes, approvals, opens, obstacle, conflict } = option
   const isEmergency = approvals === 0
   // The chosen duration stays when the role changes, as far as the new role allows it.
   const minutes = Math.min(chosenMinutes, maxMinutes)
-  const durations = new Set([
-    ...DURATION_CHOICES_MINUTES.filter((choice) => choice < maxMinutes),
-    minutes,
-    maxMinutes,
-  ])
 
   return (
     <FormDialog
@@ -77,13 +72,11 @@ export function RequestDialog({ roleOptions, neededRole }: Props): ReactNode {
                   value={minutes}
                   onChange={({ target }) => setChosenMinutes(Number(target.value))}
                 >
-                  {[...durations]
-                    .sort((a, b) => a - b)
-                    .map((choice) => (
-                      <option key={choice} value={choice}>
-                        {durationInWords(choice)}
-                      </option>
-                    ))}
+                  {listDurationChoices(maxMinutes, minutes).map((choice) => (
+                    <option key={choice} value={choice}>
+                      {durationInWords(choice)}
+                    </option>
+                  ))}
                 </select>
               )}
             </Field>
@@ -94,8 +87,7 @@ export function RequestDialog({ roleOptions, neededRole }: Props): ReactNode {
           />
           <Facts
             items={[
-              ['Lets you open', opens.pages.join(', ') || 'No additional page'],
-              ['Also gives', opens.includes.length > 0 && <RoleBadges roles={opens.includes} />],
+              ...listRoleFacts(opens, 'you'),
               [
                 'Approval',
                 !isEmergency && (
@@ -109,6 +101,11 @@ export function RequestDialog({ roleOptions, neededRole }: Props): ReactNode {
           {pendingRoles.includes(role) && (
             <Notice tone="warn" title="You have already requested this role">
               That request is waiting for approval. To change it, withdraw it first.
+            </Notice>
+          )}
+          {conflict && (
+            <Notice tone="warn" title="You cannot request this role until the other role ends">
+              {conflict}
             </Notice>
           )}
           {obstacle && (

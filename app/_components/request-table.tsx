@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import { durationInWords } from '@/lib/policy/model/duration'
+import { describeShortening } from '@/lib/policy/wording/durations'
 import type { DisplayNames } from '@/lib/server/admin/shared/display-names'
 import type { AccessRequest } from '@/lib/store/model/access-request'
 import { EventsLink } from './events-link'
@@ -37,7 +38,7 @@ export function RequestTable({ requests, latest, names, empty, actionFor }: Prop
     key: request.id,
     cells: [
       <RoleBadge key="role" role={request.role} />,
-      durationInWords(request.minutes),
+      describeShortening(request.minutes, request.approvedMinutes) ?? durationInWords(request.minutes),
       request.reason,
       <Time key="requested" at={request.createdAt} />,
       <Status key="status" request={request} names={names} />,
@@ -85,10 +86,11 @@ export function Decisions({
   decisions,
   names,
 }: Pick<AccessRequest, 'decisions'> & Pick<Props, 'names'>): ReactNode {
-  return decisions.map(({ by, decision, comment }, index) => (
+  return decisions.map(({ by, decision, comment, minutes }, index) => (
     <p key={index}>
       <Text as="small">
         {decision === 'approved' ? 'Approved' : 'Rejected'} by <PersonLink name={by} label={names?.[by]} />
+        {minutes && ` for ${durationInWords(minutes)}`}
         {comment && <>: “{comment}”</>}
       </Text>
     </p>

@@ -1,7 +1,6 @@
 import { headers } from 'next/headers'
 import type { ReactNode } from 'react'
 import { whomToContact } from '@/lib/policy/model/policy'
-import { explain } from '@/lib/policy/wording/explain'
 import type { Access } from '@/lib/server/access'
 import { isApprover } from '@/lib/server/admin/requests/approval-queue'
 import { listRoleOptions } from '@/lib/server/admin/requests/role-options'
@@ -9,13 +8,13 @@ import { getRuntime } from '@/lib/server/runtime/runtime'
 import { Card, Columns, PageHeader } from '../_components/blocks'
 import { WithContactLink } from '../_components/contact-link'
 import { Notice } from '../_components/notice'
-import { Reasons } from '../_components/reasons'
 import { RequestButton } from '../_components/request-dialog'
 import { AccessLevelsCard } from './access-levels-card'
 import { ClaimsCard } from './claims-card'
 import { IdentityCard } from './identity-card'
 import { PageLinks } from './page-links'
 import { ApprovalsNotice, PendingRequests } from './requests'
+import { Roles } from './roles'
 import { TemporaryRoles } from './temporary-roles'
 import { findDashboardWarnings } from './warnings'
 
@@ -50,7 +49,7 @@ export async function Dashboard({ access }: { access: Access }): Promise<ReactNo
           </small>
         }
       >
-        <Reasons reasons={explain(policy, person, { hidesOrigins: true })} />
+        <Roles access={access} roleOptions={roleOptions} />
       </Card>
       <Columns>
         <IdentityCard identity={identity} />

@@ -7,10 +7,11 @@ import type { QueuedRequest } from '@/lib/server/admin/requests/access-requests'
 import type { DisplayNames } from '@/lib/server/admin/shared/display-names'
 import { Avatar } from '../_components/avatar'
 import { Empty, Facts, Stack } from '../_components/blocks'
-import { RoleBadge, RoleBadges } from '../_components/notice'
+import { RoleBadge } from '../_components/notice'
 import { PagedList } from '../_components/paged-list'
 import { PersonLink } from '../_components/person-link'
 import { Decisions } from '../_components/request-table'
+import { listRoleFacts } from '../_components/role-facts'
 import { Literal, Text } from '../_components/text'
 import { Time } from '../_components/time'
 import { WarningList } from '../_components/warning-list'
@@ -55,7 +56,7 @@ function QueueRows({ requests: latest, next, names }: QueueResponse): ReactNode 
             key={row.request.id}
             {...row}
             place={listed ? 'this_page' : next ? 'unknown' : 'gone'}
-            approvalsGiven={listed?.decisions.length}
+            listed={listed}
           />
         )
       })}
@@ -67,11 +68,11 @@ interface RowProps {
   request: QueuedRequest
   names?: DisplayNames
   place: QueuePlace
-  /** From the latest poll, because it tells the approver whether their click will grant the role. */
-  approvalsGiven?: number
+  /** From the latest poll, because it tells the approver whether their click grants the role, and for how long. */
+  listed?: QueuedRequest
 }
 
-function QueueRow({ request, names, place, approvalsGiven }: RowProps): ReactNode {
+function QueueRow({ request, names, place, listed }: RowProps): ReactNode {
   const { role, minutes, reason, subject, createdAt, opens, heldBefore, approvals, decisions } = request
   const pastGrants = heldBefore.map((grant, index) => (
     <li key={index}>
@@ -101,8 +102,7 @@ function QueueRow({ request, names, place, approvalsGiven }: RowProps): ReactNod
               'Outdated',
               request.isOutdated ? 'The policy no longer allows this, so it can only be rejected.' : null,
             ],
-            ['Lets them open', opens.pages.join(', ') || 'No additional page'],
-            ['Also gives', opens.includes.length > 0 && <RoleBadges roles={opens.includes} />],
+            ...listRoleFacts(opens, 'them'),
             [
               'Earlier grants',
               pastGrants.length > 0 ? <ul className={styles.pastGrants}>{pastGrants}</ul> : 'None',
@@ -111,9 +111,7 @@ function QueueRow({ request, names, place, approvalsGiven }: RowProps): ReactNod
               'Approvals',
               approvals > 1 && (
                 <>
-                  {approvalsGiven === undefined
-                    ? `${approvals} needed`
-                    : `${approvalsGiven} of ${approvals} given`}
+                  {listed ? `${listed.decisions.length} of ${approvals} given` : `${approvals} needed`}
                   <Decisions decisions={decisions} names={names} />
                 </>
               ),
@@ -121,7 +119,11 @@ function QueueRow({ request, names, place, approvalsGiven }: RowProps): ReactNod
           ]}
         />
         <WarningList {...request} />
-        <DecisionForm request={request} place={place} />
+        <DecisionForm
+          request={request}
+          place={place}
+          limit={(listed ?? request).approvedMinutes ?? minutes}
+        />
       </Stack>
     </div>
   )

@@ -4,6 +4,8 @@ import useSWR from 'swr'
 import { useMutation } from '@/lib/client/data/use-mutation'
 import { request as fetchJson } from '@/lib/client/request'
 import { showToast } from '@/lib/client/ui/overlays'
+import { durationInWords } from '@/lib/policy/model/duration'
+import { listDurationChoices } from '@/lib/policy/wording/durations'
 import type { QueuedRequest } from '@/lib/server/admin/requests/access-requests'
 import type { AccessRequest } from '@/lib/store/model/access-request'
 import { Id } from '../_components/id'
@@ -16,15 +18,19 @@ export type QueuePlace = 'this_page' | 'unknown' | 'gone'
 interface Props {
   request: QueuedRequest
   place: QueuePlace
+  /** The minutes that were requested, or the fewer that an earlier approver gave. */
+  limit: number
 }
 
 /**
  * Shows the buttons that approve or reject a request. Its outcome replaces them once this approver has
  * decided or the request is closed.
  */
-export function DecisionForm({ request, place }: Props): ReactNode {
+export function DecisionForm({ request, place, limit }: Props): ReactNode {
   const { id, role, requesterName } = request
   const [comment, setComment] = useState('')
+  const [chosenMinutes, setChosenMinutes] = useState(request.minutes)
+  const minutes = Math.min(chosenMinutes, limit)
   const [decided, setDecided] = useState<AccessRequest>()
   const { send, isSending } = useMutation<AccessRequest>()
   // A request that is no longer on this page is polled by itself, to learn what has become of it.
@@ -34,7 +40,8 @@ export function DecisionForm({ request, place }: Props): ReactNode {
   })
 
   async function decide(action: string): Promise<void> {
-    const outcome = await send(`/api/requests/${id}/${action}`, { comment })
+    const shortening = action === 'approve' && minutes < request.minutes && { minutes }
+    const outcome = await send(`/api/requests/${id}/${action}`, { comment, ...shortening })
     // An error in the row would move the rows below it.
     if (outcome?.error) showToast(outcome.error.message, 'bad')
     else if (outcome) setDecided(outcome.result)
@@ -76,17 +83,34 @@ export function DecisionForm({ request, place }: Props): ReactNode {
         value={comment}
         onChange={({ target }) => setComment(target.value)}
       />
+      <select
+        aria-label={`Time to give ${requesterName}`}
+        value={minutes}
+        onChange={({ target }) => setChosenMinutes(Number(target.value))}
+      >
+        {listDurationChoices(limit, minutes).map((choice) => (
+          <option key={choice} value={choice}>
+            {durationInWords(choice) + (choice === limit && limit < request.minutes ? ' (shortened)' : '')}
+          </option>
+        ))}
+      </select>
       {renderButton('Approve', 'primary')}
       {renderButton('Reject', 'danger')}
     </div>
   )
 }
 
-function describeMyDecision({ status, role }: AccessRequest, requesterName: string): ReactNode {
+function describeMyDecision(
+  { status, role, minutes, approvedMinutes }: AccessRequest,
+  requesterName: string,
+): ReactNode {
+  const given = status === 'rejected' ? minutes : (approvedMinutes ?? minutes)
   return (
     <strong>
       You {status === 'rejected' ? 'rejected' : 'approved'} <Literal>{role}</Literal> for{' '}
-      <Id text={requesterName} />.{status === 'pending' && ' It needs another approval.'}
+      <Id text={requesterName} />
+      {given < minutes && `, for ${durationInWords(given)}`}.
+      {status === 'pending' && ' It needs another approval.'}
     </strong>
   )
 }

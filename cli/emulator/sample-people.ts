@@ -63,7 +63,7 @@ export const SAMPLE_PEOPLE: readonly SamplePerson[] = [
   {
     id: 'ana',
     name: 'Ana O’Neil',
-    about: 'An auditor through a Google Group.',
+    about: 'An auditor and a payout creator through Google Groups, so she cannot get payout_approver.',
     claims: googleClaims('0003', "ana.o'neil@example.com"),
   },
   {

@@ -28,6 +28,21 @@ test('a person signs in by keyboard, and the dashboard shows their identity, rol
   await expect(card(page, 'Signing keys')).toContainText('not Google’s')
 })
 
+test('the dashboard shows the roles that a person holds or could get, and folds the rest', async ({
+  page,
+}) => {
+  await signIn(page, 'ana', '/access/me')
+  const roles = card(page, 'Roles').getByRole('listitem')
+  await expect(roles).toHaveText([
+    /^auditor/,
+    /^payout_creatorActivePrepares payouts/,
+    /^viewer/,
+    /^payout_approverNot held.*together with the role payout_creator/,
+  ])
+  await page.getByText('Other roles: 1').click()
+  await expect(roles.last()).toContainText('adminNot held')
+})
+
 test('the dashboard explains each kind of identity, and the navigation lists only its pages', async ({
   page,
 }) => {

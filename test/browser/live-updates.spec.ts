@@ -17,7 +17,7 @@ async function recordControls(page) {
   await expect(page.getByText('Loading…')).toHaveCount(0)
   const findMoves = await page.evaluateHandle(() => {
     const readControls = () =>
-      [...document.querySelectorAll('[aria-label^="Waiting for"] :is(a, button, input)')]
+      [...document.querySelectorAll('[aria-label^="Waiting for"] :is(a, button, input, select)')]
         .filter((element) => element.checkVisibility({ visibilityProperty: true }))
         .map((element) => {
           const { x, y, width, height } = element.getBoundingClientRect()
@@ -79,6 +79,26 @@ for (const width of [1280, 360]) {
       expect((await api('sam', `/api/requests/${samsRequest.id}`)).status).toBe('approved')
 
       await expect(queue.getByRole('button', { name: /^Approve/ })).toHaveAccessibleName(/admin for ana/)
+    })
+
+    test('an earlier approver’s shorter time is shown without moving a row, and then counts', async ({
+      page,
+      api,
+    }) => {
+      const { id } = await requestRole(api, 'sam', 'treasury')
+      await requestRole(api, 'ana', 'auditor')
+      await signIn(page, 'kim', '/access')
+      const time = page.getByLabel('Time to give sam').locator('option:checked')
+      await expect(time).toHaveText('1 hour')
+      const expectUnmoved = await recordControls(page)
+      await api('zoe', `/api/requests/${id}/approve`, { minutes: 20 })
+      await polled(page, (soon) => soon(time).toHaveText('20 minutes (shortened)'))
+      await expectUnmoved()
+      await page.getByRole('button', { name: 'Approve treasury for sam' }).click()
+      await expect(page.getByRole('main')).toContainText(
+        'You approved treasury for sam@example.com, for 20 minutes.',
+      )
+      await expectUnmoved()
     })
 
     test('a refused decision and a failed poll move no row of the queue', async ({ page, api, expected }) => {

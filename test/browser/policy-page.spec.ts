@@ -34,10 +34,15 @@ test('a policy is previewed from a file as Windows saves it, or from pasted text
   await expect(card(page, 'Who can request which role')).toContainText(
     /admin.*emergency access.*auditor.*1 from admin.*4 hours/,
   )
+  await expect(card(page, 'Current rules')).toContainText(
+    /Prepares payouts.*Never held together\s*payout_creator\s*payout_approver/,
+  )
+  await expect(card(page, 'Tests')).toContainText(/Finance prepares payouts.*finance@example.com/)
   await selectTab(page, 'Preview a change')
   const preview = card(page, 'Preview a policy')
   const text = readFileSync('policy.demo.yaml', 'utf8')
     .replace('group: security@', 'group: audit@')
+    .replace('Outsiders get', 'Strangers get')
     .replaceAll('\n', '\r\n')
   await preview.getByLabel('Choose a file').setInputFiles({
     name: 'policy.yaml',
@@ -45,13 +50,17 @@ test('a policy is previewed from a file as Windows saves it, or from pasted text
     buffer: Buffer.from(`\uFEFF${text}`, 'utf16le'),
   })
   await expect(preview.getByRole('status')).toContainText(
-    /members of audit@example.com are not known.*1 would lose a role.*ana.o'neil@example.com\s*auditor/,
+    /members of audit@example.com are not known.*Outsiders get nothing. was removed.*1 would lose a role.*ana.o'neil@example.com\s*auditor/,
   )
   await expectAccessible(page)
 
   for (const [policy, message] of [
     ['version: 1', 'nobody will be admin.'],
     ['version: 1\nrolls:', 'Line 2: Unknown key'],
+    [
+      'version: 1\ntests: [{ name: Kim, as: { email: kim@example.com }, has: [admin] }]',
+      /would not start.*Line 2: The test .Kim. fails/,
+    ],
   ]) {
     await preview.getByLabel('Or paste it').fill(policy)
     await preview.getByRole('button', { name: 'Preview' }).click()
@@ -67,7 +76,7 @@ test('the tester fills itself in from a person who has signed in, or from one’
   await page.getByLabel('Fill in from a person').fill('neil')
   await page.getByRole('group', { name: 'People who match' }).getByRole('button').click()
   await expect(result).toContainText(/auditor\s*Active/)
-  await expect(page.getByLabel('Groups')).toHaveValue('security@example.com')
+  await expect(page.getByLabel('Groups')).toHaveValue(/finance@example.com\W+security@example.com/)
   await page.getByLabel('Groups').clear()
   await page.getByRole('button', { name: 'Show roles' }).click()
   await expect(result).toContainText(/auditor\s*Not held/)

@@ -156,3 +156,33 @@ test('the chosen duration stays when the role changes, as far as the role allows
     await expect(dialog.getByLabel('Duration')).toHaveValue(keptForAdmin)
   }
 })
+
+test('a role is described to all, is approved for less time, and then keeps its holder from its rival', async ({
+  page,
+  api,
+}) => {
+  const purpose = 'Releases payouts that somebody else has prepared.'
+  await signIn(page, 'olu', '/access')
+  const dialog = await openDialog(page, 'Request access')
+  await dialog.getByLabel('Role').selectOption('payout_approver')
+  await expect(dialog).toContainText(purpose)
+  await expect(dialog).not.toContainText('No additional page')
+  await submitWithReason(page, 'Month end')
+  await expect(page.getByRole('main')).toContainText('payout_approver is waiting')
+  const [{ id }] = (await api('olu', '/api/requests')).requests
+
+  await signIn(page, 'kim', '/access')
+  await expect(card(page, 'Waiting for your approval')).toContainText(purpose)
+  await page.getByLabel('Time to give olu').selectOption('30')
+  await page.getByRole('button', { name: 'Approve payout_approver' }).click()
+  await page.getByText('You approved').waitFor()
+  const both = '30 minutes of the 1 hour requested'
+  await open(page, `/admin/audit?request=${id}`)
+  for (const name of ['Summary', 'Events']) await expect(card(page, name)).toContainText(both)
+
+  await signIn(page, 'olu', '/access')
+  await expect(card(page, 'Your requests')).toContainText(both)
+  await (await openDialog(page, 'Request access')).getByLabel('Role').selectOption('payout_creator')
+  await expect(dialog).toContainText('the role payout_approver, which a rule or grant gives to you.')
+  await api('olu', `/api/requests/${id}/withdraw`, {})
+})

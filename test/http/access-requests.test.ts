@@ -8,6 +8,7 @@ const app = await startWithDatabase(
   REQUEST_POLICY.replace(
     'deny:',
     `  owner: { allow: [{ email: kim@example.com }] }
+  treasury: { request: { allow: [{ email: short@example.com }], approvals: 2 } }
   vault:
     require: { accessLevel: ${CORP_DEVICE} }
     request: { allow: [{ email: [kim@example.com, roaming@example.com] }], approvers: owner }
@@ -316,4 +317,27 @@ it.skipIf(!POSTGRES_URL)('a decision is stored completely or not at all when the
   expect(await next.roles(ben)).toEqual(['auditor', 'viewer'])
   expect(await next.roles(eva)).toEqual([])
   expect((await act(next, kim, interrupted, 'approve')).status).toBe(200)
+})
+
+it('an approver can give less time but not more, and the shortest of two approvals counts', async () => {
+  const as = person('short')
+  const { json: request } = await requestRole(app, as, { role: 'treasury', minutes: 240 })
+  expect(request.approvedMinutes).toBeNull()
+  for (const minutes of [241, 0, 1.5, '60']) {
+    expect(await act(app, kim, request, 'approve', { minutes })).toMatchObject({
+      status: 400,
+      json: { fields: { minutes: expect.any(String) } },
+    })
+  }
+  expect((await act(app, kim, request, 'reject', { minutes: 60 })).status).toBe(400)
+
+  const first = await act(app, kim, request, 'approve', { minutes: 60 })
+  expect(first.json).toMatchObject({ status: 'pending', minutes: 240, approvedMinutes: 60 })
+  const { json } = await act(app, joe, request, 'approve', { minutes: 120 })
+  expect(json).toMatchObject({ status: 'approved', minutes: 240, approvedMinutes: 60 })
+  expect(Date.parse(json.expiresAt) - Date.parse(json.decisions[1].at)).toBe(3_600_000)
+  expect(await app.events({ request: request.id, action: 'request.approved' })).toMatchObject([
+    { detail: { minutes: 240, approvedMinutes: 120 } },
+    { detail: { minutes: 240, approvedMinutes: 60 } },
+  ])
 })

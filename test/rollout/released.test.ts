@@ -2,7 +2,7 @@
 import { join } from 'node:path'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { isReleaseBuilt, releaseFolder, RELEASES } from '../../scripts/project-copies.js'
-import { EXAMPLE_POLICY, startApp } from '../support/app'
+import { startApp } from '../support/app'
 import { copyEmptyPglite } from '../support/pglite'
 import { createPostgresDatabase, POSTGRES_URL, query } from '../support/postgres'
 import { scratchFolder } from '../support/servers'
@@ -15,6 +15,8 @@ if (!POSTGRES_URL) throw new Error('The rollout tests need PostgreSQL. Run: apt-
 
 const [kim, lee, sam] = ['kim', 'lee', 'sam'].map((name) => person(name))
 const POLICY = 'version: 1\nroles:\n  auditor:\n    request: { allow: [{ domain: example.com }] }'
+/** A release cannot read the keys that were added after it, so it gets its own demo policy. */
+const RELEASED_POLICY = join(releaseFolder(RELEASES.at(-1)), 'policy.demo.yaml')
 
 const get = async (app, path) => (await app.request(`/api/admin/${path}`, { as: kim })).json
 const grant = (app, email) =>
@@ -113,7 +115,7 @@ describe.each(RELEASES)('the release %s', (commit) => {
 it('an upgrade from the latest release keeps the policy’s hash, and records no change, with nested groups too', async () => {
   const env = {
     DATABASE_URL: await createPostgresDatabase(),
-    IAP_POLICY_FILE: EXAMPLE_POLICY,
+    IAP_POLICY_FILE: RELEASED_POLICY,
     IAP_GROUPS: 'nested',
   }
   const hashes = []
@@ -128,7 +130,7 @@ it('an upgrade from the latest release keeps the policy’s hash, and records no
 })
 
 it('a review that the latest release completed shows no change after an upgrade', async () => {
-  const env = { DATABASE_URL: await createPostgresDatabase(), IAP_POLICY_FILE: EXAMPLE_POLICY }
+  const env = { DATABASE_URL: await createPostgresDatabase(), IAP_POLICY_FILE: RELEASED_POLICY }
   const as = person('kim', onCorpDevice)
   const readCurrent = async (app) => (await app.request('/api/admin/reviews/current', { as })).json
   const released = await startApp(env, { dir: join(releaseFolder(RELEASES.at(-1)), 'dist', 'app') })

@@ -1,6 +1,7 @@
 import Link from 'next/link'
 import { Fragment, type ReactNode } from 'react'
 import { durationInWords } from '@/lib/policy/model/duration'
+import { describeShortening } from '@/lib/policy/wording/durations'
 import type { DisplayNames } from '@/lib/server/admin/shared/display-names'
 import type { StoredEvent } from '@/lib/store/audit/event-queries'
 import { isBuiltInAction, type EventDetail } from '@/lib/store/model/audit-event'
@@ -85,6 +86,8 @@ function describeAction({ action, target, detail }: StoredEvent, names: DisplayN
       return (
         <>
           approved {role} for {person}
+          {detail.approvedMinutes &&
+            `, for ${describeShortening(Number(detail.minutes), Number(detail.approvedMinutes))}`}
           {detail.status === 'pending' && ', which needs another approval'}
         </>
       )

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react'
 import { usePolledData } from '@/lib/client/data/use-polled-data'
 import { utcTime } from '@/lib/client/ui/format-time'
 import { durationInWords } from '@/lib/policy/model/duration'
+import { describeShortening } from '@/lib/policy/wording/durations'
 import type { StoryResponse } from '@/lib/server/admin/audit/audit-trail'
 import { Card, Disclosure, Empty, Facts } from '../../_components/blocks'
 import { Failure } from '../../_components/failure'
@@ -23,6 +24,12 @@ export function GrantStory({ url }: { url: string }): ReactNode {
           items={[
             ['Request', describeRequest(story)],
             ['Approval', describeApproval(story)],
+            [
+              'Time given',
+              story.grant &&
+                story.request &&
+                describeShortening(story.request.minutes, story.request.approvedMinutes),
+            ],
             ['Pages opened', story.grant && describePages(story)],
             ['Changes made', story.grant && describeChanges(story)],
             ['End', describeEnd(story)],
@@ -65,9 +72,9 @@ function describeApproval({ request, grant, names }: StoryResponse): ReactNode {
     )
   }
   if (request.decisions.length === 0) return 'Nobody has decided on the request.'
-  return request.decisions.map(({ by, decision, comment, at }, index) => (
+  return request.decisions.map(({ by, decision, comment, at, minutes }, index) => (
     <p key={index}>
-      {renderPerson(by, names)} {decision} it at {utcTime(at)}
+      {renderPerson(by, names)} {decision} it{minutes && ` for ${durationInWords(minutes)}`} at {utcTime(at)}
       {comment ? <>: “{comment}”</> : '.'}
     </p>
   ))

@@ -4,7 +4,8 @@ import { Plus } from 'lucide-react'
 import { useState, type ReactNode } from 'react'
 import { parsePersonName } from '@/lib/iap/person-name'
 import { durationInWords, grantLimitInWords } from '@/lib/policy/model/duration'
-import type { GrantResponse } from '@/lib/server/admin/people/grants'
+import type { GrantOption, GrantResponse } from '@/lib/server/admin/people/grants'
+import { Facts } from '../../_components/blocks'
 import { DialogButton } from '../../_components/dialog'
 import { Field, Fields } from '../../_components/field'
 import { FormDialog, ReasonField, RoleField } from '../../_components/form-dialog'
@@ -13,11 +14,7 @@ import { confirmChange } from '../../_components/warning-list'
 import { computeExpiresAt, listExpiryChoices } from './expiry-choices'
 
 interface Props {
-  /**
-   * The maximum duration of a direct grant of each role, in minutes. Null means no limit, and 0 means that
-   * the role can be granted only through an access request.
-   */
-  limits: Readonly<Record<string, number | null>>
+  options: readonly GrantOption[]
   /** If this email or subject is given, the form grants only to that person. */
   fixedPrincipal?: string
 }
@@ -31,10 +28,10 @@ export function GrantButton(props: Props): ReactNode {
   )
 }
 
-function GrantDialog({ limits, fixedPrincipal }: Props): ReactNode {
+function GrantDialog({ options, fixedPrincipal }: Props): ReactNode {
   const [role, setRole] = useState('viewer')
   const [chosenExpiry, setChosenExpiry] = useState('4')
-  const limit = limits[role] ?? null
+  const { limit = null, description } = options.find((option) => option.role === role) ?? {}
   const offeredExpiries = listExpiryChoices(limit || null)
   const fallbackExpiry = limit ? 'longest' : '4'
   const expiry = offeredExpiries.some(([choice]) => choice === chosenExpiry) ? chosenExpiry : fallbackExpiry
@@ -78,7 +75,7 @@ function GrantDialog({ limits, fixedPrincipal }: Props): ReactNode {
           </Field>
           <Fields>
             <RoleField
-              roles={Object.keys(limits)}
+              roles={options.map((option) => option.role)}
               value={role}
               onChange={setRole}
               hint={
@@ -117,6 +114,7 @@ function GrantDialog({ limits, fixedPrincipal }: Props): ReactNode {
               </Field>
             )}
           </Fields>
+          {description && <Facts items={[['Purpose', description]]} />}
           <ReasonField error={errors.reason} />
         </>
       )}

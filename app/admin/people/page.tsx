@@ -1,7 +1,7 @@
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { requireRole } from '@/lib/server/access'
-import { directGrantLimits, roleNames } from '@/lib/server/admin/people/grants'
+import { listGrantOptions, roleNames } from '@/lib/server/admin/people/grants'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 import { PageHeader } from '../../_components/blocks'
 import { NoDatabase } from '../../_components/no-database'
@@ -17,7 +17,7 @@ export default async function PeoplePage(): Promise<ReactNode> {
   const { store } = getRuntime()
   return (
     <>
-      <PageHeader title="People" action={store && <GrantButton limits={directGrantLimits()} />}>
+      <PageHeader title="People" action={store && <GrantButton options={listGrantOptions()} />}>
         See who has signed in, and grant or revoke a role without a deployment.
       </PageHeader>
       {store ? (

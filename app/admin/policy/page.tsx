@@ -9,6 +9,7 @@ import { PageRoleTable } from './page-role-table'
 import { PolicyPreview } from './preview'
 import { RequestTermsCard, RulesCard } from './rules'
 import { Tester } from './tester'
+import { TestsCard } from './tests-card'
 
 export const metadata: Metadata = { title: 'Policy' }
 
@@ -20,6 +21,7 @@ export default async function PolicyPage(): Promise<ReactNode> {
     <>
       <RulesCard policy={policy} file={settings.policyFile} />
       <RequestTermsCard policy={policy} />
+      {policy.tests.length > 0 && <TestsCard tests={policy.tests} />}
     </>
   )
   const testerTab = (

@@ -90,6 +90,7 @@ function PreviewResult({
   names,
   isAdminLost,
   differences,
+  otherChanges = [],
 }: PreviewResponse): ReactNode {
   if (errors.length > 0) {
     return <DiagnosticList tone="bad" title="The app would not start with this policy" diagnostics={errors} />
@@ -122,6 +123,11 @@ function PreviewResult({
       ) : (
         <p>This policy gives the same access as the current one.</p>
       )}
+      <DiagnosticList
+        tone="plain"
+        title="Changes that do not affect access"
+        diagnostics={otherChanges.map((message) => ({ line: null, message }))}
+      />
       <Text as="p">
         Of the {checked} people who have signed in, {losingCount} would lose a role and {gainingCount} would
         gain one.

@@ -8,7 +8,7 @@ import { ruleInWords } from '@/lib/policy/wording/rules'
 import { Card, Disclosure, Facts } from '../../_components/blocks'
 import { WithContactLink } from '../../_components/contact-link'
 import { CodeBlock } from '../../_components/copy'
-import { Badge } from '../../_components/notice'
+import { Badge, RoleBadges } from '../../_components/notice'
 import { Table } from '../../_components/table'
 import { Literal, Text, Words } from '../../_components/text'
 import styles from './rules.module.css'
@@ -17,12 +17,13 @@ import styles from './rules.module.css'
 const MAX_SHOWN = 20
 
 export function RulesCard({ policy, file }: { policy: Policy; file: string | null }): ReactNode {
-  const rows = policy.roles.map(({ name, allow, require, includes }) => ({
+  const rows = policy.roles.map(({ name, description, allow, require, includes }) => ({
     key: name,
     cells: [
-      <strong key="name" translate="no">
-        {name}
-      </strong>,
+      <div key="name" className={styles.role}>
+        <strong translate="no">{name}</strong>
+        {description && <Text as="small">{description}</Text>}
+      </div>,
       <RuleList key="allow" rules={allow.rules} empty="No rule" />,
       <RuleList key="require" rules={require ? [require] : []} empty="Nothing" />,
       includes.length > 0 ? (
@@ -58,6 +59,16 @@ export function RulesCard({ policy, file }: { policy: Policy; file: string | nul
       <Facts
         items={[
           ['Always denied', <RuleList key="deny" rules={policy.deny.rules} empty="Nobody" />],
+          [
+            'Never held together',
+            policy.exclusive.length > 0 && (
+              <div className={styles.rules}>
+                {policy.exclusive.map((roles, index) => (
+                  <RoleBadges key={index} roles={roles} />
+                ))}
+              </div>
+            ),
+          ],
           [
             'Help contact',
             policy.contact ? (

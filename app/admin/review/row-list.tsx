@@ -1,12 +1,13 @@
 import type { ReactNode } from 'react'
 import type { ReviewRow } from '@/lib/policy/analysis/review-rows'
+import { findRole } from '@/lib/policy/model/policy'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 import { Card, Row } from '../../_components/blocks'
 import { EntitlementBadges } from '../../_components/entitlement-badges'
 import { Badge, RoleBadge } from '../../_components/notice'
 import { Person } from '../../_components/person-link'
 import { RowActions, Table } from '../../_components/table'
-import { Words } from '../../_components/text'
+import { Text, Words } from '../../_components/text'
 import { Time } from '../../_components/time'
 import { RevokeButton } from '../people/revoke-button'
 import { isOverview, ReviewLink, type UrlState } from './url-state'
@@ -51,8 +52,10 @@ export function RowList({ title, name, rows, urlState, newRows, isPast, children
       ? Number.MAX_SAFE_INTEGER
       : row.flags.length + Number(newRows?.has(row) ?? false)
   const shownRows = rows.toSorted((a, b) => attention(b) - attention(a)).slice(start, start + size)
+  const description = name.role && !isPast && findRole(getRuntime().policy, name.role)?.description
   return (
     <Card title={title}>
+      {description && <Text as="p">{description}</Text>}
       <Table
         columns={['Person', ...(name.role ? [] : ['Role']), 'Why', 'Expires', 'Last visit', 'Actions']}
         rows={shownRows.map((row, index) => ({

@@ -1,7 +1,7 @@
 import { splitAccessLevel } from '../../iap/access-level'
 import type { Identity } from '../../iap/identity'
 import { asValue, joinPhrases, phrase, toText, withoutOrigins, type Phrase } from '../../util/phrase'
-import { assess, type RoleAssessment } from '../assess/assess'
+import { assess, findRival, type RoleAssessment } from '../assess/assess'
 import { profileFromSighting } from '../assess/profile'
 import { createRemedyFinder, type Remedy } from '../assess/remedy'
 import type { Person } from '../evaluate/decide'
@@ -11,9 +11,13 @@ import { describeConflict, describeSource, nameGivenRole, nameSource } from './w
 
 export interface Explanation {
   role: string
+  /** What the role is for, if the policy says. */
+  description?: string
   held: boolean
   /** Set if the role depends on a group of which it is not known whether the person is a member. */
   isPossible?: true
+  /** The exclusive role that keeps the person from this one. */
+  conflictsWith?: string
   /** Why the role is held, or else the nearest way to it and what is missing. */
   reason: string
   /** What the person can do to get a role that they do not hold, if they can do anything themselves. */
@@ -43,19 +47,27 @@ export function explain(
   { isWanted = () => true, hidesOrigins = false }: Options = {},
 ): Explanation[] {
   const findRemedy = createRemedyFinder(policy, person)
-  return assess(policy, profileFromSighting(person), person.grants)
+  const assessments = assess(policy, profileFromSighting(person), person.grants)
+  return assessments
     .filter(isWanted)
     .map((assessment): Explanation => {
-      const { role, state, ways } = assessment
+      const { role, state, ways, blockedBy } = assessment
       const remedy = state === 'not_held' ? findRemedy(assessment) : undefined
+      const mayConflict = state !== 'held' && !blockedBy && !remedy
+      const conflict = mayConflict ? (ways[0]?.conflict ?? findRival(policy, assessments, role)) : undefined
       const fullReason = remedy
         ? describeRemedy(remedy, role)
-        : describeAssessment(policy, assessment, person.identity)
+        : joinPhrases(
+            [describeAssessment(policy, assessment, person.identity), conflict && describeConflict(conflict)],
+            ' ',
+          )
       const reason = hidesOrigins ? withoutOrigins(fullReason) : fullReason
       const nextStep = remedy && describeNextStep(remedy)
       return {
         role,
+        description: findRole(policy, role)?.description ?? undefined,
         held: state === 'held',
+        conflictsWith: conflict?.isCertain ? conflict.rival : undefined,
         ...(state === 'possible' && { isPossible: true }),
         reason: toText(reason),
         ...(nextStep && { nextStep: toText(nextStep) }),
@@ -76,9 +88,7 @@ function describeAssessment(
   if (!nearest || nearest.source.by === 'break_glass') return describeNoRule(policy, role, identity)
   if (state === 'held') return describeSource(nearest)
   const opening = phrase`The ${nameSource(nearest)} would give ${nameGivenRole(nearest.givenRole, role)}`
-  if (nearest.conflict && nearest.unmet.length + nearest.assumed.length === 0) {
-    return phrase`${opening}. ${describeConflict(nearest.conflict)}`
-  }
+  if (nearest.conflict && nearest.unmet.length + nearest.assumed.length === 0) return phrase`${opening}.`
   return state === 'possible'
     ? phrase`${opening}, if the account is in a group that the app has not been able to look up.`
     : phrase`${opening}, but ${describeGaps([...nearest.assumed, ...nearest.unmet])}.`

@@ -1,5 +1,14 @@
 // The words for a way to a role.
-import { asOrigin, asPerson, asRole, asTime, asValue, phrase, type Phrase } from '../../util/phrase'
+import {
+  asOrigin,
+  asPerson,
+  asRole,
+  asTime,
+  asValue,
+  phrase,
+  type Phrase,
+  type Piece,
+} from '../../util/phrase'
 import type { Way } from '../assess/assess'
 import type { HeldGrant } from '../evaluate/decide'
 import type { Conflict } from '../evaluate/exclusions'
@@ -68,11 +77,14 @@ export function withConditions(sentence: Phrase, { assumed, unmet }: Pick<Way, '
 }
 
 /** It is safe to show to anybody. */
-export function describeConflict({ role, rival, isCertain }: Conflict): Phrase {
+export function describeConflict(
+  { role, rival, isCertain }: Conflict,
+  person: Piece = 'this account',
+): Phrase {
   const rule = phrase`The policy does not allow the role ${asRole(role)} together with the role ${asRole(rival)}`
   return isCertain
-    ? phrase`${rule}, which a rule or grant gives to this account.`
-    : phrase`${rule}. Whether this account would have both depends on something that the app has not been able to look up, such as a group.`
+    ? phrase`${rule}, which a rule or grant gives to ${person}.`
+    : phrase`${rule}. Whether ${person} would have both depends on something that the app has not been able to look up, such as a group.`
 }
 
 function describeEnd({ expiresAt }: HeldGrant): Phrase {

@@ -60,6 +60,9 @@ export async function explainDenial(
   const caveat = areGrantsUnknown && 'This leaves out any grants, because the database did not answer.'
   const causePhrase = joinPhrases([ending, joinReasons(explanations, roles), caveat], ' ')
   const cause = toText(causePhrase)
+  const descriptions = explanations.flatMap(({ role, description }) =>
+    description ? [[role, description] as const] : [],
+  )
 
   const refusal = new Refusal('forbidden', {
     detail: phrase`This needs the role ${joinPhrases(roles.map(asRole), ' or the role ')}, which ${asPerson(displayNameOf(person.identity))} does not hold. ${withoutOrigins(causePhrase)}`,
@@ -69,6 +72,7 @@ export async function explainDenial(
     shown: {
       role: roles[0],
       anyRole: roles.length > 1 ? [...roles] : undefined,
+      roleDescriptions: descriptions.length > 0 ? Object.fromEntries(descriptions) : undefined,
       contact: policy.contact ?? undefined,
       accessLevels: remedy?.missingAccessLevels,
       requestUrl: roleToRequest && buildAccessRequestUrl(roleToRequest, url),

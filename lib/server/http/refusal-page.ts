@@ -40,6 +40,9 @@ dd code { display: block; padding: 8px 12px; background: var(--fill); border-rad
 export function renderRefusalPage(problem: Problem, appName: string): string {
   const { status, code, title, detail, nextStep, pieces, reference, tokenAudience, confirmCommand } = problem
   const facts = [
+    ...Object.entries(problem.roleDescriptions ?? {}).map(
+      ([role, text]) => [html`Purpose of ${renderLiteral(role)}`, html`<bdi>${text}</bdi>`] as const,
+    ),
     ['The token’s audience', tokenAudience && html`<code translate="no">${tokenAudience}</code>`],
     ['Kind of deployment', problem.deployment],
     ['Confirm that it is yours', confirmCommand && html`<code translate="no">${confirmCommand}</code>`],

@@ -1,4 +1,5 @@
 import { durationInWords } from '../../policy/model/duration'
+import { describeShortening } from '../../policy/wording/durations'
 import { MAX_POST_LENGTH, type Notification, type ChatMessage } from '../../store/model/notification'
 import { formatUtcMinute } from '../../util/phrase'
 import { hasRightToLeftText } from '../../util/untranslatable-text'
@@ -94,17 +95,13 @@ function describeRequest(request: Extract<Notification, { status: string }>): st
   const comment = decisions.at(-1)?.comment
   const commentSuffix = comment ? ` Comment: “${escapeForChat(comment)}”` : ''
   const until = `until ${formatUtcMinute(expiresAt ?? '')}`
-  const approvedMinutes = request.approvedMinutes ?? request.minutes
-  const shortening =
-    approvedMinutes < request.minutes
-      ? `for ${durationInWords(approvedMinutes)} of the ${duration} requested, `
-      : ''
+  const shortening = describeShortening(request.minutes, request.approvedMinutes)
 
   const sentences: Record<typeof status, string> = {
     pending: `${requester} requested ${role} for ${duration}. Reason: “${reason}”`,
     approved: isBreakGlass
       ? `BREAK-GLASS: ${requester} used emergency access to get ${role} without approval, ${until}. Reason: “${reason}”`
-      : `${approvers} approved ${role} for ${requester}, ${shortening}${until}.${commentSuffix}`,
+      : `${approvers} approved ${role} for ${requester}, ${shortening ? `for ${shortening}, ` : ''}${until}.${commentSuffix}`,
     rejected: `${approvers} rejected ${role} for ${requester}.${commentSuffix}`,
     withdrawn: expiresAt
       ? `${requester} ended their just-in-time access to ${role}${request.isStillHeld ? ', but still holds the role in another way' : ' early'}.`

@@ -65,7 +65,7 @@ export async function createGrant(
     const detail = phrase`${asPerson(target)} already has an active grant of the role ${asRole(role)}.`
     throw new Refusal('conflict', { detail, nextStep: 'To change the grant, revoke it first.' })
   }
-  await checkExclusiveRoles(unit.policy, role, () => unit.readHolders(target))
+  await checkExclusiveRoles(unit.policy, role, 'grant', () => unit.readHolders(target))
   const holder = 'email' in to ? { email: target } : { subject: target }
   const grant = await insertGrant(unit, {
     ...holder,

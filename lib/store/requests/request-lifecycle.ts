@@ -55,7 +55,7 @@ export async function createRequest(unit: UnitOfWork, newRequest: NewRequest): P
   const subject = sanitizeKey(by.subject)
   const requestedBy = sanitizeKey(actorOf(by))
   await checkLimits(unit, subject, requestedBy, newRequest.role)
-  await checkRequesterHasNoRival(unit, actor, newRequest.role)
+  await checkRequesterHasNoRival(unit, actor, newRequest.role, 'request')
 
   const values = {
     ...sanitize(newRequest),
@@ -112,7 +112,7 @@ export async function decideRequest(
   const approvalsNeeded = isApproval
     ? checkTerms(policy, requester, { ...row, minutes: requestedMinutes }).approvals
     : 0
-  if (isApproval) await checkRequesterHasNoRival(unit, requester, row.role)
+  if (isApproval) await checkRequesterHasNoRival(unit, requester, row.role, 'approval')
   const minutes = newDecision.minutes ?? requestedMinutes
   if (minutes > requestedMinutes) {
     throw invalidRequest({
@@ -243,8 +243,15 @@ function checkTerms(policy: Policy, requester: Sighting, { role, minutes }: NewR
   })
 }
 
-function checkRequesterHasNoRival(unit: UnitOfWork, requester: Sighting, role: string): Promise<void> {
-  return checkExclusiveRoles(unit.policy, role, async () => [toHolder(await unit.withGrants(requester))])
+function checkRequesterHasNoRival(
+  unit: UnitOfWork,
+  requester: Sighting,
+  role: string,
+  change: 'request' | 'approval',
+): Promise<void> {
+  return checkExclusiveRoles(unit.policy, role, change, async () => [
+    toHolder(await unit.withGrants(requester)),
+  ])
 }
 
 async function checkLimits(

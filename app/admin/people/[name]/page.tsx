@@ -1,7 +1,7 @@
 import type { Metadata } from 'next'
 import type { ReactNode } from 'react'
 import { requireRole } from '@/lib/server/access'
-import { directGrantLimits } from '@/lib/server/admin/people/grants'
+import { listGrantOptions } from '@/lib/server/admin/people/grants'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 import { decodeIfValid } from '@/lib/util/route-pattern'
 import { PageHeader } from '../../../_components/blocks'
@@ -17,7 +17,7 @@ export default async function PersonPage({
 }): Promise<ReactNode> {
   await requireRole('admin')
   const name = decodeIfValid((await params).name)
-  if (getRuntime().store) return <PersonDetails name={name} limits={directGrantLimits()} />
+  if (getRuntime().store) return <PersonDetails name={name} grantOptions={listGrantOptions()} />
   return (
     <>
       <PageHeader title="Person">{name}</PageHeader>

@@ -4,6 +4,7 @@ import type { ReactNode } from 'react'
 import { toQueryString } from '@/lib/client/data/use-paged-list'
 import { usePolledData } from '@/lib/client/data/use-polled-data'
 import { displayNameOf } from '@/lib/iap/identity'
+import type { GrantOption } from '@/lib/server/admin/people/grants'
 import type { PersonResponse } from '@/lib/server/admin/people/people'
 import { Avatar } from '../../../_components/avatar'
 import { Card, Empty, PageHeader } from '../../../_components/blocks'
@@ -24,10 +25,10 @@ import { OffboardButton, RemainingAccess } from './offboard-button'
 interface Props {
   /** The email or account ID in the page's URL. */
   name: string
-  limits: Readonly<Record<string, number | null>>
+  grantOptions: readonly GrantOption[]
 }
 
-export function PersonDetails({ name, limits }: Props): ReactNode {
+export function PersonDetails({ name, grantOptions }: Props): ReactNode {
   const polled = usePolledData<PersonResponse>(`/api/admin/person${toQueryString({ name })}`)
   const { error, retry } = polled
   const person = polled.isLoading ? undefined : polled.data
@@ -42,7 +43,7 @@ export function PersonDetails({ name, limits }: Props): ReactNode {
         grantedRoles={[...new Set(person.grants.filter(isActiveGrant).map(({ role }) => role))]}
         warnings={person.offboardingWarnings}
       />
-      <GrantButton limits={limits} fixedPrincipal={name} />
+      <GrantButton options={grantOptions} fixedPrincipal={name} />
     </>
   )
   return (

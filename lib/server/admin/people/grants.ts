@@ -1,7 +1,7 @@
 import * as z from 'zod'
 import { parsePersonName, type PersonName } from '../../../iap/person-name'
 import { assessRole } from '../../../policy/assess/assess'
-import { directGrantLimit } from '../../../policy/model/policy'
+import { directGrantLimit, findRole } from '../../../policy/model/policy'
 import { warnOfGrant, warnOfRemainingRole } from '../../../policy/wording/warnings'
 import { invalidRequest } from '../../../refusal'
 import { principalOf, type NewGrant } from '../../../store/grants/grants'
@@ -17,6 +17,13 @@ import { toWarnings, type Warnings } from '../shared/warnings'
 import { warnOfAdminLoss } from './role-holders'
 
 export type GrantResponse = Grant & Warnings
+
+export interface GrantOption {
+  role: string
+  description: string | null
+  /** The most minutes for a direct grant. Null means no limit, and 0 that the role must be requested. */
+  limit: number | null
+}
 
 const NAME_ERRORS = {
   email: 'Enter an email, such as kim@example.com.',
@@ -108,9 +115,13 @@ async function assessRevocation(
   }
 }
 
-/** Returns each role's limit for a direct grant, in minutes. Null means that there is no limit. */
-export function directGrantLimits(): Record<string, number | null> {
-  return Object.fromEntries(roleNames().map((role) => [role, directGrantLimit(getRuntime().policy, role)]))
+export function listGrantOptions(): GrantOption[] {
+  const { policy } = getRuntime()
+  return roleNames().map((role) => ({
+    role,
+    description: findRole(policy, role)?.description ?? null,
+    limit: directGrantLimit(policy, role),
+  }))
 }
 
 async function parseNewGrant(request: Request): Promise<NewGrant> {

@@ -73,3 +73,18 @@ it.each([
   const request = { id: 'id-1', status, role: 'r', minutes: 60, requestedBy: 'a', reason: 'b', decisions: [] }
   expect(toChatMessage(request, 'Acme', null).pendingRequestId).toBe(id)
 })
+
+it('gives both durations if an approver gave less time', () => {
+  const request = {
+    role: 'auditor',
+    minutes: 240,
+    reason: 'Review',
+    requestedBy: 'sam@example.com',
+    status: 'approved',
+    decisions: [{ by: 'kim@example.com' }],
+    expiresAt: '2030-01-01T00:00:00Z',
+  }
+  const textFor = (approvedMinutes) => toChatMessage({ ...request, approvedMinutes }, 'Acme', null).text
+  expect(textFor(60)).toContain('sam@example.com, for 1 hour of the 4 hours requested, until 2030')
+  expect(textFor(240)).toContain('sam@example.com, until 2030')
+})
