@@ -40,7 +40,7 @@ export function ProblemText({
       {Object.entries(roleDescriptions).map(([role, description]) => (
         <Text key={role}>
           {' '}
-          Purpose of <Literal>{role}</Literal>: {description}
+          About the role <Literal>{role}</Literal>: {description}
         </Text>
       ))}
     </>

@@ -6,7 +6,7 @@ import { RoleBadges } from './notice'
 export function listRoleFacts(summary: RoleSummary, reader: 'you' | 'them'): [string, ReactNode][] {
   const { description, pages, includes } = summary
   return [
-    ['Purpose', description ?? null],
+    ['About the role', description ?? null],
     [`Lets ${reader} open`, pages.join(', ') || (!description && 'No additional page')],
     ['Also gives', includes.length > 0 && <RoleBadges roles={includes} />],
   ]

@@ -138,5 +138,7 @@ test('a person’s page lists each role once, with the nearest way to it', async
     /^viewer\s*Active/,
     /^admin\s*Needs corp_device.*Sign in from a device or network that has corp_device/,
     /^auditor\s*Needs corp_device.*admin, which includes auditor/,
+    /^payout_approver\s*Not held\s*Releases payouts/,
+    /^payout_creator\s*Not held\s*Prepares payouts/,
   ])
 })

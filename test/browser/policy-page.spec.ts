@@ -35,7 +35,7 @@ test('a policy is previewed from a file as Windows saves it, or from pasted text
     /admin.*emergency access.*auditor.*1 from admin.*4 hours/,
   )
   await expect(card(page, 'Current rules')).toContainText(
-    /Prepares payouts.*Never held together\s*payout_creator\s*payout_approver/,
+    /Prepares payouts.*Exclusive roles\s*payout_creator\s*payout_approver/,
   )
   await expect(card(page, 'Tests')).toContainText(/Finance prepares payouts.*finance@example.com/)
   await selectTab(page, 'Preview a change')

@@ -53,7 +53,7 @@ it('a 403 says what the role is for and which role is in the way, and offers no 
     expect(json.requestUrl).toBeUndefined()
     const { text } = await app.page('/admin/audit', as)
     expect(text).toContain(inTheWay('this account'))
-    expect(text).toMatch(/Purpose of auditor\s*Reads &(lt|#60);b/)
+    expect(text).toMatch(/About the role auditor\s*Reads &(lt|#60);b/)
   }
 })
 

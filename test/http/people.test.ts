@@ -122,8 +122,8 @@ it.skipIf(!POSTGRES_URL)(
       { actor: kim.email, detail: { reason: 'Left' } },
     ])
     // The other instance stored a visit under a minute ago, so only the offboarding makes it store this one.
-    await other.review('')
-    await other.visit(gone)
+    const visit = () => other.roles(gone).then(() => app.get(`person?name=${gone.sub}`))
+    await expect.poll(visit).toMatchObject({ accounts: [{ isOffboarded: false }] })
     expect(await app.entitlementsOf(gone)).toEqual([
       'billing holds returned',
       'oncall break_glass returned',

@@ -114,7 +114,7 @@ function GrantDialog({ options, fixedPrincipal }: Props): ReactNode {
               </Field>
             )}
           </Fields>
-          {description && <Facts items={[['Purpose', description]]} />}
+          {description && <Facts items={[['About the role', description]]} />}
           <ReasonField error={errors.reason} />
         </>
       )}

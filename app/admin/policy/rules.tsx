@@ -60,7 +60,7 @@ export function RulesCard({ policy, file }: { policy: Policy; file: string | nul
         items={[
           ['Always denied', <RuleList key="deny" rules={policy.deny.rules} empty="Nobody" />],
           [
-            'Never held together',
+            'Exclusive roles',
             policy.exclusive.length > 0 && (
               <div className={styles.rules}>
                 {policy.exclusive.map((roles, index) => (

@@ -22,7 +22,7 @@ export function TestsCard({ tests }: { tests: readonly PolicyTest[] }): ReactNod
           {test.name} <small>(line {test.line})</small>
         </Text>,
         <Words key="as" text={ruleInWords(facts)} />,
-        ...assertions.map((key) => <RoleBadges key={key} roles={test[key]} />),
+        ...assertions.map((key) => test[key].length > 0 && <RoleBadges key={key} roles={test[key]} />),
       ],
     }
   })

@@ -52,10 +52,11 @@ export function warnOfGrant(policy: Policy, holder: Holder, role: string): Phras
 /** Warns of a request for a role that conflicts, is held already or could not be used. It is safe to show to anybody. */
 export function warnOfRequest(policy: Policy, { name, profile, grants }: Holder, role: string): Phrase[] {
   const conflict = findRival(policy, assess(policy, profile, grants), role)
-  if (conflict)
+  if (conflict) {
     return [
       phrase`${describeConflict(conflict, asPerson(name))} The request cannot be approved until that role ends.`,
     ]
+  }
   const before = assessRole(policy, profile, grants, role)
   const [nearest] = before?.ways ?? []
   if (nearest && before?.state === 'held') {

@@ -41,7 +41,7 @@ export function renderRefusalPage(problem: Problem, appName: string): string {
   const { status, code, title, detail, nextStep, pieces, reference, tokenAudience, confirmCommand } = problem
   const facts = [
     ...Object.entries(problem.roleDescriptions ?? {}).map(
-      ([role, text]) => [html`Purpose of ${renderLiteral(role)}`, html`<bdi>${text}</bdi>`] as const,
+      ([role, text]) => [html`About the role ${renderLiteral(role)}`, html`<bdi>${text}</bdi>`] as const,
     ),
     ['The token’s audience', tokenAudience && html`<code translate="no">${tokenAudience}</code>`],
     ['Kind of deployment', problem.deployment],
