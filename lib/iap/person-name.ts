@@ -26,8 +26,9 @@ export function parsePersonName(text: string): PersonName | { error: string } {
 function findSubjectError(text: string): string | null {
   if (/^\d+$/.test(text)) return `Write accounts.google.com:${text.slice(0, 100)}, with its prefix.`
   if (/^deleted:/i.test(text)) return 'This is how IAM lists a deleted account. Enter the email that it had.'
-  if (/^(group|domain|principalSet):/i.test(text))
+  if (/^(group|domain|principalSet):/i.test(text)) {
     return 'This names many people. Enter one email or account ID.'
+  }
   if (/^principal:/i.test(text) && poolOfPrincipal(text) === null) return `Write ${PRINCIPAL_FORMAT}.`
   // Only the provider of a workforce or Identity Platform account can choose an id that looks like an email.
   const mayLookLikeEmail =

@@ -68,8 +68,9 @@ function findClaim(assessments: readonly RoleAssessment[], grant: HeldGrant | nu
       if (
         unmet.length > 0 ||
         (source.by === 'grant' ? source.grant !== grant : grant || source.by !== 'rule')
-      )
+      ) {
         continue
+      }
       possible.add(role)
       if (assumed.length === 0) certain.add(role)
     }

@@ -92,8 +92,9 @@ export function findConflictsOf(policy: Policy, person: Person): Conflicts {
   function follow(isGiven: (role: Role) => boolean, meetsRequirement: (rule: Rule) => boolean): Set<string> {
     const [given, included] = [new Set<string>(), new Set<string>()]
     for (const role of policy.roles) {
-      if (!(included.has(role.name) || isGiven(role)) || (role.require && !meetsRequirement(role.require)))
+      if (!(included.has(role.name) || isGiven(role)) || (role.require && !meetsRequirement(role.require))) {
         continue
+      }
       given.add(role.name)
       for (const name of role.includes) included.add(name)
     }
@@ -114,8 +115,14 @@ export function findConflictsOf(policy: Policy, person: Person): Conflicts {
 
 /** Returns true if the condition names a group of which it is not known whether the person is a member. */
 export function isUnknownGroup({ kind, values }: Condition, { identity, absentGroups }: Sighting): boolean {
-  if (kind !== 'group' || !absentGroups || identity.source !== 'google' || verifiedEmailOf(identity) === null)
+  if (
+    kind !== 'group' ||
+    !absentGroups ||
+    identity.source !== 'google' ||
+    verifiedEmailOf(identity) === null
+  ) {
     return false
+  }
   return [...values].some((group) => !absentGroups.has(group))
 }
 

@@ -66,7 +66,7 @@ export async function readGrantChanges(db: Db, since: FeedPosition, now: Date): 
   const [rowAtPosition, ...newRows] = rows
   if (rowAtPosition?.stamp !== since?.stamp || rows.length === MAX_CHANGES) return null
   const changed = newRows.flatMap(({ grantId, row }) =>
-    grantId === null ? [] : { id: grantId, row: row?.id ? toCachedGrant(row as GrantRow) : null },
+    grantId === null ? [] : { id: grantId, row: row?.id ? toCachedGrant(row) : null },
   )
   const hasRowWithoutGrantId = changed.length < newRows.length
   if (hasRowWithoutGrantId) return null

@@ -5,7 +5,7 @@ import type { Db } from '../db/driver'
 import { afterCursor, toResultPage, UUID, type ResultPage, type Paging } from '../db/paging'
 import { sanitizeKey } from '../db/sanitize'
 import { grants, requests } from '../db/schema'
-import { GRANT_FIELDS, toGrant, type StoredGrant } from '../grants/grant-queries'
+import { GRANT_FIELDS, toGrant } from '../grants/grant-queries'
 import type { AccessRequest, RequestDecision } from '../model/access-request'
 import type { Grant } from '../model/grant'
 import { aliasesOf } from '../people/people'
@@ -91,7 +91,7 @@ export async function listRequests(
   const { items, next } = toResultPage(rows, limit, ({ row }) => [row.createdAt, row.id])
   return {
     items: items.map(({ row, grant }) => ({
-      request: toRequest(row, now, grant?.id ? toGrant(grant as StoredGrant) : null),
+      request: toRequest(row, now, grant?.id ? toGrant(grant) : null),
       identity: row.identity,
     })),
     next,

@@ -51,8 +51,9 @@ export function describeRemaining(person: PersonRecord): Remaining {
   const { name, emailPeriods, grantsToName: grants } = person
   const leavers = person.accounts.filter(({ isOffboarded }) => isOffboarded)
   const holders: Holder[] = leavers.map(toHolder)
-  if (person.isNameOffboarded)
+  if (person.isNameOffboarded) {
     holders.push({ name, profile: profileFromName(name), grants, hasSignedIn: false })
+  }
   // A rule that names one of their emails would also apply to another account with it.
   for (const { subject, email } of emailPeriods) {
     if (!leavers.some((leaver) => leaver.subject === subject)) continue
