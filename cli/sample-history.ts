@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import { parseIdentity } from '../lib/iap/identity'
-import { createReviewBuilder, type ReviewRow } from '../lib/policy/analysis/review-rows'
+import { createCopyWriter, type ReviewCopy } from '../lib/policy/analysis/review-copy'
+import { createReviewBuilder } from '../lib/policy/analysis/review-rows'
 import { assess, findRival } from '../lib/policy/assess/assess'
 import { profileFromSighting } from '../lib/policy/assess/profile'
 import { hashPolicy, toCanonicalPolicy } from '../lib/policy/diff/canonical-policy'
@@ -19,7 +20,7 @@ import { createDatabaseClock } from '../lib/store/db/clock'
 import { createDatabase } from '../lib/store/db/database'
 import { openDriver } from '../lib/store/drivers/open-driver'
 import { actorOf, createEvent, type EventContext } from '../lib/store/model/audit-event'
-import type { Visit } from '../lib/store/model/visit'
+import { toGroupList, type Visit } from '../lib/store/model/visit'
 import { recordVisits } from '../lib/store/people/visits'
 import { createStore, type Store } from '../lib/store/store'
 import { MEMBERSHIPS, type SamplePerson } from './emulator/sample-people'
@@ -69,6 +70,7 @@ export async function writeSampleHistory(
       revision,
     })
   }
+  const lookedUp = toGroupList(policy.groups)
   const visits: Visit[] = []
   const events: NewEvent[] = []
   const today = Math.floor(Date.now() / DAY_MS) * DAY_MS
@@ -88,8 +90,7 @@ export async function writeSampleHistory(
       const at = new Date(morning + (roll * 17 + index * 3) * 60_000)
       const addEvent = (action: string, target: string, detail: Record<string, string | null>): number =>
         events.push({ event: createEvent(identity, at, { action, target, detail }, eventContext) })
-      const notMemberOf = [...policy.groups].filter((group) => !groups.includes(group))
-      visits.push({ identity, at, groups: { memberOf: groups, notMemberOf, settings: 'direct' } })
+      visits.push({ identity, at, groups: { memberOf: groups, lookedUp, settings: 'direct' } })
       addEvent('person.seen', actorOf(identity), { source: identity.source, provider: identity.provider })
       if (roll === 3 && !holdsRole(policy, person, 'auditor')) {
         const cause = explain(policy, person).find(({ role }) => role === 'auditor')?.reason ?? null
@@ -99,14 +100,9 @@ export async function writeSampleHistory(
     time = morning + 3 * HOUR_MS
     if (daysAgo === 23) {
       const auditor = people.findLast((person) => holdsRole(policy, person, 'auditor'))
-      const review = { rows: listReviewRows(toEarlierPolicy(policy), visits, time), readAt: new Date(time) }
-      const note = 'Quarterly access review'
-      if (auditor) {
-        await store.reviews.complete(
-          { ...review, note, policy: eventContext.policy ?? '' },
-          { ...auditor, policy },
-        )
-      }
+      const copy = copyReviewRows(toEarlierPolicy(policy), visits, time)
+      const newCopy = { copy, policy: eventContext.policy ?? '', readAt: new Date(time) }
+      if (auditor) await store.reviews.complete(newCopy, 'Quarterly access review', { ...auditor, policy })
     }
     if (daysAgo % 4 === 2) {
       await simulateRequest(store, policy, people, Math.floor(daysAgo / 4), () => (time += 7 * 60_000))
@@ -147,21 +143,15 @@ function lastVisitOfEach(visits: readonly Visit[]): Visit[] {
   return [...new Map(visits.map((visit) => [visit.identity.subject, visit])).values()]
 }
 
-function listReviewRows(policy: Policy, visits: readonly Visit[], now: number): ReviewRow[] {
+function copyReviewRows(policy: Policy, visits: readonly Visit[], now: number): ReviewCopy {
+  const { copy, addHolder } = createCopyWriter()
   const builder = createReviewBuilder({ policy, grants: [], offboardedNames: new Set(), now })
-  const personRows = lastVisitOfEach(visits).flatMap(({ identity, groups, at }) =>
-    builder.addPerson({
-      identity,
-      groups: groups?.memberOf ?? [],
-      absentGroups: new Set(groups?.notMemberOf),
-      grants: [],
-      lastSeenAt: at,
-      isOffboarded: false,
-      hasReturned: false,
-      isEmailReused: false,
-    }),
-  )
-  return [...personRows, ...[...builder.listOthers()].flat()]
+  for (const { identity, groups, at } of lastVisitOfEach(visits)) {
+    const history = { lastSeenAt: at, isOffboarded: false, hasReturned: false, isEmailReused: false }
+    addHolder(builder.addPerson({ identity, groups: groups?.memberOf ?? [], grants: [], ...history }))
+  }
+  for (const rows of builder.listOthers()) addHolder(rows)
+  return copy
 }
 
 /** Invents an earlier version of the policy, in which one role does not have its last rule yet. */

@@ -18,6 +18,9 @@ const FLAG_LABELS: Record<EntitlementFlag, [string, Tone]> = {
   offboarded: ['Offboarded', 'warn'],
   returned: ['Signed in after offboarding', 'bad'],
   conflict: ['Conflicts with another role', 'bad'],
+  unused: ['Not used for 90 days', 'warn'],
+  signer: ['The signer’s own', 'warn'],
+  no_effect: ['Grant has no effect', 'warn'],
   break_glass_active: ['Emergency access active', 'bad'],
 }
 

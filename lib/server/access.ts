@@ -42,9 +42,11 @@ export async function requireAnyRole(roles: readonly string[]): Promise<Identity
   if (!isList(roles) || roles.length === 0) {
     throw new TypeError('requireAnyRole takes a list of one role or more.')
   }
-  const { person } = roles.some((role) => access.roles.includes(role))
+  const { person, roles: heldRoles } = roles.some((role) => access.roles.includes(role))
     ? access
     : await assertAnyRole(access, roles, { url: currentUrl() }).then(assertNoRivalSeen).catch(rethrowForNext)
+  for (const role of roles)
+    if (heldRoles.includes(role)) getRuntime().activity.recordRoleUse(person.identity, role)
   if (person.grants.length > 0) await recordGrantsUsed(person, roles)
   return access.identity
 }

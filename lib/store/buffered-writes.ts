@@ -4,7 +4,7 @@ import type { BufferedWrite } from './audit/write-buffer'
 import type { DatabaseClock } from './db/clock'
 import { sanitizeKey } from './db/sanitize'
 import { actorOf, createEvent } from './model/audit-event'
-import { recordVisits } from './people/visits'
+import { recordRoleUses, recordVisits } from './people/visits'
 import type { Transact } from './transaction'
 
 /** Stores a batch from the write buffer. A visit after an offboarding also gets an event and a notification. */
@@ -13,6 +13,7 @@ export async function storeBufferedWrites(
   { transact, clock, policy }: { transact: Transact; clock: DatabaseClock; policy: string | null },
 ): Promise<void> {
   const visits = batch.filter((entry) => 'identity' in entry)
+  const uses = batch.filter((entry) => 'usedRole' in entry)
   const events = batch.filter((entry) => 'event' in entry)
   // Without the lock, two instances that wrote the same people in different orders would deadlock.
   const returns = await transact(['visits'], async ({ db, now, addEvent, notify }) => {
@@ -22,6 +23,7 @@ export async function storeBufferedWrites(
       at: new Date(Math.min(clock.toDatabaseTime(+visit.at), +now)),
     }))
     const newReturns = await recordVisits(db, datedVisits, now)
+    await recordRoleUses(db, uses)
     await appendEvents(db, events)
     for (const { identity, at, offboardedAt } of newReturns) {
       const detail = { offboardedAt: offboardedAt.toISOString() }

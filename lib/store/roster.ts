@@ -1,11 +1,12 @@
 // Joins people with their active grants and their history, which is all that an assessment needs. Whatever asks
 // about somebody who is not the caller gets them from here, however they were named.
-import { max, sql } from 'drizzle-orm'
-import type { PersonAtLastVisit } from '../policy/analysis/person-entitlements'
-import { profileFromName, toHolder, type Holder } from '../policy/assess/profile'
+import { inArray, min, sql } from 'drizzle-orm'
+import type { PersonAtLastVisit, ReviewTimes } from '../policy/analysis/person-entitlements'
+import { NO_GROUPS, profileFromName, toHolder, type Holder } from '../policy/assess/profile'
+import type { GroupSet } from '../policy/evaluate/decide'
 import type { Db } from './db/driver'
 import { sanitizeKey } from './db/sanitize'
-import { offboardedNames, reviews } from './db/schema'
+import { groupLists, offboardedNames, useRecording } from './db/schema'
 import { createGrantIndex } from './grants/grant-index'
 import { listActiveGrants, listGrantsOfPrincipal } from './grants/grant-queries'
 import { actorOf } from './model/audit-event'
@@ -15,7 +16,7 @@ import { findSubjectsWithReusedEmail } from './people/email-history'
 import { aliasesOf, resolvePrincipal, type KnownPerson, type ResolvedPrincipal } from './people/people'
 
 /** Somebody who has signed in, as they were at their last visit, with the grants that are active now. */
-export interface Account extends KnownPerson, PersonAtLastVisit {
+export interface Account extends KnownPerson, Omit<PersonAtLastVisit, keyof KnownPerson> {
   grants: Grant[]
   unverifiedGrants: Grant[]
 }
@@ -25,6 +26,7 @@ export interface Roster {
   grants: Grant[]
   /** The emails and subjects that were offboarded without having signed in. */
   offboardedNames: ReadonlySet<string>
+  times: ReviewTimes
   toAccount: (person: KnownPerson) => Account
 }
 
@@ -65,26 +67,40 @@ export async function readRoster(
     .select({ name: offboardedNames.name })
     .from(offboardedNames)
     .where(names ? sql`${offboardedNames.name} = any(${sql.param(names)}::text[])` : undefined)
-  const [lastReview] = await db.select({ at: max(reviews.completedAt) }).from(reviews)
+  const [recording] = await db.select({ since: min(useRecording.since) }).from(useRecording)
+  const hashes = scope?.people.flatMap(({ groupLookup }) => groupLookup?.list ?? [])
+  const lists =
+    hashes?.length === 0
+      ? []
+      : await db
+          .select()
+          .from(groupLists)
+          .where(hashes && inArray(groupLists.hash, [...new Set(hashes)]))
+  const groupsByList = new Map(lists.map(({ hash, groups }) => [hash, new Set(groups)]))
 
   return {
     grants: activeGrants,
     offboardedNames: new Set(leavers.map(({ name }) => name)),
+    times: { now: +now, useRecordedSince: recording?.since?.getTime() },
     toAccount: (person) => ({
       ...person,
       ...index.forIdentity(person.identity),
-      absentGroups: findAbsentGroups(person, groupSettings),
-      hasReturned: person.returnedAt !== null && +person.returnedAt >= +(lastReview?.at ?? 0),
+      absentGroups: findAbsentGroups(person, groupSettings, groupsByList),
       isEmailReused: reusers.has(person.subject),
     }),
   }
 }
 
 /** A group lookup for another email, or with other settings, does not show that the person is no member. */
-function findAbsentGroups({ identity, groups, groupLookup }: KnownPerson, settings: string): Set<string> {
-  const isValid = groupLookup?.email === sanitizeKey(actorOf(identity)) && groupLookup.settings === settings
-  // An earlier release may have found the person in a group since, without updating the lookup.
-  return new Set(isValid ? groupLookup.notMemberOf.filter((group) => !groups.includes(group)) : [])
+function findAbsentGroups(
+  { identity, groups, groupLookup }: KnownPerson,
+  settings: string,
+  groupsByList: ReadonlyMap<string, GroupSet>,
+): GroupSet {
+  if (groupLookup?.email !== sanitizeKey(actorOf(identity)) || groupLookup.settings !== settings)
+    return NO_GROUPS
+  const lookedUp = groupsByList.get(groupLookup.list ?? '') ?? new Set(groupLookup.notMemberOf)
+  return { has: (group) => lookedUp.has(group) && !groups.includes(group) }
 }
 
 /** All that is known of one email, subject or workforce principal. An email can belong to several accounts. */
@@ -98,6 +114,7 @@ export interface PersonRecord extends ResolvedPrincipal {
   grantsToName: Grant[]
   /** Whether the name was offboarded without anybody having signed in with it. */
   isNameOffboarded: boolean
+  times: ReviewTimes
 }
 
 export async function readPerson(db: Db, givenName: string, options: RosterOptions): Promise<PersonRecord> {
@@ -107,6 +124,7 @@ export async function readPerson(db: Db, givenName: string, options: RosterOptio
   return {
     ...principal,
     name,
+    times: roster.times,
     accounts: principal.accounts.map(roster.toAccount),
     grants: await withHolderNames(db, await listGrantsOfPrincipal(db, principal, options.now)),
     grantsToName: roster.grants.filter(({ email, subject }) => (email ?? subject) === name),

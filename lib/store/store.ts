@@ -7,7 +7,6 @@ import { logAfterCommit, type OnEvent } from './audit/log-events'
 import { createWriteBuffer, type OnDrop, type WriteBuffer } from './audit/write-buffer'
 import { storeBufferedWrites } from './buffered-writes'
 import { createCompanyDatabase, type CompanyDatabase } from './company-database'
-import { createReviewRepository, type ReviewRepository } from './completed-reviews'
 import { createDatabaseClock, type DatabaseClock, type Lock } from './db/clock'
 import type { Database } from './db/database'
 import type { Db } from './db/driver'
@@ -17,7 +16,14 @@ import type { Actor, UnitOfWork } from './db/unit-of-work'
 import { readGrantStory, type GrantStory, type StoryKey } from './grant-story'
 import { createGrantCache, type GrantCache } from './grants/grant-cache'
 import { createGrantIndex } from './grants/grant-index'
-import { findActiveGrant, listActiveGrants, listGrants, listGrantsByHolders } from './grants/grant-queries'
+import {
+  findActiveGrant,
+  findGrantEndings,
+  listActiveGrants,
+  listGrants,
+  listGrantsByHolders,
+  type GrantEnding,
+} from './grants/grant-queries'
 import { createGrant, principalOf, revokeGrant, type NewGrant, type Revocation } from './grants/grants'
 import { createEvent, NO_EVENT_CONTEXT, type AuditEvent, type EventContext } from './model/audit-event'
 import type { Grant } from './model/grant'
@@ -41,6 +47,7 @@ import {
   type PolicyChange,
 } from './policy-history'
 import { createRequestRepository, type RequestRepository } from './requests/request-repository'
+import { createReviewRepository, type ReviewRepository } from './reviews'
 import {
   listHolders,
   readPerson,
@@ -66,6 +73,8 @@ export interface Store extends Omit<Database, 'run'> {
   grant: (newGrant: NewGrant, by: Actor) => Promise<Grant>
   revoke: (id: string, by: Actor, revocation?: Revocation) => Promise<Grant>
   findActiveGrant: (id: string) => Promise<Grant>
+  /** Returns how each of these grants has ended, if it had by the given time. The default is now. */
+  findGrantEndings: (ids: readonly string[], at?: Date) => Promise<Map<string, GrantEnding>>
   listGrants: (paging: Paging) => Promise<ResultPage<Grant>>
   listPeople: (search: string | undefined, paging: Paging) => Promise<ResultPage<KnownPerson>>
   /** Yields everybody who has signed in, in batches, and lets other requests run between the batches. */
@@ -132,11 +141,11 @@ export function createStore({
   function write<T>(
     { policy, ...actor }: Actor,
     work: (unit: UnitOfWork) => Promise<T>,
-    otherLocks: readonly Lock[] = [],
+    locks: readonly Lock[] = ['changes'],
   ): Promise<T> {
     const context = getEventContext()
     let isCacheOutdated = false
-    return transact(['changes', ...otherLocks], ({ db, now: at, addEvent, notify }) =>
+    return transact(locks, ({ db, now: at, addEvent, notify }) =>
       work({
         db,
         policy,
@@ -198,10 +207,12 @@ export function createStore({
     companyDatabase: createCompanyDatabase(database, onEvent),
     async grant(newGrant, by) {
       const holderAliases = await read((db) => findKnownAliases(db, principalOf(newGrant)))
-      return write(by, (unit) => createGrant(unit, newGrant, holderAliases), ['grants'])
+      return write(by, (unit) => createGrant(unit, newGrant, holderAliases), ['changes', 'grants'])
     },
-    revoke: (id, by, revocation = {}) => write(by, (unit) => revokeGrant(unit, id, revocation), ['grants']),
+    revoke: (id, by, revocation = {}) =>
+      write(by, (unit) => revokeGrant(unit, id, revocation), ['changes', 'grants']),
     findActiveGrant: (id) => read((db) => findActiveGrant(db, id.toLowerCase(), currentDate())),
+    findGrantEndings: (ids, at = currentDate()) => read((db) => findGrantEndings(db, ids, at)),
     listGrants: (paging) =>
       read(async (db) => {
         const { items, next } = await listGrants(db, paging, currentDate())
@@ -220,7 +231,7 @@ export function createStore({
           ...(await offboard(unit, offboarding)),
           person: await readPerson(unit.db, offboarding.name, rosterOptions()),
         }),
-        ['visits'],
+        ['visits', 'changes'],
       ),
     recordPolicy: recordPolicyChange,
     listPolicies: () => read(listPolicies),

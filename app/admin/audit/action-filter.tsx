@@ -23,6 +23,7 @@ const ACTION_LABELS: Record<BuiltInAction, string> = {
   'iap:person.returned': 'Visit after offboarding',
   'iap:change.refused': 'Change refused',
   'iap:export.finished': 'Export finished',
+  'iap:review.started': 'Review started',
   'iap:review.completed': 'Review completed',
 }
 

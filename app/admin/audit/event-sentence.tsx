@@ -145,6 +145,8 @@ function describeAction({ action, target, detail }: StoredEvent, names: DisplayN
           of {describeRowCount(detail.count)}
         </>
       )
+    case 'iap:review.started':
+      return `${detail.replacedId ? 'restarted the' : 'started an'} access review, with ${describeRowCount(detail.count)}`
     case 'audit.exported':
       return `started an export of the ${target}`
     case 'iap:export.finished':
@@ -175,6 +177,8 @@ function describeAttempt(attempted: Attempt['attempted'], role: ReactNode, perso
       )
     case 'offboard':
       return <>offboard {person}</>
+    case 'start_review':
+      return 'start an access review'
     case 'complete_review':
       return 'complete the access review'
   }

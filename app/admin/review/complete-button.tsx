@@ -3,7 +3,7 @@
 import { ClipboardCheck } from 'lucide-react'
 import { useRouter } from 'next/navigation'
 import type { ReactNode } from 'react'
-import type { CompletedReview } from '@/lib/store/completed-reviews'
+import type { CompletedReview } from '@/lib/store/reviews'
 import { DialogButton } from '../../_components/dialog'
 import { Field } from '../../_components/field'
 import { FormDialog } from '../../_components/form-dialog'

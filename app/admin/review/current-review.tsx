@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react'
-import { readCurrentReview } from '@/lib/server/admin/review/completed-reviews'
+import { readCurrentRows } from '@/lib/server/admin/review/reviews'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 import { Notice } from '../../_components/notice'
 import { CompleteButton } from './complete-button'
@@ -12,7 +12,13 @@ import { isOverview, ReviewLink, type UrlState } from './url-state'
 
 export async function CurrentReview({ urlState: requested }: { urlState: UrlState }): Promise<ReactNode> {
   const { policy, store } = getRuntime()
-  const { rows, version, since, added, removed } = await readCurrentReview()
+  const { rows, version, since, added, removed } = {
+    rows: await readCurrentRows(),
+    version: '',
+    since: null,
+    added: [],
+    removed: [],
+  }
   const urlState = { ...requested, version: requested.version ?? version }
   const changes = `Rows added since then: ${added.length.toLocaleString('en')}. Rows removed: ${removed.length.toLocaleString('en')}.`
   return (

@@ -21,10 +21,12 @@ import { displayValue } from '../wording/rules'
 import {
   describeActiveBreakGlass,
   describeConflict,
-  describeGrantOfUnknownRole,
+  describeFurtherGrant,
+  describeIdleGrants,
   describeWay,
   withConditions,
 } from '../wording/ways'
+import { recordWay, type RecordedWay } from './recorded-ways'
 
 /**
  * The kinds of entitlement, from the most to the least direct. The values are published. `conditional` needs
@@ -42,6 +44,9 @@ export type EntitlementFlag =
   | 'returned'
   | 'break_glass_active'
   | 'conflict'
+  | 'unused'
+  | 'signer'
+  | 'no_effect'
 
 export interface Entitlement {
   role: string
@@ -56,8 +61,14 @@ export interface Entitlement {
   isGuess?: true
   expires: string | null
   flags: EntitlementFlag[]
-  /** Set if the person has an active grant of this very role. */
+  /** The longest-lasting of `grants`. */
   grant?: Pick<HeldGrant, 'id' | 'isBorrowed'>
+  /** The person's active grants of this very role. It is left out if there are none. */
+  grants?: Pick<HeldGrant, 'id' | 'isBorrowed' | 'createdAt' | 'expiresAt' | 'reason' | 'grantedBy'>[]
+  /** A review that an earlier release stored lacks this. */
+  ways?: RecordedWay[]
+  /** When the person last passed a check of this very role. */
+  lastUsed?: string
 }
 
 export interface ActiveGrant extends HeldGrant {
@@ -69,9 +80,14 @@ export function isHeld({ standing, flags }: Entitlement): boolean {
   return standing === 'holds' && !flags.includes('unknown_role')
 }
 
+export function hasNoEffect({ flags }: Entitlement): boolean {
+  return flags.includes('no_effect')
+}
+
 /** Returns true if the first entitlement makes a row for the second unnecessary. */
 export function covers(first: Entitlement, second: Entitlement): boolean {
   if (first.role !== second.role || first.isGuess) return false
+  if (hasNoEffect(first) || hasNoEffect(second)) return hasNoEffect(second)
   if (second.standing === 'break_glass') return true
   return (
     first.standing !== 'break_glass' &&
@@ -87,20 +103,44 @@ export function addToWhy<T extends Entitlement>(entitlement: T, sentence: string
   return { ...entitlement, ...toWhy(phrase`${entitlement.whyPieces} ${sentence}`) }
 }
 
-/** Returns one entitlement for each role that the holder can use, of the most direct kind. */
+/**
+ * Returns one entitlement for each role that the holder can use, of the most direct kind, and one for each role
+ * whose grants give nothing.
+ */
 export function listEntitlements(policy: Policy, holder: Omit<Holder, 'name'>): Entitlement[] {
   const { profile, grants } = holder
-  const unknownRoles = grants
-    .filter(({ role }) => !policy.roles.some(({ name }) => name === role))
-    .map((grant): Entitlement => {
-      const { id, role, expiresAt: expires } = grant
-      const why = toWhy(describeGrantOfUnknownRole(grant))
-      return { role, standing: 'holds', ...why, expires, flags: ['unknown_role'], grant: { id } }
+  const assessments = assess(policy, profile, grants).filter(({ ways }) => ways.length > 0)
+  const entitlements = assessments.flatMap(
+    (assessment) => toEntitlement(policy, holder, assessment, assessments) ?? [],
+  )
+  for (const role of new Set(grants.map((grant) => grant.role))) {
+    if (entitlements.some((entitlement) => entitlement.role === role)) continue
+    const ownGrants = grants.filter((grant) => grant.role === role)
+    const assessment = assessments.find((other) => other.role === role)
+    entitlements.push({
+      role,
+      standing: assessment ? 'conditional' : 'holds',
+      ...toWhy(describeIdleGrants(ownGrants, assessment)),
+      expires: longestLastingGrant(ownGrants)?.expiresAt ?? null,
+      flags: [assessment ? 'no_effect' : 'unknown_role'],
+      ...toGrantFields(ownGrants),
     })
-  const assessments = assess(policy, profile, grants)
-  return assessments
-    .flatMap((assessment) => toEntitlement(policy, holder, assessment, assessments) ?? [])
-    .concat(unknownRoles)
+  }
+  return entitlements
+}
+
+function toGrantFields(ownGrants: readonly HeldGrant[]): Pick<Entitlement, 'grant' | 'grants'> {
+  const longest = longestLastingGrant(ownGrants)
+  if (!longest) return {}
+  const grants = ownGrants.map(({ id, isBorrowed, createdAt, expiresAt, reason, grantedBy }) => ({
+    id,
+    isBorrowed,
+    createdAt,
+    expiresAt,
+    reason,
+    grantedBy,
+  }))
+  return { grant: { id: longest.id, isBorrowed: longest.isBorrowed }, grants }
 }
 
 function toEntitlement(
@@ -109,7 +149,6 @@ function toEntitlement(
   assessment: RoleAssessment,
   assessments: readonly RoleAssessment[],
 ): Entitlement | undefined {
-  if (assessment.ways.length === 0) return undefined
   const { role, blockedBy } = assessment
   function standingOf(way: Way): Entitlement['standing'] {
     if (way.source.by === 'break_glass') return 'break_glass'
@@ -131,7 +170,7 @@ function toEntitlement(
   )
   const givingGrant = way.source.by === 'grant' ? way.source.grant : undefined
   const relatedGrants = grants.filter((grant) => grant === givingGrant || grant.role === role)
-  const ownGrant = longestLastingGrant(grants.filter((grant) => grant.role === role))
+  const ownGrants = grants.filter((grant) => grant.role === role)
   const breakGlass = longestLastingGrant(relatedGrants.filter(({ isBreakGlass }) => isBreakGlass))
   const flags: EntitlementFlag[] = breakGlass ? ['break_glass_active'] : []
   if (relatedGrants.some((grant) => grant.isRequested && !mayRequest(policy, profile, grant.role))) {
@@ -145,6 +184,7 @@ function toEntitlement(
     breakGlass && breakGlass === givingGrant && !way.includedIn
       ? withConditions(describeActiveBreakGlass(breakGlass), way)
       : joinPhrases([breakGlass && describeActiveBreakGlass(breakGlass), describeWay(way, role)], ' '),
+    ...ownGrants.filter((grant) => grant !== givingGrant && grant !== breakGlass).map(describeFurtherGrant),
     conflict && describeConflict(conflict),
     blockedBy && 'A deny rule matched the access levels of their last visit.',
     longerWay &&
@@ -158,7 +198,10 @@ function toEntitlement(
     isGuess: isGuess(way) || undefined,
     expires: way.expires,
     flags,
-    grant: ownGrant && { id: ownGrant.id, isBorrowed: ownGrant.isBorrowed },
+    ...toGrantFields(ownGrants),
+    ways: [way, ...otherWays]
+      .filter((open) => !isGuess(open))
+      .map((open) => recordWay(policy, profile, open, rival)),
   }
 }
 

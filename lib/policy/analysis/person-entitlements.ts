@@ -1,7 +1,14 @@
 import { profileFromName, profileFromSighting, withoutGuesses } from '../assess/profile'
 import type { Sighting } from '../evaluate/decide'
 import type { Policy } from '../model/policy'
-import { addToWhy, covers, listEntitlements, type ActiveGrant, type Entitlement } from './entitlements'
+import {
+  addToWhy,
+  covers,
+  hasNoEffect,
+  listEntitlements,
+  type ActiveGrant,
+  type Entitlement,
+} from './entitlements'
 
 const STALE_AFTER_MS = 90 * 24 * 60 * 60 * 1000
 const ANOTHER_SIGN_IN =
@@ -13,10 +20,20 @@ export interface PersonAtLastVisit extends Sighting {
   lastSeenAt: Date
   /** True if the person was offboarded after that visit. */
   isOffboarded: boolean
-  /** True if the person signed in after an offboarding, and no review has been completed since. */
+  /** True if the person signed in after an offboarding, and nobody has granted them a role since. */
   hasReturned: boolean
   /** True if another subject of the same source, provider and tenant had the person's email before. */
   isEmailReused: boolean
+  /** When the person last passed a check of each role. */
+  rolesUsedAt?: ReadonlyMap<string, string>
+  /** Since when a rule has given them each role, as far as their visits show. */
+  rolesSince?: ReadonlyMap<string, string>
+}
+
+export interface ReviewTimes {
+  now: number
+  /** When the app began to record the use of roles. Without this, no role counts as unused. */
+  useRecordedSince?: number
 }
 
 /**
@@ -26,21 +43,38 @@ export interface PersonAtLastVisit extends Sighting {
 export function listPersonEntitlements(
   policy: Policy,
   person: PersonAtLastVisit,
-  now: number,
+  times: ReviewTimes,
   hasGuesses = true,
 ): Entitlement[] {
   const entitlements = listAccountEntitlements(policy, person, hasGuesses)
   const withoutEmail = person.isEmailReused ? listWithoutEmail(policy, person) : entitlements
-  for (const { role, standing, expires, flags } of entitlements) {
+  for (const entitlement of entitlements) {
+    const { role, standing, expires, flags } = entitlement
     if (person.isOffboarded) flags.push('offboarded')
+    if (flags.includes('unknown_role') || hasNoEffect(entitlement)) continue
     if (person.hasReturned) flags.push('returned')
-    if (flags.includes('unknown_role')) continue
-    if (!expires && +person.lastSeenAt < now - STALE_AFTER_MS) flags.push('stale')
+    if (!expires && +person.lastSeenAt < times.now - STALE_AFTER_MS) flags.push('stale')
+    entitlement.lastUsed = person.rolesUsedAt?.get(role)
+    if (isUnused(entitlement, times, person.rolesSince?.get(role))) flags.push('unused')
     if (!withoutEmail.some((other) => other.role === role && other.standing === standing)) {
       flags.push('address_reused')
     }
   }
   return entitlements
+}
+
+/** Returns true if the role has been held for the last 90 days, and the app knows of no use in them. */
+export function isUnused(
+  { ways = [], lastUsed }: Entitlement,
+  times: ReviewTimes,
+  ruleSince?: string,
+): boolean {
+  const { now, useRecordedSince = now } = times
+  const isOld = (time: string | undefined): boolean => Date.parse(time ?? '') <= now - STALE_AFTER_MS
+  const isLongHeld = ways.some(
+    ({ grant, maxMinutes }) => !maxMinutes && isOld(grant ? grant.createdAt : ruleSince),
+  )
+  return isLongHeld && useRecordedSince <= now - STALE_AFTER_MS && (!lastUsed || isOld(lastUsed))
 }
 
 /**
@@ -67,8 +101,11 @@ function listAccountEntitlements(
       ...addToWhy(entitlement, ANOTHER_SIGN_IN),
       standing: entitlement.standing === 'holds' ? 'conditional' : entitlement.standing,
     }))
-    .filter((entitlement) => !entitlements.some((other) => covers(other, entitlement)))
-  return [...entitlements, ...byAnotherSignIn]
+    .filter(
+      (entitlement) => !hasNoEffect(entitlement) && !entitlements.some((other) => covers(other, entitlement)),
+    )
+  const all = [...entitlements, ...byAnotherSignIn]
+  return all.filter((one) => !hasNoEffect(one) || !all.some((other) => other !== one && covers(other, one)))
 }
 
 /** Returns what the person would have if no rule or grant named their email. Their domain and groups stay. */

@@ -1,76 +1,139 @@
-// Compares one access review with another. Both functions ignore what a mere visit can change: when a person
-// was last seen, and whether that visit had the access levels for a role.
-import { createHash } from 'node:crypto'
+// Compares one access review with another. It ignores what a mere visit can change: when a person was last seen or
+// used a role, and whether their last visit had the access levels for it.
+import { hash } from 'node:crypto'
+import { forEachInTurns } from '../../util/in-turns'
+import { toText, type Phrase } from '../../util/phrase'
+import { lastsLonger } from '../assess/assess'
+import { describeRowChange, type RowChange } from '../wording/review-changes'
+import { hasNoEffect } from './entitlements'
+import { findExcess } from './recorded-ways'
 import type { ReviewRow } from './review-rows'
+
+export interface ChangedRow {
+  before: ReviewRow
+  row: ReviewRow
+  /** True if the holder can do more than before, or for longer. */
+  widens: boolean
+  message: string
+  pieces: Phrase
+}
 
 export interface ReviewChanges {
   added: ReviewRow[]
   removed: ReviewRow[]
+  /** Those that widen access come first. */
+  changed: ChangedRow[]
 }
 
 /** Returns a text that changes whenever the policy changes, or a row's person, role, grant, expiry or flags do. */
-export function hashReview(policyHash: string, rows: readonly ReviewRow[]): string {
-  const lines = withoutGuesses(rows).map((row) =>
-    JSON.stringify([
-      row.person,
-      keyOfAccess(row, 'key'),
-      row.expires,
-      row.grant?.id,
-      row.flags.filter((flag) => flag !== 'stale'),
-    ]),
-  )
-  return createHash('sha256')
-    .update([policyHash, ...lines.sort()].join('\n'))
-    .digest('hex')
-    .slice(0, 32)
+export async function hashReview(policyHash: string, rows: readonly ReviewRow[]): Promise<string> {
+  const lines: string[] = []
+  await forEachInTurns(rows, (row) => {
+    const flags = row.flags.filter((flag) => flag !== 'stale' && flag !== 'unused')
+    const line = JSON.stringify([row.person, keyOfAccess(row, 'key'), row.expires, listGrantIds(row), flags])
+    if (!row.isGuess) lines.push(hash('sha256', line, 'base64').slice(0, 22))
+  })
+  return hash('sha256', [policyHash, ...lines.sort()].join('\n')).slice(0, 32)
 }
 
 /**
- * Returns the rows that have no counterpart in the other review. A person is matched by subject, so a new
- * email is no change. Somebody who had not signed in is matched by name, so their first visit is none either.
+ * A person is matched by subject, so a new email is no change. Somebody who had not signed in is matched by name,
+ * so their first visit is none either.
  */
-export function diffReviews(before: readonly ReviewRow[], after: readonly ReviewRow[]): ReviewChanges {
-  const ruleKey = [...before, ...after].every(({ rule }) => !rule || rule.key) ? 'key' : 'earlierKey'
-  const { added, removed } = removePairs(
-    { added: withoutGuesses(after), removed: withoutGuesses(before) },
-    (row) => `${keyOfAccess(row, ruleKey)}\n${row.subject ?? row.person}`,
+export async function diffReviews(
+  before: readonly ReviewRow[],
+  after: readonly ReviewRow[],
+): Promise<ReviewChanges> {
+  const ruleKey = [before, after].every((rows) => rows.every(({ rule }) => !rule || rule.key))
+    ? 'key'
+    : 'earlierKey'
+  // A guess only repeats the row of its broad rule.
+  const givesAccess = (row: ReviewRow): boolean => !row.isGuess && !hasNoEffect(row)
+  const changes: ReviewChanges = {
+    added: after.filter(givesAccess),
+    removed: before.filter(givesAccess),
+    changed: [],
+  }
+  await pairUp(
+    changes,
+    ruleKey,
+    (row) => row.subject ?? row.person,
     () => true,
   )
-  const changes = removePairs(
-    { added, removed },
-    (row) => `${keyOfAccess(row, ruleKey)}\n${row.person}`,
+  await pairUp(
+    changes,
+    ruleKey,
+    (row) => row.person,
     (earlier, later) => earlier.lastSeen === null || later.lastSeen === null,
   )
+
   // Somebody who is using break-glass has not lost the right to it.
   const inUse = changes.added.filter(({ flags }) => flags.includes('break_glass_active'))
   const isInUse = ({ standing, role, person }: ReviewRow): boolean =>
     standing === 'break_glass' && inUse.some((row) => row.role === role && row.person === person)
-  return { added: changes.added, removed: changes.removed.filter((row) => !isInUse(row)) }
+  return {
+    added: changes.added,
+    removed: changes.removed.filter((row) => !isInUse(row)),
+    changed: changes.changed.sort((a, b) => Number(b.widens) - Number(a.widens)),
+  }
 }
 
-/** Removes each pair of a removed and an added row that give the same access to the same holder. */
-function removePairs(
-  { added, removed }: ReviewChanges,
-  keyOf: (row: ReviewRow) => string,
+/** Takes each pair of a removed and an added row with the same role and holder out of those lists, and compares it. */
+async function pairUp(
+  changes: ReviewChanges,
+  ruleKey: 'key' | 'earlierKey',
+  holderOf: (row: ReviewRow) => string,
   isPair: (earlier: ReviewRow, later: ReviewRow) => boolean,
-): ReviewChanges {
+): Promise<void> {
   const unpaired = new Map<string, ReviewRow[]>()
-  for (const row of removed) unpaired.set(keyOf(row), [...(unpaired.get(keyOf(row)) ?? []), row])
-  const stillAdded: ReviewRow[] = []
-  for (const row of added) {
-    const earlierRows = unpaired.get(keyOf(row)) ?? []
-    const index = earlierRows.findIndex((earlier) => isPair(earlier, row))
-    if (index === -1) stillAdded.push(row)
-    else earlierRows.splice(index, 1)
+  await forEachInTurns(changes.removed, (row) => {
+    if (!unpaired.get(holderOf(row))?.push(row)) unpaired.set(holderOf(row), [row])
+  })
+  await forEachInTurns(changes.added.splice(0), (row) => {
+    const earlierRows = unpaired.get(holderOf(row)) ?? []
+    const index = earlierRows.findIndex(
+      (earlier) =>
+        earlier.role === row.role &&
+        keyOfAccess(earlier, ruleKey) === keyOfAccess(row, ruleKey) &&
+        isPair(earlier, row),
+    )
+    const [before] = index === -1 ? [] : earlierRows.splice(index, 1)
+    const change = before && compareRows(before, row)
+    if (!before) changes.added.push(row)
+    else if (change) {
+      const pieces = describeRowChange(change, before.expires, row.whyPieces ?? [row.why])
+      changes.changed.push({ before, row, widens: change.widens, message: toText(pieces), pieces })
+    }
+  })
+  changes.removed = [...unpaired.values()].flat()
+}
+
+function compareRows(before: ReviewRow, after: ReviewRow): RowChange | null {
+  const [wasIdle, isIdle] = [before, after].map(({ flags }) => flags.includes('unknown_role'))
+  if (wasIdle !== isIdle) return { widens: !isIdle, by: 'role' }
+
+  const hasOtherGrants =
+    before.ways && after.ways
+      ? listGrantIds(before).join() !== listGrantIds(after).join()
+      : before.grant?.id !== after.grant?.id
+  if (before.ways && after.ways) {
+    const gain = findExcess(after.ways, before.ways)
+    const by = gain ?? findExcess(before.ways, after.ways)
+    if (by) return { widens: gain !== null, by }
+  } else if (hasOtherGrants || before.lastSeen === after.lastSeen) {
+    // An earlier release recorded no ways. Its row differs for certain only where no visit can be the cause.
+    const isEased = before.standing === 'conditional' && after.standing === 'holds'
+    if (isEased) return { widens: true, by: 'conditions' }
+    if (before.expires !== after.expires)
+      return { widens: lastsLonger(after.expires, before.expires), by: 'time' }
   }
-  return { added: stillAdded, removed: [...unpaired.values()].flat() }
+  return hasOtherGrants ? { widens: false, by: 'grants' } : null
 }
 
 function keyOfAccess({ role, standing, rule }: ReviewRow, ruleKey: 'key' | 'earlierKey'): string {
   return `${role} ${rule?.[ruleKey] ?? (standing === 'break_glass' ? 'by break-glass' : 'held')}`
 }
 
-/** A guess only repeats the row of its broad rule. */
-function withoutGuesses(rows: readonly ReviewRow[]): ReviewRow[] {
-  return rows.filter(({ isGuess }) => !isGuess)
+function listGrantIds({ grants = [] }: ReviewRow): (string | undefined)[] {
+  return grants.map(({ id }) => id).sort()
 }

@@ -9,7 +9,9 @@ import { displayNameOf, isSubject, subjectsOf, verifiedEmailOf } from '../../iap
 import type { Phrase } from '../../util/phrase'
 import { assess, isAlwaysDenied, listOpenWays } from '../assess/assess'
 import { ANYBODY, NO_GROUPS, profileFromName, profileFromSighting, withoutGuesses } from '../assess/profile'
+import type { GroupSet } from '../evaluate/decide'
 import { imaginaryGrant } from '../evaluate/held-roles'
+import { findRequestTerms } from '../evaluate/request-eligibility'
 import type { Policy } from '../model/policy'
 import { findPrincipalCondition, type Condition, type Rule } from '../model/rules'
 import { nameBroadRule } from '../wording/rules'
@@ -17,7 +19,13 @@ import { describeBroadRule } from '../wording/ways'
 import { deriveEarlierKeys } from './earlier-reviews'
 import { addToWhy, covers, listEntitlements, toWhy, type ActiveGrant, type Entitlement } from './entitlements'
 import { listedPrincipals, listRulesWithoutApproval } from './listed-principals'
-import { listPersonEntitlements, type PersonAtLastVisit } from './person-entitlements'
+import {
+  isUnused,
+  listPersonEntitlements,
+  type PersonAtLastVisit,
+  type ReviewTimes,
+} from './person-entitlements'
+import { conditionKey, recordWay } from './recorded-ways'
 import { isSatisfiable } from './satisfiability'
 
 export interface ReviewRow extends Entitlement {
@@ -37,12 +45,11 @@ export interface ReviewBuilder {
   listOthers: () => Generator<ReviewRow[]>
 }
 
-interface Options {
+interface Options extends ReviewTimes {
   policy: Policy
   grants: readonly ActiveGrant[]
   /** The emails and subjects that were offboarded without having signed in. */
   offboardedNames: ReadonlySet<string>
-  now: number
 }
 
 /** What the accounts that signed in with one email have shown. */
@@ -52,7 +59,8 @@ interface SeenEmail {
   googleVisit?: PersonAtLastVisit
 }
 
-export function createReviewBuilder({ policy, grants, offboardedNames, now }: Options): ReviewBuilder {
+export function createReviewBuilder({ policy, grants, offboardedNames, ...times }: Options): ReviewBuilder {
+  const namedPrincipals = listNamedPrincipals(policy, grants)
   const seenSubjects = new Set<string>()
   const seenEmails = new Map<string, SeenEmail>()
 
@@ -65,7 +73,7 @@ export function createReviewBuilder({ policy, grants, offboardedNames, now }: Op
   }
 
   /** A person who has left says nothing about the groups of their email's next holder. */
-  function findAbsentGroups(visit: PersonAtLastVisit | undefined): ReadonlySet<string> | undefined {
+  function findAbsentGroups(visit: PersonAtLastVisit | undefined): GroupSet | undefined {
     const hasLeft = visit && (visit.isOffboarded || isAlwaysDenied(policy, profileFromSighting(visit)))
     return hasLeft ? NO_GROUPS : visit?.absentGroups
   }
@@ -82,7 +90,10 @@ export function createReviewBuilder({ policy, grants, offboardedNames, now }: Op
         subject: isSubject(principal) ? principal : null,
         lastSeen: null,
         ...(seen ? addToWhy(entitlement, OTHER_ACCOUNT) : entitlement),
-        flags: offboardedNames.has(principal) ? [...entitlement.flags, 'offboarded'] : entitlement.flags,
+        flags: entitlement.flags.concat(
+          offboardedNames.has(principal) ? 'offboarded' : [],
+          isUnused(entitlement, times) ? 'unused' : [],
+        ),
       }))
   }
 
@@ -90,10 +101,10 @@ export function createReviewBuilder({ policy, grants, offboardedNames, now }: Op
     addPerson(person) {
       const { identity, lastSeenAt } = person
       // A broad rule's own row stands for those who may match it. Only a leaver is worth a row of their own.
-      const entitlements = listPersonEntitlements(policy, person, now, person.isOffboarded)
+      const entitlements = listPersonEntitlements(policy, person, times, person.isOffboarded)
       const email = verifiedEmailOf(identity)
       for (const subject of subjectsOf(identity)) seenSubjects.add(subject)
-      if (email !== null) rememberEmail(email, person, entitlements)
+      if (email !== null && namedPrincipals.has(email)) rememberEmail(email, person, entitlements)
       const account = {
         person: displayNameOf(identity),
         subject: identity.subject,
@@ -103,7 +114,7 @@ export function createReviewBuilder({ policy, grants, offboardedNames, now }: Op
     },
 
     *listOthers() {
-      for (const [principal, principalGrants] of listNamedPrincipals(policy, grants)) {
+      for (const [principal, principalGrants] of namedPrincipals) {
         if (!seenSubjects.has(principal)) yield listPrincipalRows(principal, principalGrants)
       }
       for (const { role, rule, isBreakGlass } of listRulesWithoutApproval(policy)) {
@@ -122,33 +133,38 @@ function listBroadRuleRows(
   isBreakGlass: boolean,
 ): ReviewRow[] {
   const earlierKeys = deriveEarlierKeys(policy, givenRole, rule, isBreakGlass)
+  const maxMinutes = isBreakGlass ? findRequestTerms(policy, givenRole)?.maxMinutes : undefined
   return assess(policy, ANYBODY, [imaginaryGrant(givenRole)]).flatMap((assessment) =>
-    listOpenWays(assessment).map((way) => {
-      const meaning = [givenRole, isBreakGlass, toCanonical(rule.conditions), toCanonical(way.assumed)]
-      return {
-        person: '',
-        subject: null,
-        lastSeen: null,
-        role: assessment.role,
-        standing: 'open_rule',
-        ...toWhy(describeBroadRule(rule, isBreakGlass, way)),
-        expires: null,
-        flags: [],
-        rule: {
-          name: nameBroadRule(rule.conditions),
-          key: createHash('sha256').update(JSON.stringify(meaning)).digest('base64url'),
-          earlierKey: earlierKeys.get(assessment.role) ?? '',
-        },
-      }
-    }),
+    listOpenWays(assessment)
+      .slice(0, 1)
+      .map((way) => {
+        const meaning = [givenRole, isBreakGlass, toCanonical(rule.conditions), toCanonical(way.assumed)]
+        return {
+          person: '',
+          subject: null,
+          lastSeen: null,
+          role: assessment.role,
+          standing: 'open_rule',
+          ...toWhy(describeBroadRule(rule, isBreakGlass, way)),
+          expires: null,
+          flags: [],
+          ways: assessment.ways.map((one) => ({
+            ...recordWay(policy, ANYBODY, one),
+            grant: undefined,
+            maxMinutes,
+          })),
+          rule: {
+            name: nameBroadRule(rule.conditions),
+            key: createHash('sha256').update(JSON.stringify(meaning)).digest('base64url'),
+            earlierKey: earlierKeys.get(assessment.role) ?? '',
+          },
+        }
+      }),
   )
 }
 
 function toCanonical(conditions: readonly Condition[]): string[] {
-  const texts = conditions.map(({ kind, attribute, values }) =>
-    JSON.stringify([kind, attribute, [...values].sort()]),
-  )
-  return [...new Set(texts)].sort()
+  return [...new Set(conditions.map(conditionKey))].sort()
 }
 
 const OTHER_ACCOUNT = 'This would apply to an account that has not signed in with this email yet.'

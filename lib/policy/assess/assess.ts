@@ -24,6 +24,8 @@ export interface Gap extends Condition {
 }
 
 interface Gaps {
+  /** Every condition, whether it is met or not. */
+  conditions: readonly Condition[]
   /** The conditions that are known to be missing. */
   unmet: readonly Gap[]
   /** The conditions that are not known either way, such as a group that was never looked up. */
@@ -90,7 +92,8 @@ function assessRoles(
   const inheritedWays = new Map<string, Way[]>()
   return policy.roles.map((role): RoleAssessment => {
     const { name, includes, require } = role
-    const candidates = [...listOwnWays(role, profile, grants), ...(inheritedWays.get(name) ?? [])]
+    const candidates = listOwnWays(role, profile, grants)
+    for (const way of inheritedWays.get(name) ?? []) candidates.push(way)
     if (candidates.length === 0) return { role: name, state: 'not_held', ways: candidates, blockedBy }
 
     const required = require ? findGaps(matchRule(require, profile.allow), profile, name) : NO_GAPS
@@ -156,16 +159,18 @@ export function lastsLonger(expires: string | null, other: string | null): boole
 
 /** Returns the rules whose first condition the person meets, and the broad rules that they may match. */
 export function listMatches({ indexes, broadRules }: RuleSet, profile: Profile): RuleMatch[] {
-  const rules = new Set<Rule>()
+  const matches: RuleMatch[] = []
+  const isListed = (rule: Rule): boolean => matches.some((match) => match.rule === rule)
   for (const index of indexes) {
     for (const value of profile.allow(index)) {
-      for (const rule of index.rulesByValue.get(value) ?? []) rules.add(rule)
+      for (const rule of index.rulesByValue.get(value) ?? []) {
+        if (!isListed(rule)) matches.push(matchRule(rule, profile.allow))
+      }
     }
   }
-  const matches = [...rules].map((rule) => matchRule(rule, profile.allow))
   for (const rule of broadRules) {
     const [first] = rule.conditions
-    if (!first || rules.has(rule) || !profile.mayMatch(first)) continue
+    if (!first || !profile.mayMatch(first) || isListed(rule)) continue
     const match = matchRule(rule, profile.allow)
     if (couldMatch(match, profile)) matches.push(match)
   }
@@ -177,7 +182,7 @@ export function couldMatch({ unmet }: RuleMatch, { isUnknown }: Profile): boolea
   return unmet.every((condition) => isAccessLevel(condition) || isUnknown(condition))
 }
 
-const NO_GAPS: Gaps = { unmet: [], assumed: [] }
+const NO_GAPS: Gaps = { conditions: [], unmet: [], assumed: [] }
 
 /** Prefers a deny rule that would match on any device. */
 function findDenial({ deny }: Policy, profile: Profile): RuleMatch | undefined {
@@ -202,15 +207,27 @@ function listOwnWays({ name, allow, request }: Role, profile: Profile, grants: r
   return ways
 }
 
-function findGaps({ unmet }: RuleMatch, { isUnknown }: Profile, requiredBy: string | null = null): Gaps {
-  if (unmet.length === 0) return NO_GAPS
+function findGaps(
+  { rule, unmet }: RuleMatch,
+  { isUnknown }: Profile,
+  requiredBy: string | null = null,
+): Gaps {
   const gaps = unmet.map((condition) => ({ ...condition, requiredBy }))
-  return { unmet: gaps.filter((gap) => !isUnknown(gap)), assumed: gaps.filter(isUnknown) }
+  return {
+    conditions: rule.conditions,
+    unmet: gaps.filter((gap) => !isUnknown(gap)),
+    assumed: gaps.filter(isUnknown),
+  }
 }
 
 function addGaps(way: Way, gaps: Gaps): Way {
   if (gaps === NO_GAPS) return way
-  return { ...way, unmet: [...way.unmet, ...gaps.unmet], assumed: [...way.assumed, ...gaps.assumed] }
+  return {
+    ...way,
+    conditions: [...way.conditions, ...gaps.conditions],
+    unmet: [...way.unmet, ...gaps.unmet],
+    assumed: [...way.assumed, ...gaps.assumed],
+  }
 }
 
 function addConflict(way: Way, role: string, conflicts: Conflicts): Way {
@@ -222,10 +239,20 @@ function addConflict(way: Way, role: string, conflicts: Conflicts): Way {
   return conflict ? { ...way, conflict } : way
 }
 
-/** Several chains of includes may lead from one source to a role, and their number can grow exponentially. */
+/**
+ * Several chains of includes may lead from one source to a role, and their number can grow exponentially. Only
+ * those that need other access levels are kept apart, so that the same ways are found on every device.
+ */
 function keepNearestOfEachSource(ways: Way[]): Way[] {
-  const sources = new Set<Way['source']>()
-  return ways.sort(compareWays).filter(({ source }) => !sources.has(source) && sources.add(source))
+  if (ways.length === 1) return ways
+  const kept: Way[] = []
+  const levelsOf = ({ conditions }: Way): string =>
+    [...new Set(conditions.filter(isAccessLevel).map(({ values }) => [...values].join()))].sort().join(' ')
+  for (const way of ways.sort(compareWays)) {
+    if (!kept.some((other) => other.source === way.source && levelsOf(other) === levelsOf(way)))
+      kept.push(way)
+  }
+  return kept
 }
 
 function compareWays(a: Way, b: Way): number {

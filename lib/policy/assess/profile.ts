@@ -2,7 +2,7 @@
 // email, or nothing at all. A profile describes each of those in one form.
 import { domainOf } from '../../iap/email'
 import { displayNameOf, isSubject } from '../../iap/identity'
-import { isUnknownGroup, type HeldGrant, type Person, type Sighting } from '../evaluate/decide'
+import { isUnknownGroup, type GroupSet, type HeldGrant, type Person, type Sighting } from '../evaluate/decide'
 import { createValueLookups, type RuleInputs } from '../evaluate/match-rules'
 import { isAccessLevel, type Condition } from '../model/rules'
 
@@ -14,7 +14,7 @@ export interface Profile extends RuleInputs {
   mayMatch: (condition: Condition) => boolean
 }
 
-export const NO_GROUPS: ReadonlySet<string> = new Set()
+export const NO_GROUPS: GroupSet = new Set()
 
 /** The profile of a token, or of a person's last visit. */
 export function profileFromSighting(sighting: Sighting): Profile {
@@ -76,5 +76,5 @@ export function toHolder(person: Person): Holder {
 
 /** Leaves out the broad rules that could only be guessed to match, for a list that has their own rows. */
 export function withoutGuesses(profile: Profile): Profile {
-  return { ...profile, mayMatch: (condition) => profile.mayMatch(condition) && !profile.isUnknown(condition) }
+  return { ...profile, mayMatch: (condition) => isAccessLevel(condition) && !profile.isUnknown(condition) }
 }

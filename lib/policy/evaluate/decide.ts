@@ -23,6 +23,8 @@ export interface HeldGrant {
   reason?: string
 }
 
+export type GroupSet = Pick<ReadonlySet<string>, 'has'>
+
 export interface Sighting {
   identity: Identity
   /** The groups in which the person was found. */
@@ -31,7 +33,7 @@ export interface Sighting {
    * The groups in which they were not found. Their membership of any other group is unknown. If this is left
    * out, they are in no other group.
    */
-  absentGroups?: ReadonlySet<string>
+  absentGroups?: GroupSet
 }
 
 export interface Person extends Sighting {

@@ -31,7 +31,7 @@ export function warnOfGrant(policy: Policy, holder: Holder, role: string): Phras
   }
   return assessments.flatMap(({ role: givenRole, ways }) =>
     ways.flatMap((way): Phrase[] => {
-      if (way.source.by !== 'grant') return []
+      if (way.source.by !== 'grant' || way !== ways.find(({ source }) => source === way.source)) return []
       if (way.source.grant !== grant) {
         if (givenRole !== role || way.includedIn) return []
         return [

@@ -5,11 +5,12 @@ import {
   asRole,
   asTime,
   asValue,
+  joinPhrases,
   phrase,
   type Phrase,
   type Piece,
 } from '../../util/phrase'
-import type { Way } from '../assess/assess'
+import type { RoleAssessment, Way } from '../assess/assess'
 import type { HeldGrant } from '../evaluate/decide'
 import type { Conflict } from '../evaluate/exclusions'
 import type { Rule } from '../model/rules'
@@ -53,8 +54,25 @@ export function describeActiveBreakGlass(grant: HeldGrant): Phrase {
   return phrase`Has ${asRole(grant.role)} through emergency access (break-glass)${describeEnd(grant)}, with the reason “${asValue(grant.reason ?? '')}”.`
 }
 
-export function describeGrantOfUnknownRole({ grantedBy }: HeldGrant): Phrase {
-  return phrase`Granted by ${asPerson(grantedBy)}. The policy has no such role. The grant would apply again if a role with this name were added.`
+export function describeFurtherGrant(grant: HeldGrant): Phrase {
+  return phrase`Also granted by ${asPerson(grant.grantedBy)}${describeEnd(grant)}.`
+}
+
+/** Says why grants give nothing. There is no assessment if the policy lacks their role. */
+export function describeIdleGrants(
+  grants: readonly HeldGrant[],
+  assessment: RoleAssessment | undefined,
+): Phrase {
+  const opening = phrase`Granted by ${joinPhrases([...new Set(grants.map(({ grantedBy }) => grantedBy))].map(asPerson), ' and ')}.`
+  if (!assessment) {
+    return phrase`${opening} The policy has no such role. The grant would apply again if a role with this name were added.`
+  }
+  const { blockedBy, ways } = assessment
+  const unmet = ways.find(({ source, includedIn }) => source.by === 'grant' && !includedIn)?.unmet ?? []
+  const cause = blockedBy
+    ? phrase`they are denied by the ${describeMatch(blockedBy.match)}`
+    : phrase`the role requires that ${ruleInWords(unmet)}`
+  return phrase`${opening} The grant gives nothing now, because ${cause}.`
 }
 
 /** Names a way's rule or grant. It follows "the". */

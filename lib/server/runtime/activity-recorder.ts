@@ -2,9 +2,11 @@ import { randomUUID } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
 import type { GroupsResult } from '../../google/group-search'
 import type { Identity } from '../../iap/identity'
-import type { HeldGrant } from '../../policy/evaluate/decide'
+import { decide, heldRolesOf, type HeldGrant } from '../../policy/evaluate/decide'
+import type { Policy } from '../../policy/model/policy'
 import { sanitizeKey } from '../../store/db/sanitize'
 import { actorOf, createEvent, type AuditEvent, type EventDetail } from '../../store/model/audit-event'
+import { toGroupList } from '../../store/model/visit'
 import type { Store } from '../../store/store'
 
 const MINUTE_MS = 60_000
@@ -36,6 +38,8 @@ export interface ActivityRecorder {
   recordVisit: (identity: Identity, groupLookup: GroupsResult) => Promise<void>
   /** Returns true if the person may have been offboarded since their last visit to this instance was recorded. */
   wasOffboarded: (identity: Identity) => boolean
+  /** Notes that the person has passed a check of the role. It is stored once a day, with some later visit. */
+  recordRoleUse: (identity: Identity, role: string) => void
   recordDenial: (identity: Identity, denial: Denial, path: string | null) => Promise<void>
   recordCustomDenial: (
     identity: Identity,
@@ -58,8 +62,8 @@ interface Options {
   /** Posts the notification that somebody who was offboarded has signed in. */
   notifyOfReturn: () => Promise<void> | undefined
   policyHash: string
-  /** The groups that are looked up, and the settings with which they are. */
-  policyGroups: ReadonlySet<string>
+  policy: Policy
+  /** The settings with which the policy's groups are looked up. */
   groupSettings: string
   now: () => number
   onEvent: (event: AuditEvent) => void
@@ -78,7 +82,7 @@ export function createActivityRecorder({
   store,
   notifyOfReturn,
   policyHash,
-  policyGroups,
+  policy,
   groupSettings,
   now,
   onEvent,
@@ -86,6 +90,8 @@ export function createActivityRecorder({
   const writeBuffer = store?.writeBuffer
   const databaseNow = store?.clock.now ?? now
   const lastVisits = new LRUCache<string, LastVisit>({ max: 10_000 })
+  const lookedUp = toGroupList(policy.groups)
+  const lastUseDays = new LRUCache<string, number>({ max: 50_000 })
   const lastPeriods = new LRUCache<string, number>({ max: 10_000 })
 
   store?.grantCache.watchOffboardings((subjects) => {
@@ -93,6 +99,11 @@ export function createActivityRecorder({
       if (visit) visit.wasOffboarded = true
     }
   })
+
+  function listRuleRoles(identity: Identity, groups: readonly string[]): string[] {
+    const onEveryDevice = { ...identity, accessLevels: [...policy.accessLevels] }
+    return heldRolesOf(decide(policy, { identity: onEveryDevice, groups, grants: [] }))
+  }
 
   /** `onceKey` keeps an event from being stored twice if the connection breaks at its commit. */
   function record(identity: Identity, content: EventContent, onceKey: string, grantIds: string[] = []): void {
@@ -132,11 +143,11 @@ export function createActivityRecorder({
       if (isRepeat) return writeBuffer?.retry()
       lastVisits.set(sanitizeKey(subject), { ms, day, state })
       let announcement: Promise<void> | undefined
-      const notMemberOf = [...policyGroups].filter((group) => !groups.includes(group))
       writeBuffer?.add({
         identity,
         at: new Date(ms),
-        groups: failure ? null : { memberOf: groups, notMemberOf, settings: groupSettings },
+        groups: failure ? null : { memberOf: groups, lookedUp, settings: groupSettings },
+        ruleRoles: isFirstToday && !failure ? listRuleRoles(identity, groups) : undefined,
         onReturn: () => void (announcement = notifyOfReturn()),
       })
       if (isFirstToday) {
@@ -148,6 +159,13 @@ export function createActivityRecorder({
       }
       await writeBuffer?.flush()
       await announcement
+    },
+
+    recordRoleUse({ subject }, role) {
+      const day = Math.floor(databaseNow() / DAY_MS)
+      if (!writeBuffer || lastUseDays.get(`${role} ${subject}`) === day) return
+      lastUseDays.set(`${role} ${subject}`, day)
+      writeBuffer.defer({ subject, usedRole: role, at: new Date(databaseNow()) })
     },
 
     wasOffboarded: ({ subject }) => lastVisits.peek(sanitizeKey(subject))?.wasOffboarded === true,

@@ -61,8 +61,9 @@ export async function openStore(
 /** The events were logged in full when they happened, so this line only says which ones the database lacks. */
 function logDroppedWrites(log: Log, writes: readonly BufferedWrite[], reason: string): void {
   const events = writes.flatMap((write) => ('event' in write ? [write.event] : []))
-  const visitCount = writes.length - events.length
-  const counts = `Audit events: ${events.length}. Visits: ${visitCount}.`
+  const visitCount = writes.filter((write) => 'identity' in write).length
+  const useCount = writes.length - events.length - visitCount
+  const counts = `Audit events: ${events.length}. Visits: ${visitCount}.${useCount > 0 ? ` Uses of roles: ${useCount}.` : ''}`
   log.writeRateLimited(
     'ERROR',
     `Some writes were dropped, and are not in the database. ${counts} ${reason}`,

@@ -198,7 +198,7 @@ function createRuntime(
       store,
       notifyOfReturn: () => notifications?.sendAndWait(),
       policyHash,
-      policyGroups: policy.groups,
+      policy,
       groupSettings: describeGroupSettings(settings),
       now,
       onEvent,

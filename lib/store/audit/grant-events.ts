@@ -4,7 +4,7 @@
 import { and, desc, eq, gte, inArray, lte, or, sql, type SQL } from 'drizzle-orm'
 import type { Db } from '../db/driver'
 import { sanitizeKey } from '../db/sanitize'
-import { actorNames, auditEvents, grants, requests } from '../db/schema'
+import { actorNames, auditEvents, grants, IS_BREAK_GLASS, requests } from '../db/schema'
 import { BUILT_IN_ACTIONS } from '../model/audit-event'
 import { resolvePrincipal } from '../people/people'
 
@@ -22,9 +22,6 @@ const TIME_MARGIN_MS = 3_600_000
 const TIME_MARGIN = sql.raw(`interval '${TIME_MARGIN_MS} milliseconds'`)
 const MATCH_NOTHING = sql`false`
 const grantEnd = sql`coalesce(${grants.revokedAt}, ${grants.expiresAt})`
-
-/** Matches break-glass grants. Only a requested grant has a holder's name, and nobody approves their own request. */
-export const IS_BREAK_GLASS: SQL = eq(grants.grantedBy, grants.holderName)
 
 /** Reads an id from built-in events only, as the company's events may use the key for other data. */
 export function builtInDetailId(key: 'grantId' | 'requestId'): SQL {

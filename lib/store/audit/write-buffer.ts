@@ -3,14 +3,14 @@ import type { Database } from '../db/database'
 import { BRIEF_WAIT_MS } from '../db/driver'
 import { isStoreError } from '../db/store-error'
 import { isBadValue } from '../db/work-health'
-import type { Visit } from '../model/visit'
+import type { RoleUse, Visit } from '../model/visit'
 import type { NewEvent } from './event-queries'
 
 const MAX_QUEUED = 5000
 const BATCH_SIZE = 500
 const RETRY_AFTER_MS = 1000
 
-export type BufferedWrite = NewEvent | Visit
+export type BufferedWrite = NewEvent | Visit | RoleUse
 
 /** `reason` is a sentence for the log. */
 export type OnDrop = (writes: readonly BufferedWrite[], reason: string) => void
@@ -26,6 +26,10 @@ export type OnDrop = (writes: readonly BufferedWrite[], reason: string) => void
  */
 export interface WriteBuffer {
   add: (entry: BufferedWrite) => void
+  /** Keeps a write until there is a batch anyway, so that no request waits or queries for its sake. */
+  defer: (entry: BufferedWrite) => void
+  /** Like `flush`, but writes what was deferred too. */
+  flushDeferred: () => Promise<void>
   /** Starts writing, and waits briefly for the result unless the database is down. Never rejects. */
   flush: () => Promise<void>
   /** Like `flush`, but only if a failure has left writes in the queue, and nobody is writing them. */
@@ -47,6 +51,7 @@ interface Options {
 
 export function createWriteBuffer({ database, storeBatch, now, onDrop }: Options): WriteBuffer {
   const queue: BufferedWrite[] = []
+  const deferred: BufferedWrite[] = []
   let currentWrites: BufferedWrite[] = []
   let currentBatch: Promise<void> | null = null
   /** Settles when the batch after the current one has. Concurrent calls of `flush` share it. */
@@ -75,7 +80,7 @@ export function createWriteBuffer({ database, storeBatch, now, onDrop }: Options
     if (currentBatch || queue.length === 0 || Math.abs(now() - failedAt) < RETRY_AFTER_MS) return
     nextBatch = null
     const previousFailedAt = failedAt
-    currentWrites = queue.splice(0, BATCH_SIZE)
+    currentWrites = [...queue.splice(0, BATCH_SIZE), ...deferred.splice(0, BATCH_SIZE)]
     currentBatch = writeBatch(currentWrites).then(() => {
       currentWrites = []
       currentBatch = null
@@ -106,11 +111,20 @@ export function createWriteBuffer({ database, storeBatch, now, onDrop }: Options
       if (queue.length < MAX_QUEUED) queue.push(entry)
       else onDrop([entry], `${MAX_QUEUED} writes are already waiting for the database.`)
     },
+    defer(entry) {
+      if (deferred.length < MAX_QUEUED) deferred.push(entry)
+      else onDrop([entry], `${MAX_QUEUED} writes are already waiting for the database.`)
+    },
     flush,
+    flushDeferred() {
+      queue.push(...deferred.splice(0))
+      return flush()
+    },
     async retry() {
       if (!currentBatch && queue.length > 0) await flush()
     },
     async close(timeUp) {
+      queue.push(...deferred.splice(0))
       await Promise.race([writeAll(), timeUp])
       const unwritten = [...currentWrites, ...queue.splice(0)]
       currentWrites = []

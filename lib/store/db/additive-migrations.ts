@@ -265,4 +265,25 @@ export const ADDITIVE_MIGRATIONS: readonly Migration[] = [
     locks: ['iap_admin_requests'],
     sql: 'alter table iap_admin_requests add requested_minutes integer',
   },
+  {
+    // The two small tables have no unique key, so that a restore cannot clash with what the app has written.
+    name: 'open-reviews',
+    locks: ['people', 'iap_admin_reviews'],
+    sql: `
+      alter table people add roles_used_at jsonb, add roles_since jsonb;
+      create table iap_admin_use_recording (since timestamptz(3) not null);
+      insert into iap_admin_use_recording values (now());
+      create table iap_admin_group_lists (hash text not null, groups jsonb not null);
+
+      alter table iap_admin_reviews add started_at timestamptz(3), add copy text;
+      create table iap_admin_open_reviews (
+        id uuid primary key default gen_random_uuid(),
+        started_at timestamptz(3) not null,
+        started_by text not null,
+        policy text not null,
+        count integer not null,
+        copy text not null,
+        rows text not null
+      );`,
+  },
 ]

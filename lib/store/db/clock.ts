@@ -10,6 +10,7 @@ import type { Db } from './driver'
  */
 const LOCK_NAMES = {
   policies: 'iap-admin policies',
+  reviews: 'iap-admin reviews',
   visits: 'iap-admin backlog',
   changes: 'iap-admin changes',
   /** A trigger takes this one on every write to the grants table. Earlier releases order grants by it alone. */

@@ -1,3 +1,4 @@
+import { eq, type SQL } from 'drizzle-orm'
 import {
   bigint,
   boolean,
@@ -44,6 +45,19 @@ export const people = pgTable('people', {
   offboardedAt: instant('offboarded_at'),
   /** When the app recorded, with an event, that the person signed in after that offboarding. */
   returnedAt: instant('returned_at'),
+  /** When the person last passed a check of each role, to the day. */
+  rolesUsedAt: jsonb('roles_used_at').$type<Record<string, string>>(),
+  /** For each role that a rule gives the person, the first visit of those since which it always has. */
+  rolesSince: jsonb('roles_since').$type<Record<string, string>>(),
+})
+
+/** When the app began to record the use of roles. After a restore there may be two rows, and the earlier counts. */
+export const useRecording = pgTable('iap_admin_use_recording', { since: instant('since').notNull() })
+
+/** Each list of groups that a policy has named. A person's group lookup refers to one by its hash. */
+export const groupLists = pgTable('iap_admin_group_lists', {
+  hash: text('hash').notNull(),
+  groups: jsonb('groups').$type<readonly string[]>().notNull(),
 })
 
 /** The emails and subjects that were offboarded before anybody had signed in with them. */
@@ -59,7 +73,22 @@ export const reviews = pgTable('iap_admin_reviews', {
   note: text('note'),
   policy: text('policy').notNull(),
   count: integer('count').notNull(),
-  /** The review's rows as JSON. They are always read and written whole. */
+  /** The review's rows as JSON, in the form that earlier releases read and write. */
+  rows: text('rows').notNull(),
+  /** When the copy was made. This and `copy` are null in a review that an earlier release stored. */
+  startedAt: instant('started_at'),
+  /** A `ReviewCopy` as JSON. */
+  copy: text('copy'),
+})
+
+/** It has one row at most. It is a table of its own, because earlier releases list every review as completed. */
+export const openReviews = pgTable('iap_admin_open_reviews', {
+  id: uuid('id').primaryKey().defaultRandom(),
+  startedAt: instant('started_at').notNull(),
+  startedBy: text('started_by').notNull(),
+  policy: text('policy').notNull(),
+  count: integer('count').notNull(),
+  copy: text('copy').notNull(),
   rows: text('rows').notNull(),
 })
 
@@ -99,6 +128,9 @@ export const grants = pgTable('grants', {
   /** For a grant from an access request, the requester's verified email, or else their subject. */
   holderName: text('holder_name'),
 })
+
+/** Matches break-glass grants. Only a requested grant has a holder's name, and nobody approves their own request. */
+export const IS_BREAK_GLASS: SQL = eq(grants.grantedBy, grants.holderName)
 
 export const grantChanges = pgTable('iap_admin_grant_changes', {
   id: bigint('id', { mode: 'number' }).primaryKey().generatedAlwaysAsIdentity(),

@@ -3,6 +3,7 @@ import type { Person, Sighting } from '../../policy/evaluate/decide'
 import type { Policy } from '../../policy/model/policy'
 import type { BuiltInAction, EventDetail } from '../model/audit-event'
 import type { Notification } from '../model/notification'
+import type { Lock } from './clock'
 import type { Db } from './driver'
 
 /** Who makes a change, and under which policy. Their grants are left out, because the change reads those. */
@@ -37,4 +38,8 @@ export interface UnitOfWork {
   invalidateGrantCache: () => void
 }
 
-export type Write = <T>(actor: Actor, work: (unit: UnitOfWork) => Promise<T>) => Promise<T>
+export type Write = <T>(
+  actor: Actor,
+  work: (unit: UnitOfWork) => Promise<T>,
+  locks?: readonly Lock[],
+) => Promise<T>

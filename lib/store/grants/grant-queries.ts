@@ -1,9 +1,8 @@
 import { and, asc, desc, eq, getTableColumns, gt, isNull, or, sql, type SQL } from 'drizzle-orm'
 import { Refusal } from '../../refusal'
-import { IS_BREAK_GLASS } from '../audit/grant-events'
 import type { Db } from '../db/driver'
 import { afterCursor, toResultPage, UUID, type ResultPage, type Paging } from '../db/paging'
-import { grants } from '../db/schema'
+import { grants, IS_BREAK_GLASS } from '../db/schema'
 import type { Grant } from '../model/grant'
 import type { ResolvedPrincipal } from '../people/people'
 
@@ -107,6 +106,26 @@ export async function listGrants(db: Db, { cursor, limit }: Paging, now: Date): 
     .limit(limit + 1)
   const { items, next } = toResultPage(rows, limit, (row) => [row.createdAt, row.id])
   return { items: items.map(toGrant), next }
+}
+
+export type GrantEnding = 'revoked' | 'expired' | 'offboarded'
+
+/** Returns how each of these grants has ended, if it had by the given time. */
+export async function findGrantEndings(
+  db: Db,
+  ids: readonly string[],
+  at: Date,
+): Promise<Map<string, GrantEnding>> {
+  const ending = sql<GrantEnding | null>`case
+    when ${grants.revokedAt} <= ${at.toISOString()} then case
+      when exists (select from audit_events where action = 'iap:person.offboarded' and audit_events.at = revoked_at)
+      then 'offboarded' else 'revoked' end
+    when ${grants.expiresAt} <= ${at.toISOString()} then 'expired' end`
+  const rows = await db
+    .select({ id: grants.id, ending })
+    .from(grants)
+    .where(sql`${grants.id} = any(${sql.param(ids)}::uuid[])`)
+  return new Map(rows.flatMap((row) => (row.ending ? [[row.id, row.ending]] : [])))
 }
 
 export function isActiveAt(now: Date): SQL | undefined {

@@ -16,6 +16,7 @@ export const BUILT_IN_ACTIONS = [
   'iap:person.returned',
   'iap:change.refused',
   'iap:export.finished',
+  'iap:review.started',
   'iap:review.completed',
 ] as const
 export type BuiltInAction = (typeof BUILT_IN_ACTIONS)[number]

@@ -3,7 +3,7 @@ import type { EventDetail } from './audit-event'
 
 /** A change that somebody tried to make. It becomes the target and detail of an `iap:change.refused` event. */
 export interface Attempt {
-  attempted: 'grant' | 'revoke' | 'approve' | 'reject' | 'offboard' | 'complete_review'
+  attempted: 'grant' | 'revoke' | 'approve' | 'reject' | 'offboard' | 'start_review' | 'complete_review'
   /** The person or record that the change was about. */
   target: string
   detail?: EventDetail

@@ -4,7 +4,7 @@ import { isSubject, subjectsOf, type Identity } from '../../iap/identity'
 import type { Db } from '../db/driver'
 import { afterCursor, toResultPage, type ResultPage, type Paging } from '../db/paging'
 import { sanitize, sanitizeKey } from '../db/sanitize'
-import { people } from '../db/schema'
+import { IS_BREAK_GLASS, people } from '../db/schema'
 import { actorOf } from '../model/audit-event'
 import type { StoredGroupLookup } from '../model/visit'
 import { readEmailPeriods, type EmailPeriod } from './email-history'
@@ -24,6 +24,10 @@ export interface KnownPerson {
   isOffboarded: boolean
   /** When the person signed in again after their last offboarding. Null if they have not, or had none. */
   returnedAt: Date | null
+  /** Whether they have done so, and nobody has granted them a role since. */
+  hasReturned: boolean
+  rolesUsedAt: ReadonlyMap<string, string>
+  rolesSince: ReadonlyMap<string, string>
 }
 
 /** Earlier releases keep the return from a previous offboarding, so its time is checked too. */
@@ -31,6 +35,8 @@ export const HAS_RECORDED_RETURN: SQL = sql`coalesce(${people.returnedAt} > ${pe
 /** Only a release that does not record returns can store a visit after an offboarding without one. */
 const RETURNED_AT = sql`case when ${HAS_RECORDED_RETURN} then ${people.returnedAt}
   when ${people.lastSeenAt} > ${people.offboardedAt} then ${people.lastSeenAt} end`
+
+const toMap = (times: Record<string, string>): Map<string, string> => new Map(Object.entries(times))
 
 const PERSON_COLUMNS = {
   subject: people.subject,
@@ -41,6 +47,11 @@ const PERSON_COLUMNS = {
   lastSeenAt: people.lastSeenAt,
   isOffboarded: sql<boolean>`${people.offboardedAt} is not null and ${RETURNED_AT} is null`,
   returnedAt: sql<Date | null>`${RETURNED_AT}`.mapWith(people.returnedAt),
+  hasReturned: sql<boolean>`${RETURNED_AT} is not null and not exists (select from grants
+    where coalesce(grants.email, grants.subject) in (people.subject, people.actor, people.identity ->> 'principal')
+    and grants.created_at > ${RETURNED_AT} and ${IS_BREAK_GLASS} is not true)`,
+  rolesUsedAt: sql`coalesce(${people.rolesUsedAt}, '{}')`.mapWith(toMap),
+  rolesSince: sql`coalesce(${people.rolesSince}, '{}')`.mapWith(toMap),
 }
 
 export async function listPeople(

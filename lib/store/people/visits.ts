@@ -2,9 +2,9 @@ import { and, gt, inArray, not, sql } from 'drizzle-orm'
 import { subjectsOf, type Identity } from '../../iap/identity'
 import type { Db } from '../db/driver'
 import { sanitizeKey } from '../db/sanitize'
-import { offboardedNames, people } from '../db/schema'
+import { groupLists, offboardedNames, people } from '../db/schema'
 import { actorOf } from '../model/audit-event'
-import type { Visit } from '../model/visit'
+import type { RoleUse, Visit } from '../model/visit'
 import { HAS_RECORDED_RETURN, toSearchText } from './people'
 
 /** A person's first visit after an offboarding. */
@@ -28,6 +28,23 @@ export async function recordVisits(db: Db, visits: readonly Visit[], now: Date):
   return returns
 }
 
+/** Stores the latest use of each role. The times must be on the database's clock. */
+export async function recordRoleUses(db: Db, uses: readonly RoleUse[]): Promise<void> {
+  if (uses.length === 0) return
+  const rows = uses.map(({ subject, usedRole, at }) => ({
+    subject: sanitizeKey(subject),
+    key: usedRole,
+    value: at,
+  }))
+  await db.execute(sql`
+    with used as (select * from jsonb_to_recordset(${JSON.stringify(rows)}::text::jsonb) as _ (subject text, key text, value text))
+    update people set roles_used_at = (select jsonb_object_agg(key, latest) from (
+      select key, max(value) as latest from (
+        select key, value from jsonb_each_text(roles_used_at) union all select key, value from used where used.subject = people.subject
+      ) all_uses group by key) latest_uses)
+    where subject in (select subject from used)`)
+}
+
 /** An upsert may change a row only once, so a person's first visit goes in the first round, and so on. */
 function splitIntoRounds(visits: readonly Visit[]): Visit[][] {
   const rounds: Visit[][] = []
@@ -42,7 +59,7 @@ function splitIntoRounds(visits: readonly Visit[]): Visit[][] {
 }
 
 async function upsertPeople(db: Db, visits: readonly Visit[]): Promise<void> {
-  const rows = visits.map(({ identity, groups, at }) => ({
+  const rows = visits.map(({ identity, groups, ruleRoles, at }) => ({
     subject: sanitizeKey(identity.subject),
     actor: sanitizeKey(actorOf(identity)),
     searchText: toSearchText(
@@ -51,14 +68,22 @@ async function upsertPeople(db: Db, visits: readonly Visit[]): Promise<void> {
     identity,
     groups: groups?.memberOf ?? [],
     groupLookup: groups && {
-      notMemberOf: groups.notMemberOf,
+      list: groups.lookedUp.groups.length > 0 ? groups.lookedUp.hash : undefined,
+      notMemberOf: [],
       email: sanitizeKey(actorOf(identity)),
       settings: groups.settings,
     },
+    rolesSince: ruleRoles && Object.fromEntries(ruleRoles.map((role) => [role, at.toISOString()])),
     firstSeenAt: at,
     lastSeenAt: at,
   }))
+  const list = visits.findLast(({ groups }) => groups?.lookedUp.groups.length)?.groups?.lookedUp
+  // The list is stored by the same statement, which saves a round trip.
+  const storeList = db.$with('list', {})
+    .as(sql`insert into ${groupLists} select ${list?.hash ?? ''}, ${JSON.stringify(list?.groups ?? [])}::text::jsonb
+    where ${list !== undefined} and not exists (select from ${groupLists} where hash = ${list?.hash ?? ''})`)
   await db
+    .with(storeList)
     .insert(people)
     .values(rows)
     .onConflictDoUpdate({
@@ -69,6 +94,8 @@ async function upsertPeople(db: Db, visits: readonly Visit[]): Promise<void> {
         identity: sql`excluded.identity`,
         groups: sql`case when excluded.group_lookup is null then ${people.groups} else excluded.groups end`,
         groupLookup: sql`coalesce(excluded.group_lookup, ${people.groupLookup})`,
+        rolesSince: sql`case when excluded.roles_since is null then ${people.rolesSince} else (
+          select jsonb_object_agg(key, coalesce(${people.rolesSince} -> key, value)) from jsonb_each(excluded.roles_since)) end`,
         lastSeenAt: sql`excluded.last_seen_at`,
       },
       setWhere: sql`excluded.last_seen_at >= ${people.lastSeenAt}`,

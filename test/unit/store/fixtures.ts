@@ -46,6 +46,7 @@ export async function resetStore() {
     'iap_admin_names',
     'iap_admin_offboarded_names',
     'iap_admin_reviews',
+    'iap_admin_open_reviews',
   ]
   await driver.transact('write', (_, runScript) =>
     runScript(tables.map((table) => `delete from ${table}`).join(';')),

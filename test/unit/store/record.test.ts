@@ -33,7 +33,12 @@ const changesOn = ({ store }) => ({
       as(by),
     ),
   offboard: (by, name) => store.offboard({ name: emailOf(name), reason: 'Left' }, as(by)),
-  signOff: (by) => store.reviews.complete({ rows: [], readAt: new Date(), note: null, policy: 'p' }, as(by)),
+  signOff: (by) =>
+    store.reviews.complete(
+      { copy: { entitlements: [], holders: [] }, readAt: new Date(), policy: 'p' },
+      null,
+      as(by),
+    ),
 })
 
 async function visit({ store, visit }, name) {
@@ -205,7 +210,13 @@ describe.skipIf(!POSTGRES_URL).concurrent('the record', () => {
   it('has a refused change once, although the connection broke at its commit', async (t) => {
     const { relay, fast } = await setUp(t)
     const { store } = fast
-    const activity = createActivityRecorder({ store, policyHash: 'p', now: Date.now, onEvent() {} })
+    const activity = createActivityRecorder({
+      store,
+      policy: POLICY,
+      policyHash: 'p',
+      now: Date.now,
+      onEvent() {},
+    })
     relay.loseCommitAfter = /iap:change.refused/
     await activity.recordRefusedChange(as('ana').identity, 'target', {}, [])
     await store.writeBuffer.close(new Promise(() => {}))

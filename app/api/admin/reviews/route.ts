@@ -1,6 +1,6 @@
 import * as z from 'zod'
 import { getAccess, requireRole, route } from '@/lib/server/access'
-import { completeReview } from '@/lib/server/admin/review/completed-reviews'
+import { completeReview } from '@/lib/server/admin/review/reviews'
 import { pagingFields, parseQuery } from '@/lib/server/admin/shared/parse-input'
 import { getStore } from '@/lib/server/runtime/runtime'
 
@@ -14,5 +14,6 @@ export const GET = route(async (request) => {
 
 export const POST = route(async (request) => {
   await requireRole('auditor')
-  return Response.json(await completeReview(request, await getAccess()), { status: 201 })
+  const { review, isNew } = await completeReview(request, await getAccess())
+  return Response.json(review, { status: isNew ? 201 : 200 })
 })

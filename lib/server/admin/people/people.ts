@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import * as z from 'zod'
 import type { Identity } from '../../../iap/identity'
-import { isHeld, type Entitlement } from '../../../policy/analysis/entitlements'
-import { listPersonEntitlements } from '../../../policy/analysis/person-entitlements'
+import { hasNoEffect, isHeld, type Entitlement } from '../../../policy/analysis/entitlements'
+import { listPersonEntitlements, type ReviewTimes } from '../../../policy/analysis/person-entitlements'
 import { explain, type Explanation } from '../../../policy/wording/explain'
 import { toResultPage, type ResultPage, type Paging } from '../../../store/db/paging'
 import type { AccessRequest } from '../../../store/model/access-request'
@@ -10,7 +10,7 @@ import type { Grant } from '../../../store/model/grant'
 import type { KnownPerson } from '../../../store/people/people'
 import type { Account } from '../../../store/roster'
 import { toText } from '../../../util/phrase'
-import { getDatabaseTime, getRuntime, getStore } from '../../runtime/runtime'
+import { getRuntime, getStore } from '../../runtime/runtime'
 import { flagIfOutdated } from '../requests/access-requests'
 import { findNamesField, peopleInGrants, peopleInRequests, type DisplayNames } from '../shared/display-names'
 import { pagingFields, reachSchema, parseQuery } from '../shared/parse-input'
@@ -60,8 +60,8 @@ export async function listPeople(request: Request): Promise<{ people: ListedPers
   const { items, next } = await (role
     ? listPeopleWithEntitlement(isMatch, q, paging)
     : getStore().listPeople(q, paging))
-  const { toAccount } = await getStore().readRoster({ people: items })
-  return { people: items.map((person) => toListedPerson(toAccount(person), false)), next }
+  const { toAccount, times } = await getStore().readRoster({ people: items })
+  return { people: items.map((person) => toListedPerson(toAccount(person), times, false)), next }
 }
 
 /**
@@ -73,11 +73,11 @@ async function listPeopleWithEntitlement(
   search: string | undefined,
   { cursor, limit }: Paging,
 ): Promise<ResultPage<KnownPerson>> {
-  const { toAccount } = await getStore().readRoster(null)
+  const { toAccount, times } = await getStore().readRoster(null)
   const matches: KnownPerson[] = []
   do {
     const { items, next } = await getStore().listPeople(search, { cursor, limit: 500 })
-    matches.push(...items.filter((person) => listEntitlements(toAccount(person)).some(isMatch)))
+    matches.push(...items.filter((person) => listEntitlements(toAccount(person), times).some(isMatch)))
     cursor = next ?? undefined
     await nextTurn()
   } while (cursor && matches.length <= limit)
@@ -97,7 +97,7 @@ export async function readPerson(name: string): Promise<PersonResponse> {
     ...((person.isNameOffboarded || accounts.some(({ isOffboarded }) => isOffboarded)) &&
       describeRemaining(person)),
     accounts: accounts.map((account) => ({
-      ...toListedPerson(account, true),
+      ...toListedPerson(account, person.times, true),
       identity: account.identity,
       groups: account.groups,
       formerAddresses: [
@@ -114,13 +114,16 @@ export async function readPerson(name: string): Promise<PersonResponse> {
   }
 }
 
-function listEntitlements(account: Account): Entitlement[] {
-  return listPersonEntitlements(getRuntime().policy, account, +getDatabaseTime())
+/** The ways and the grants that give nothing matter only to the access review. */
+function listEntitlements(account: Account, times: ReviewTimes): Entitlement[] {
+  return listPersonEntitlements(getRuntime().policy, account, times)
+    .filter((entitlement) => !hasNoEffect(entitlement))
+    .map((entitlement) => ({ ...entitlement, ways: undefined }))
 }
 
-function toListedPerson(account: Account, explainsEveryRole: boolean): ListedPerson {
+function toListedPerson(account: Account, times: ReviewTimes, explainsEveryRole: boolean): ListedPerson {
   const { subject, principal, email, emailVerified, name, source, provider } = account.identity
-  const entitlements = listEntitlements(account)
+  const entitlements = listEntitlements(account, times)
   return {
     ...{ subject, principal, email, emailVerified, name, source, provider },
     firstSeenAt: account.firstSeenAt.toISOString(),

@@ -1,12 +1,13 @@
 // Finds out whether the app has an admin, or a request an approver.
 import { ADMIN_OUTLOOKS, findAdminOutlook, warnOfAdminOutlook } from '../../../policy/analysis/admins'
 import type { ActiveGrant } from '../../../policy/analysis/entitlements'
+import { toRows } from '../../../policy/analysis/review-copy'
 import { listNamedPrincipals, type ReviewRow } from '../../../policy/analysis/review-rows'
 import { expandRole, listExclusiveRoles, withoutRequests, type Policy } from '../../../policy/model/policy'
 import type { Phrase } from '../../../util/phrase'
 import { readFreshGrants } from '../../authz/effective-access'
 import { getRuntime } from '../../runtime/runtime'
-import { listRows } from '../review/list-rows'
+import { copyRows } from '../review/copy-rows'
 
 interface HolderOptions {
   policy?: Policy
@@ -37,8 +38,11 @@ export async function listLastingHolders(
   const readsEverybody = isThorough && givers.some(({ allow }) => allow.broadRules.length > 0)
   const people = readsEverybody ? undefined : await store?.findPeople(names)
   const roster = await store?.readRoster(people ? { people, names } : null)
-  const rows = await listRows(smallPolicy, roster, { people, countsGrant })
-  return rows.filter(({ role, flags }) => roles.includes(role) && !flags.includes('offboarded'))
+  const rows = toRows(await copyRows(smallPolicy, roster, { people, countsGrant }))
+  return rows.filter(
+    ({ role, flags }) =>
+      roles.includes(role) && !flags.includes('offboarded') && !flags.includes('no_effect'),
+  )
 }
 
 /** Warns if ending these grants makes it less sure that the app has an admin. */

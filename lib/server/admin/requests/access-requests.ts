@@ -77,7 +77,7 @@ async function checkAndDecide(
   access: EffectiveAccess,
   by: Actor,
 ): Promise<AccessRequest> {
-  const { policy, groups: groupCache } = getRuntime()
+  const { policy, activity, groups: groupCache } = getRuntime()
   const { requests } = getStore()
   const body = await parseBody(request, decision === 'approved' ? approvalSchema : rejectionSchema)
   const [{ row, identity }, approver] = await Promise.all([
@@ -92,6 +92,8 @@ async function checkAndDecide(
   // The store repeats this check in its transaction. Checking here first keeps a person who may not
   // approve from causing group lookups.
   checkApprover(policy, approver.person, row, decision)
+  for (const role of approverRoles.filter((one) => approver.roles.includes(one)))
+    activity.recordRoleUse(by.identity, role)
 
   const { groups, failure } = await groupCache.lookUp(identity)
   const requester = { identity, groups, grants: [] }

@@ -8,7 +8,7 @@ import { createValueLookups, matchRule } from '@/lib/policy/evaluate/match-rules
 import { requestableRoles } from '@/lib/policy/evaluate/request-eligibility'
 import { findPrincipalCondition } from '@/lib/policy/model/rules'
 import { ruleInWords } from '@/lib/policy/wording/rules'
-import { readReview } from '@/lib/server/admin/review/access-review'
+import { readCurrentRows } from '@/lib/server/admin/review/reviews'
 import { toText } from '@/lib/util/phrase'
 import { identityOf } from '../../../support/tokens'
 import { grantOf, LEVEL_SETS, parseData, withLevels } from '../../policy/generated-policies'
@@ -55,7 +55,7 @@ describeOnEachDatabase('the access review', (kind) => {
           const { activity } = deploy(policy)
           for (const step of steps) await play(step, { policy, activity, members, lastEmails })
 
-          const rows = await readReview()
+          const rows = await readCurrentRows()
           const grants = await store.grantCache.getFresh(clock.now)
           for (const claims of ACCOUNTS.flatMap((claimsWith) => EMAILS.map(claimsWith))) {
             let identity = identityOf(claims)

@@ -10,7 +10,7 @@ import { describeRemaining } from '@/lib/server/admin/people/offboarding'
 import { readPerson } from '@/lib/server/admin/people/people'
 import { testPolicy } from '@/lib/server/admin/policy/policy-tester'
 import { warnRequester } from '@/lib/server/admin/requests/request-warnings'
-import { readReview } from '@/lib/server/admin/review/access-review'
+import { readCurrentRows } from '@/lib/server/admin/review/reviews'
 import { resolveAccess, resolveAccessFromCache } from '@/lib/server/authz/effective-access'
 import { assertAnyRole } from '@/lib/server/authz/role-check'
 import { currentRequest } from '@/lib/server/runtime/request-context'
@@ -67,12 +67,13 @@ async function askTester(runtime, name) {
 async function expectViewsToAgree(runtime, identity, lookup, seen) {
   const dashboard = explain(runtime.policy, (await resolveAccess(identity, lookup)).person)
   const heldRoles = dashboard.flatMap(({ role, held }) => (held ? role : []))
-  for (const list of runtime.policy.exclusive)
-    {expect(list.filter((role) => heldRoles.includes(role))).not.toHaveLength(2)}
+  for (const list of runtime.policy.exclusive) {
+    expect(list.filter((role) => heldRoles.includes(role))).not.toHaveLength(2)
+  }
   const checks = []
   for (const { role } of dashboard) checks.push(await check(identity, role))
   const [page] = (await readPerson(identity.subject)).accounts
-  const rows = (await readReview()).filter(({ subject }) => subject === identity.subject)
+  const rows = (await readCurrentRows()).filter(({ subject }) => subject === identity.subject)
   expect((await askTester(runtime, identity.subject)).reasons, 'the tester').toEqual(page.reasons)
   if (!lookup.failure) expect(page.reasons, 'the person’s page').toEqual(dashboard)
 
@@ -119,7 +120,7 @@ async function expectWarningsToComeTrue({ policy }, identity, lookup, role, seen
   expect(says(warnings, `${displayNameOf(identity)} still holds`)).toBe(await passes(identity, role))
   if (says(warnings, 'nobody will be admin')) {
     expect(
-      (await readReview()).filter(
+      (await readCurrentRows()).filter(
         (row) => row.role === 'admin' && row.standing === 'holds' && row.lastSeen && row.flags.length === 0,
       ),
     ).toEqual([])

@@ -55,7 +55,7 @@ export function deploy(policy) {
     store,
     notifyOfReturn() {},
     policyHash: 'p',
-    policyGroups: policy.groups,
+    policy,
     groupSettings: 'direct',
     now: () => clock.now,
     onEvent() {},

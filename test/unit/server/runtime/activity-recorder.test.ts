@@ -1,4 +1,5 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest'
+import { parsePolicy } from '@/lib/policy/parse/parse-policy'
 import { createActivityRecorder } from '@/lib/server/runtime/activity-recorder'
 import { identityOf, person } from '../../../support/tokens'
 
@@ -10,7 +11,7 @@ it('records a person’s visit once a UTC day, and a denial once in ten minutes'
   const activity = createActivityRecorder({
     store: null,
     policyHash: 'p',
-    policyGroups: new Set(),
+    policy: parsePolicy('version: 1'),
     now: Date.now,
     onEvent: (event) => events.push(event),
   })

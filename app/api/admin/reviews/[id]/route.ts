@@ -1,7 +1,7 @@
 import { requireRole, route } from '@/lib/server/access'
-import { exportCompletedReview } from '@/lib/server/admin/review/access-review'
+import { exportStoredReview } from '@/lib/server/admin/review/export'
 
 export const GET = route(async (request, { params }: { params: Promise<{ id: string }> }) => {
   const auditor = await requireRole('auditor')
-  return exportCompletedReview(request, auditor, (await params).id)
+  return exportStoredReview(request, auditor, (await params).id)
 })

@@ -1,7 +1,7 @@
 import { requireRole, route } from '@/lib/server/access'
-import { summarizeCurrentReview } from '@/lib/server/admin/review/completed-reviews'
+import { compareReviews } from '@/lib/server/admin/review/reviews'
 
 export const GET = route(async (request) => {
   await requireRole('auditor')
-  return Response.json(await summarizeCurrentReview(request))
+  return Response.json(await compareReviews(request))
 })
