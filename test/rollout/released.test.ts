@@ -129,7 +129,7 @@ it('an upgrade from the latest release keeps the policy’s hash, and records no
   expect((await query(env.DATABASE_URL, 'select from iap_admin_policies')).rowCount).toBe(1)
 })
 
-it('a review that the latest release completed shows no change after an upgrade', async () => {
+it('the latest release and the current code read each other’s completed reviews, and see no change', async () => {
   const env = { DATABASE_URL: await createPostgresDatabase(), IAP_POLICY_FILE: RELEASED_POLICY }
   const as = person('kim', onCorpDevice)
   const readCurrent = async (app) => (await app.request('/api/admin/reviews/current', { as })).json
@@ -145,7 +145,16 @@ it('a review that the latest release completed shows no change after an upgrade'
 
   const current = await startApp(env)
   onTestFinished(() => current.stop())
-  expect(await readCurrent(current)).toMatchObject({ count, added: [], removed: [] })
+  expect(await readCurrent(current)).toMatchObject({ added: [], removed: [], changed: [] })
+
+  const listCompleted = async () => (await released.request('/api/admin/reviews', { as })).json.reviews
+  const open = (await current.request('/api/admin/reviews/open', { as, body: {} })).json
+  expect(await listCompleted()).toMatchObject([{ count }])
+  await current.request('/api/admin/reviews', { as, body: { openId: open.id } })
+  expect(await listCompleted()).toMatchObject([{ id: open.id, count: open.count }, { count }])
+  for (const path of [`/admin/review?review=${open.id}`, `/api/admin/reviews/${open.id}`]) {
+    expect((await released.request(path, { as })).body).toContain('new@example.com')
+  }
 })
 
 // The first of these releases records no return, and the second does.

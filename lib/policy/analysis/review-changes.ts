@@ -64,7 +64,7 @@ export async function diffReviews(
     changes,
     ruleKey,
     (row) => row.person,
-    (earlier, later) => earlier.lastSeen === null || later.lastSeen === null,
+    (earlier, later) => [earlier, later].some((row) => row.lastSeen === null && !row.isOtherAccount),
   )
 
   // Somebody who is using break-glass has not lost the right to it.

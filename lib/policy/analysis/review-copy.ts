@@ -4,7 +4,7 @@ import { hash } from 'node:crypto'
 import type { Entitlement } from './entitlements'
 import type { ReviewRow } from './review-rows'
 
-type Shared = Omit<Entitlement, 'lastUsed'> & Pick<ReviewRow, 'rule'>
+type Shared = Omit<Entitlement, 'lastUsed'> & Pick<ReviewRow, 'rule' | 'isOtherAccount'>
 
 /** The database stores this as JSON, so its shape may only be added to. */
 export interface ReviewCopy {

@@ -34,6 +34,8 @@ export interface ReviewRow extends Entitlement {
   /** Null for a broad rule, and for an email with no known visit. */
   subject: string | null
   lastSeen: string | null
+  /** Set if somebody has signed in with the email, and the row is for a further account that might. */
+  isOtherAccount?: boolean
   /** Set for a broad rule. `key` stays the same for as long as the rule means the same. */
   rule?: { name: Phrase; key?: string; earlierKey: string }
 }
@@ -89,7 +91,7 @@ export function createReviewBuilder({ policy, grants, offboardedNames, ...times 
         person: principal,
         subject: isSubject(principal) ? principal : null,
         lastSeen: null,
-        ...(seen ? addToWhy(entitlement, OTHER_ACCOUNT) : entitlement),
+        ...(seen ? { ...addToWhy(entitlement, OTHER_ACCOUNT), isOtherAccount: true } : entitlement),
         flags: entitlement.flags.concat(
           offboardedNames.has(principal) ? 'offboarded' : [],
           isUnused(entitlement, times) ? 'unused' : [],

@@ -4,6 +4,8 @@ import { diffReviews, hashReview } from '@/lib/policy/analysis/review-changes'
 import { createReviewBuilder } from '@/lib/policy/analysis/review-rows'
 import { parsePolicy } from '@/lib/policy/parse/parse-policy'
 
+const LATER = '2030-02-01T00:00:00.000Z'
+const NONE = { added: [], removed: [], changed: [] }
 const lee = {
   person: 'lee@example.com',
   subject: 'accounts.google.com:lee',
@@ -26,47 +28,62 @@ function rowsOf(text) {
 }
 
 it.each([
-  ['a later visit', lee, { ...lee, lastSeen: '2030-02-01T00:00:00.000Z' }, false, false],
-  ['a visit from another device', lee, { ...lee, standing: 'conditional' }, false, false],
-  ['a first visit', { ...lee, subject: null, lastSeen: null }, lee, false, false],
-  ['a visit after 90 days', { ...lee, flags: ['stale'] }, lee, false, false],
-  ['a new email', lee, { ...lee, person: 'lee.new@example.com' }, true, false],
+  ['a later visit', lee, { ...lee, lastSeen: LATER }, false, {}],
+  [
+    'a visit from another device',
+    { ...lee, standing: 'conditional' },
+    { ...lee, lastSeen: LATER },
+    false,
+    {},
+  ],
+  ['a first visit', { ...lee, subject: null, lastSeen: null }, lee, false, {}],
+  ['a visit after 90 days', { ...lee, flags: ['stale', 'unused'] }, lee, false, {}],
+  ['a new email', lee, { ...lee, person: 'lee.new@example.com' }, true, {}],
   [
     'a grant beside a conditional rule',
     { ...lee, standing: 'conditional' },
-    { ...lee, grant: { id: '1' } },
+    { ...lee, grant: { id: '1' }, grants: [{ id: '1' }] },
     true,
-    false,
+    { changed: [{ widens: true }] },
   ],
-  ['a new expiry', lee, { ...lee, expires: '2031-01-01T00:00:00.000Z' }, true, false],
-  ['a return', { ...lee, flags: ['offboarded'] }, { ...lee, flags: ['returned'] }, true, false],
-  ['a role that was only available by break-glass', { ...lee, standing: 'break_glass' }, lee, true, true],
-  ['another role', lee, { ...lee, role: 'auditor' }, true, true],
-])('compares two reviews after %s', (_, before, after, hasNewVersion, isListed) => {
-  expect({
-    hasNewVersion: hashReview('p', [before]) !== hashReview('p', [after]),
-    ...diffReviews([before], [after]),
-  }).toEqual({ hasNewVersion, added: isListed ? [after] : [], removed: isListed ? [before] : [] })
-})
+  ['a new expiry', lee, { ...lee, expires: LATER }, true, { changed: [{ widens: false }] }],
+  ['a return', { ...lee, flags: ['offboarded'] }, { ...lee, flags: ['returned'] }, true, {}],
+  [
+    'a role that was only available by break-glass',
+    { ...lee, standing: 'break_glass' },
+    lee,
+    true,
+    { added: [lee], removed: [{ standing: 'break_glass' }] },
+  ],
+  ['another role', lee, { ...lee, role: 'auditor' }, true, { added: [{ role: 'auditor' }], removed: [lee] }],
+])(
+  'compares with a row that has no recorded ways, after %s',
+  async (_, before, after, hasNewVersion, changes) => {
+    expect({
+      hasNewVersion: (await hashReview('p', [before])) !== (await hashReview('p', [after])),
+      ...(await diffReviews([before], [after])),
+    }).toMatchObject({ hasNewVersion, ...NONE, ...changes })
+  },
+)
 
-it('counts an email’s next holder as another person', () => {
+it('counts an email’s next holder as another person', async () => {
   const nextHolder = { ...lee, subject: 'accounts.google.com:next' }
-  expect(diffReviews([lee], [nextHolder, lee])).toEqual({ added: [nextHolder], removed: [] })
-  expect(diffReviews([lee], [nextHolder])).toEqual({ added: [nextHolder], removed: [lee] })
+  expect(await diffReviews([lee], [nextHolder, lee])).toEqual({ ...NONE, added: [nextHolder] })
+  expect(await diffReviews([lee], [nextHolder])).toEqual({ ...NONE, added: [nextHolder], removed: [lee] })
 })
 
-it('lists an active break-glass as added, and the right to it not as removed', () => {
+it('lists an active break-glass as added, and the right to it not as removed', async () => {
   const active = { ...lee, flags: ['break_glass_active'] }
-  expect(diffReviews([{ ...lee, standing: 'break_glass' }], [active])).toEqual({
+  expect(await diffReviews([{ ...lee, standing: 'break_glass' }], [active])).toEqual({
+    ...NONE,
     added: [active],
-    removed: [],
   })
 })
 
-it('gives another version under another policy, and the same one in any order', () => {
+it('gives another version under another policy, and the same one in any order', async () => {
   const rows = [lee, broadRule('Group a (line 3).')]
-  expect(hashReview('p', rows.toReversed())).toBe(hashReview('p', rows))
-  expect(hashReview('q', rows)).not.toBe(hashReview('p', rows))
+  expect(await hashReview('p', rows.toReversed())).toBe(await hashReview('p', rows))
+  expect(await hashReview('q', rows)).not.toBe(await hashReview('p', rows))
 })
 
 const level = (policy) => `accessPolicies/${policy}/accessLevels/corp`
@@ -82,12 +99,15 @@ it.each([
     billing('{ domain: [a.example, b.example] }', `{ accessLevel: ${level(2)} }`),
     1,
   ],
-])('compares two reviews when a broad rule %s', (_, text, count) => {
-  const { added, removed } = diffReviews(rowsOf(billing('{ domain: [a.example, b.example] }')), rowsOf(text))
+])('compares two reviews when a broad rule %s', async (_, text, count) => {
+  const { added, removed } = await diffReviews(
+    rowsOf(billing('{ domain: [a.example, b.example] }')),
+    rowsOf(text),
+  )
   expect([added.length, removed.length]).toEqual([count, count])
 })
 
-it('compares with the broad rules of a review that an earlier release stored', () => {
+it('compares with the broad rules of a review that an earlier release stored', async () => {
   const policy = (x, y) => `roles:
   admin:
     includes: [ops]
@@ -101,6 +121,6 @@ it('compares with the broad rules of a review that an earlier release stored', (
     broadRule(`${rule} Included in admin. ${condition}`, 'ops'),
     broadRule('Anybody whose domain is b.example or a.example, by break-glass (line 7).', 'ops'),
   ]
-  expect(diffReviews(stored, rowsOf(policy(1, 2)))).toEqual({ added: [], removed: [] })
-  expect(diffReviews(stored, rowsOf(policy(2, 1))).removed).toEqual(stored.slice(0, 2))
+  expect(await diffReviews(stored, rowsOf(policy(1, 2)))).toEqual(NONE)
+  expect((await diffReviews(stored, rowsOf(policy(2, 1)))).removed).toEqual(stored.slice(0, 2))
 })

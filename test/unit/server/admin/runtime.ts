@@ -42,6 +42,15 @@ const step = fc.oneof(
   { weight: 2, arbitrary: fc.record({ grant: principal, role: fc.constantFrom(...ROLES) }) },
   { weight: 1, arbitrary: fc.record({ offboard: principal }) },
 )
+/** Steps among few people, so that one grant often replaces another. */
+export const grantSteps = fc.array(
+  fc.oneof(
+    step,
+    fc.record({ revoke: fc.nat(3) }),
+    fc.record({ grant: email, role: fc.constantFrom(...ROLES), hours: fc.constantFrom(0, 1, 48) }),
+  ),
+  { maxLength: 6 },
+)
 export const periods = fc.array(fc.record({ data: policyFile, steps: fc.array(step, { maxLength: 6 }) }), {
   minLength: 3,
   maxLength: 3,
@@ -73,9 +82,13 @@ export async function play(step, { policy, activity, members, lastEmails }) {
   clock.now += 61_000
   if (step.offboard) {
     await store.offboard({ name: step.offboard, reason: 'Left' }, admin)
+  } else if ('revoke' in step) {
+    const { grants } = await store.readRoster(null)
+    if (grants.length > 0) await store.revoke(grants[step.revoke % grants.length].id, admin)
   } else if (step.grant) {
     const to = step.grant.includes(':') ? { subject: step.grant } : { email: step.grant }
-    await store.grant({ to, role: step.role, reason: 'Why', expiresAt: null }, admin).catch((error) => {
+    const expiresAt = step.hours ? new Date(clock.now + step.hours * 3_600_000) : null
+    await store.grant({ to, role: step.role, reason: 'Why', expiresAt }, admin).catch((error) => {
       if (!isRefusal(error) || error.code !== 'conflict') throw error
     })
   } else {

@@ -1,3 +1,4 @@
+import { isTable } from 'drizzle-orm'
 import { getTableConfig } from 'drizzle-orm/pg-core'
 import { expect, it, onTestFinished } from 'vitest'
 import * as schema from '@/lib/store/db/schema'
@@ -14,6 +15,7 @@ it('schema.ts has the tables and columns that the migrations make, and no others
     where relnamespace = current_schema()::regnamespace and relkind = 'r' and attnum > 0 and not attisdropped`)
 
   const declared = Object.values(schema)
+    .filter(isTable)
     .map(getTableConfig)
     .flatMap(({ name, columns }) =>
       columns.map((column) => [
