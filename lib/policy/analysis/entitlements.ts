@@ -201,7 +201,7 @@ function toEntitlement(
     ...toGrantFields(ownGrants),
     ways: [way, ...otherWays]
       .filter((open) => !isGuess(open))
-      .map((open) => recordWay(policy, profile, open, rival)),
+      .map((open) => recordWay(policy, profile, open, findRival(policy, assessments, open.givenRole))),
   }
 }
 
