@@ -15,6 +15,8 @@ export interface RecordedWay {
   /** The keys of the other conditions, which the holder is known to meet. */
   meets: string[]
   expires: string | null
+  /** Set if the way gives another role, which includes this one. */
+  givenRole?: string
   /** Set for break-glass. */
   maxMinutes?: number
   grant?: { id?: string; createdAt?: string }
@@ -42,6 +44,7 @@ export function recordWay(policy: Policy, profile: Profile, way: Way, conflict?:
     )
   }
   if (conflict) add(`not ${conflict.rival}`, true)
+  if (way.includedIn) recorded.givenRole = way.givenRole
   if (source.by === 'grant') recorded.grant = { id: source.grant.id, createdAt: source.grant.createdAt }
   if (source.by === 'break_glass') {
     add('break-glass', true)
