@@ -54,9 +54,10 @@ interface Props {
 /** Shows what is unusual about an entitlement. A role that is simply held has no badge. */
 export function EntitlementBadges({ entitlement, children }: Props): ReactNode {
   const { standing, flags } = entitlement
+  const isToldByFlag = flags.includes('break_glass_active') || flags.includes('no_effect')
   return (
     <Badges>
-      {standing !== 'holds' && standing !== 'open_rule' && !flags.includes('break_glass_active') && (
+      {standing !== 'holds' && standing !== 'open_rule' && !isToldByFlag && (
         <Badge tone={STANDING_LABELS[standing][1]}>{labelEntitlement(entitlement)}</Badge>
       )}
       <FlagBadges flags={flags} />

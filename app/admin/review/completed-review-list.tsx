@@ -1,34 +1,61 @@
 import type { ReactNode } from 'react'
-import { getStore } from '@/lib/server/runtime/runtime'
+import { nameReviewFile } from '@/lib/server/admin/review/export'
+import { MAX_LISTED_REVIEWS, type ReviewView, type ViewQuery } from '@/lib/server/admin/review/views'
+import { formatUtcMinute } from '@/lib/util/phrase'
 import { Card } from '../../_components/blocks'
 import { DownloadLink } from '../../_components/download-link'
+import { Field } from '../../_components/field'
 import { Person } from '../../_components/person-link'
 import { Table } from '../../_components/table'
 import { Literal } from '../../_components/text'
 import { Time } from '../../_components/time'
-import { ReviewLink } from './url-state'
+import { Pager, QueryForm } from './list-controls'
+import { ReviewLink } from './navigation'
+import { hrefOf } from './url-state'
 
-const MAX_LISTED = 200
+interface Props {
+  reviews: NonNullable<ReviewView['reviews']>
+  query: ViewQuery
+}
 
-export async function CompletedReviewList(): Promise<ReactNode> {
-  const { items, next } = await getStore().reviews.list({ limit: MAX_LISTED })
+export function CompletedReviewList({ reviews, query }: Props): ReactNode {
+  const { items, all } = reviews
+  const renderChoice = (label: string, name: string, index: number): ReactNode => (
+    <Field label={label}>
+      {(control) => (
+        <select {...control} name={name} defaultValue={all[index]?.id}>
+          {all.map(({ id, completedAt }) => (
+            <option key={id} value={id}>
+              {formatUtcMinute(completedAt)}
+            </option>
+          ))}
+        </select>
+      )}
+    </Field>
+  )
   return (
     <Card title="Completed reviews">
+      {all.length > 1 && (
+        <QueryForm keeps={{}} button="Compare">
+          {renderChoice('Earlier review', 'since', 1)}
+          {renderChoice('Later review', 'review', 0)}
+        </QueryForm>
+      )}
       <Table
         columns={['Signed off', 'By', 'Note', 'Rows', 'Download']}
-        rows={items.map(({ id, completedAt, completedBy, note, count }) => ({
-          key: id,
+        rows={items.map((review) => ({
+          key: review.id,
           cells: [
-            <ReviewLink key="open" to={{ review: id }}>
-              <Time at={completedAt} isExact />
+            <ReviewLink key="open" href={hrefOf({ review: review.id })}>
+              <Time at={review.completedAt} isExact />
             </ReviewLink>,
-            <Person key="by" name={completedBy} />,
-            note ? <Literal key="note">{note}</Literal> : null,
-            count.toLocaleString('en'),
+            <Person key="by" name={review.completedBy} />,
+            review.note && <Literal key="note">{review.note}</Literal>,
+            review.count.toLocaleString('en'),
             <DownloadLink
               key="csv"
-              href={`/api/admin/reviews/${id}`}
-              name={`access-review-${completedAt.slice(0, 10)}.csv`}
+              href={`/api/admin/reviews/${review.id}`}
+              name={nameReviewFile(review)}
               label="CSV"
             />,
           ],
@@ -36,7 +63,10 @@ export async function CompletedReviewList(): Promise<ReactNode> {
         empty="No review has been completed yet."
         hasActions
       />
-      {next && <small>These are the latest {MAX_LISTED}. The audit trail links to the earlier ones.</small>}
+      <Pager slice={reviews} list="reviews" query={query} />
+      {all.length === MAX_LISTED_REVIEWS && (
+        <small>These are the latest {MAX_LISTED_REVIEWS}. The audit trail links to any earlier ones.</small>
+      )}
     </Card>
   )
 }

@@ -1,27 +1,82 @@
-import type { ReactNode } from 'react'
+'use client'
+
+import { useState, type ReactNode } from 'react'
+import type { ReviewView } from '@/lib/server/admin/review/views'
+import type { OpenReview } from '@/lib/store/reviews'
 import { PageHeader } from '../../_components/blocks'
 import { DownloadLink } from '../../_components/download-link'
-import type { UrlState } from './url-state'
+import { Notice } from '../../_components/notice'
+import { Literal, Text } from '../../_components/text'
+import { Time } from '../../_components/time'
+import { ReviewLink } from './navigation'
+import { RestartButton, SignOffButton, StartButton } from './review-buttons'
 
-/** `children` are buttons that follow the export. */
-export function ReviewHeader({
-  review,
-  children,
-}: Pick<UrlState, 'review'> & { children?: ReactNode }): ReactNode {
-  const exportUrl = review
-    ? `/api/admin/reviews/${encodeURIComponent(review)}`
-    : '/api/admin/review?reach=all'
+interface Props extends Pick<ReviewView, 'open' | 'completed' | 'ownCount'> {
+  file: { href: string; name: string }
+  hasDatabase: boolean
+  maySign: boolean
+}
+
+export function ReviewHeader({ open, completed, ownCount, file, hasDatabase, maySign }: Props): ReactNode {
+  // A refresh of the page may bring a copy that somebody else has started. It must not be signed unnoticed.
+  const [knownIds, setKnownIds] = useState([open?.id])
+  const accept = ({ id }: OpenReview): void => setKnownIds((ids) => [...ids, id])
+  const isKnown = open && knownIds.includes(open.id)
   const buttons = (
     <>
-      <DownloadLink href={exportUrl} name="access-review.csv" label="Export CSV" />
-      {children}
+      <DownloadLink {...file} label="Export CSV" />
+      {hasDatabase && !open && !completed && <StartButton onStarted={accept} />}
+      {isKnown && <RestartButton onStarted={accept} />}
+      {isKnown && maySign && <SignOffButton review={open} ownCount={ownCount} />}
     </>
   )
   return (
-    <PageHeader title="Access review" action={buttons}>
-      {review
-        ? 'Who could use each role when this review was completed, and why.'
-        : 'Who can use each role today, and why.'}
-    </PageHeader>
+    <>
+      <PageHeader title="Access review" action={buttons}>
+        {(open ?? completed)
+          ? 'Who could use each role when this review was started, and why.'
+          : 'Who can use each role today, and why.'}
+      </PageHeader>
+      {!hasDatabase && (
+        <Notice tone="warn">
+          Without a database the app keeps no visits and no completed reviews, so this lists only those whom
+          the policy names. Set DATABASE_URL.
+        </Notice>
+      )}
+      {open && (
+        <Notice
+          tone={isKnown ? 'plain' : 'warn'}
+          title={isKnown ? 'A review is open' : 'This is not the review that you were reading'}
+          action={
+            !isKnown && (
+              <button type="button" data-iap data-button="plain" onClick={() => accept(open)}>
+                Read this review
+              </button>
+            )
+          }
+        >
+          Started by <Literal>{open.startedBy}</Literal>, <Time at={open.startedAt} isExact />. Later changes
+          belong to the next review.
+          {!maySign && ' You cannot sign it off, because your auditor role is just-in-time.'}
+        </Notice>
+      )}
+      {completed && (
+        <Notice
+          tone="good"
+          title="This is a completed review, and not today’s access"
+          action={<ReviewLink href="/admin/review">Leave this review</ReviewLink>}
+        >
+          <Text as="p">
+            Signed off by <Literal>{completed.completedBy}</Literal>,{' '}
+            <Time at={completed.completedAt} isExact />.
+          </Text>
+          {completed.note && (
+            <Text as="p">
+              Note: <Literal>{completed.note}</Literal>
+            </Text>
+          )}
+        </Notice>
+      )}
+    </>
   )
 }

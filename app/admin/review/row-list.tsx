@@ -1,112 +1,139 @@
 import type { ReactNode } from 'react'
 import type { ReviewRow } from '@/lib/policy/analysis/review-rows'
-import { findRole } from '@/lib/policy/model/policy'
+import type { Entry } from '@/lib/server/admin/review/lists'
+import type { ReviewView, ViewQuery } from '@/lib/server/admin/review/views'
 import { getRuntime } from '@/lib/server/runtime/runtime'
-import { Card, Row } from '../../_components/blocks'
+import { Card } from '../../_components/blocks'
 import { EntitlementBadges } from '../../_components/entitlement-badges'
-import { Badge, RoleBadge } from '../../_components/notice'
+import { EventsLink } from '../../_components/events-link'
+import { Badge, RoleBadge, type Tone } from '../../_components/notice'
 import { Person } from '../../_components/person-link'
 import { RowActions, Table } from '../../_components/table'
-import { Text, Words } from '../../_components/text'
+import { Literal, Text, Words } from '../../_components/text'
 import { Time } from '../../_components/time'
 import { RevokeButton } from '../people/revoke-button'
-import { isOverview, ReviewLink, type UrlState } from './url-state'
+import { Pager } from './list-controls'
+import styles from './review.module.css'
 
-/** The number of rows that each list shows in the overview. */
-const PREVIEW_SIZE = 25
-/** The number of rows on a page when one list is chosen. */
-const PAGE_SIZE = 200
+const MAX_INCLUDES_SHOWN = 8
 
-interface Props {
+const CHANGE_LABELS: Record<NonNullable<Entry['change']>, [label: string, tone: Tone, isRemoval?: true]> = {
+  widened: ['More access', 'bad'],
+  added: ['Added', 'warn'],
+  changed: ['Changed', 'plain'],
+  offboarded: ['Ended by offboarding', 'plain', true],
+  revoked: ['Revoked', 'plain', true],
+  expired: ['Expired', 'plain', true],
+  removed: ['No longer given', 'plain', true],
+}
+
+export interface ViewProps {
+  view: ReviewView
+  query: ViewQuery
+  /** The display name of whoever reads the page. */
+  reader: string
+}
+
+interface Props extends ViewProps {
+  list: keyof ReviewView['lists']
   title: string
-  /** The URL state that shows this list alone. A list without a role has a column for it. */
-  name: Pick<UrlState, 'role' | 'list'>
-  rows: readonly ReviewRow[]
-  urlState: UrlState
-  /** The rows that are marked as new. */
-  newRows?: ReadonlySet<ReviewRow>
-  /** True if the rows describe an earlier time, so that their grants cannot be revoked from here. */
-  isPast?: boolean
+  action?: ReactNode
+  empty?: string
+  /** A sentence that explains the list. */
   children?: ReactNode
 }
 
-/** One list of the review. It renders nothing if another list is chosen. */
-export function RowList({ title, name, rows, urlState, newRows, isPast, children }: Props): ReactNode {
-  const isChosen = !isOverview(urlState)
-  if (isChosen && (urlState.role !== name.role || urlState.list !== name.list)) return null
-
-  const size = isChosen ? PAGE_SIZE : PREVIEW_SIZE
-  // The URL may name a page that no longer exists, because the list has become shorter.
-  const requestedPage = isChosen ? Math.floor(Number(urlState.page)) || 1 : 1
-  const page = Math.max(1, Math.min(requestedPage, Math.ceil(rows.length / size)))
-  const start = (page - 1) * size
-  const linkToPage = (number: number, label: string): ReactNode => (
-    <ReviewLink to={{ review: urlState.review, version: urlState.version, ...name, page: String(number) }}>
-      {label}
-    </ReviewLink>
-  )
-
-  // Broad rules, flagged rows and new rows come first, because they need the reviewer's attention.
-  const attention = (row: ReviewRow): number =>
-    row.standing === 'open_rule'
-      ? Number.MAX_SAFE_INTEGER
-      : row.flags.length + Number(newRows?.has(row) ?? false)
-  const shownRows = rows.toSorted((a, b) => attention(b) - attention(a)).slice(start, start + size)
-  const description = name.role && !isPast && findRole(getRuntime().policy, name.role)?.description
+/** Shows one page of a list, if the view has that list. */
+export function RowList(props: Props): ReactNode {
+  const { view, query, list, title, action, empty = 'Nobody is listed.', children } = props
+  const slice = view.lists[list]
+  if (!slice) return null
+  const withoutRole = <T,>(cells: T[]): T[] => (list === 'role' ? cells.toSpliced(1, 1) : cells)
   return (
-    <Card title={title}>
-      {description && <Text as="p">{description}</Text>}
+    <Card title={title} action={action}>
+      {children && <Text as="small">{children}</Text>}
       <Table
-        columns={['Person', ...(name.role ? [] : ['Role']), 'Why', 'Expires', 'Last visit', 'Actions']}
-        rows={shownRows.map((row, index) => ({
-          key: `${row.subject} ${row.person} ${row.role} ${row.person ? '' : index}`,
-          cells: [
-            row.person ? (
-              <Person name={row.subject ?? row.person} label={row.person} />
-            ) : (
-              <Words text={row.rule?.name ?? ''} />
-            ),
-            ...(name.role ? [] : [<RoleBadge key="role" role={row.role} />]),
-            <>
-              <EntitlementBadges entitlement={row}>
-                {newRows?.has(row) && <Badge tone="warn">New</Badge>}
-              </EntitlementBadges>{' '}
-              <small>
-                <Words text={row.whyPieces ?? row.why} />
-              </small>
-            </>,
-            renderExpiry(row, isPast),
-            renderLastVisit(row),
-            <RowActions key="actions">
-              {row.grant?.id && !isPast && (
-                <RevokeButton
-                  grant={{ ...row.grant, id: row.grant.id, role: row.role, holder: row.person }}
-                />
-              )}
-            </RowActions>,
-          ],
+        columns={withoutRole(['Person', 'Role', 'Why', 'Expires', 'Last used', 'Last visit'])}
+        rows={slice.items.map((entry, index) => ({
+          key: `${entry.row.subject} ${entry.row.role} ${index}`,
+          cells: withoutRole(renderCells(entry, props)),
         }))}
-        empty="Nobody is listed."
-        hasActions
+        empty={query.q ? 'Nothing matches.' : empty}
       />
-      {rows.length > size && (
-        <Row>
-          {!isChosen && linkToPage(1, `Show all ${rows.length.toLocaleString('en')}`)}
-          {page > 1 && linkToPage(page - 1, 'Previous')}
-          {isChosen && start + size < rows.length && linkToPage(page + 1, 'Next')}
-        </Row>
-      )}
-      {children}
+      <Pager slice={slice} list={list} query={query} />
     </Card>
   )
 }
 
-function renderExpiry({ standing, expires }: ReviewRow, isPast: boolean | undefined): ReactNode {
-  if (expires) return <Time at={expires} isExact={isPast} />
-  return standing === 'break_glass' ? null : 'Never'
+function renderCells(
+  { row, includes, change, message, ending }: Entry,
+  { view, reader }: ViewProps,
+): ReactNode[] {
+  const { person, subject, role, rule, expires, lastUsed, lastSeen } = row
+  const [changeLabel, tone, isRemoval] = change ? CHANGE_LABELS[change] : []
+  const isPast = isRemoval ?? view.completed !== undefined
+  const renderTime = (at: string | null | undefined, otherwise: string | false): ReactNode =>
+    at ? (
+      <span className={styles.unbroken}>
+        <Time at={at} />
+      </span>
+    ) : (
+      otherwise && <small className={styles.unbroken}>{otherwise}</small>
+    )
+  return [
+    rule ? <Words text={rule.name} /> : <Person name={subject ?? person} label={person} />,
+    <>
+      <RoleBadge role={role} />
+      {includes && <Text as="div">{renderIncludes(includes)}</Text>}
+    </>,
+    <>
+      <EntitlementBadges entitlement={row}>
+        {changeLabel && <Badge tone={tone}>{changeLabel}</Badge>}
+        {ending && !isRemoval && <Badge tone="good">{`${CHANGE_LABELS[ending][0]} since the start`}</Badge>}
+        {view.open && person === reader && <Badge tone="warn">Your own</Badge>}
+      </EntitlementBadges>{' '}
+      <small>
+        <Words text={message ?? row.whyPieces ?? row.why} />
+      </small>
+      {renderGrants(row, isPast, view.endings)}
+    </>,
+    renderTime(expires, row.standing !== 'break_glass' && 'Never'),
+    renderTime(lastUsed, lastSeen !== null && 'Not recorded'),
+    renderTime(lastSeen, !rule && (getRuntime().store ? 'Never signed in' : 'Not known')),
+  ]
 }
 
-function renderLastVisit({ person, lastSeen }: ReviewRow): ReactNode {
-  if (lastSeen) return <Time at={lastSeen} />
-  return person ? <small>{getRuntime().store ? 'Never signed in' : 'Not known'}</small> : null
+function renderIncludes(roles: readonly string[]): ReactNode {
+  const more = roles.length - MAX_INCLUDES_SHOWN
+  return (
+    <small>
+      includes <Literal>{roles.slice(0, MAX_INCLUDES_SHOWN).join(', ')}</Literal>
+      {more > 0 && ` and ${more} more`}
+    </small>
+  )
+}
+
+function renderGrants(
+  { role, person, grants = [] }: ReviewRow,
+  isPast: boolean,
+  endings: ReviewView['endings'],
+): ReactNode {
+  return grants.map(({ id = '', isBorrowed, createdAt, expiresAt, grantedBy, reason }) => {
+    const ending = endings?.get(id)
+    return (
+      <div key={id} className={styles.grant}>
+        <Text as="small">
+          {`Grant of ${createdAt?.slice(0, 10)}`}
+          {grants.length > 1 &&
+            ` by ${grantedBy}, ${expiresAt ? `until ${expiresAt.slice(0, 10)}` : 'with no expiry'}`}
+          : “<Literal>{reason}</Literal>”
+        </Text>
+        <RowActions>
+          <EventsLink of="grant" id={id} />
+          {!isPast && ending && <small>{CHANGE_LABELS[ending][0]}</small>}
+          {!isPast && !ending && <RevokeButton grant={{ id, isBorrowed, role, holder: person }} />}
+        </RowActions>
+      </div>
+    )
+  })
 }
