@@ -8,7 +8,7 @@ import { FlagBadges, StandingBadge } from '../../../_components/entitlement-badg
 import { Id } from '../../../_components/id'
 import { PersonLink } from '../../../_components/person-link'
 import { Reasons } from '../../../_components/reasons'
-import { Literal } from '../../../_components/text'
+import { Literal, Text } from '../../../_components/text'
 import { Time } from '../../../_components/time'
 import { IdentityCard } from '../../../_dashboard/identity-card'
 
@@ -43,6 +43,11 @@ export function RolesCard({ account, isEmailShared }: Props): ReactNode {
         <>
           {entitlement.standing === 'break_glass' && <StandingBadge standing="break_glass" />}
           <FlagBadges flags={entitlement.flags.filter((flag) => flag !== 'offboarded')} />
+          {entitlement.lastUsed && (
+            <Text as="small">
+              Last used <Time at={entitlement.lastUsed} />
+            </Text>
+          )}
         </>
       )
     )
