@@ -30,10 +30,7 @@ function LinkStatus(): ReactNode {
   return useLinkStatus().pending && <small> Loading…</small>
 }
 
+/** It submits its form. With `type="submit"` it would look like the page’s main button. */
 export function GoButton({ children }: { children: string }): ReactNode {
-  return (
-    <button type="submit" data-iap data-button="plain">
-      {useFormStatus().pending ? 'Loading…' : children}
-    </button>
-  )
+  return <button data-iap>{useFormStatus().pending ? 'Loading…' : children}</button>
 }

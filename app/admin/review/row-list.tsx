@@ -53,7 +53,7 @@ export function RowList(props: Props): ReactNode {
     <Card title={title} action={action}>
       {children && <Text as="small">{children}</Text>}
       <Table
-        columns={withoutRole(['Person', 'Role', 'Why', 'Expires', 'Last used', 'Last visit'])}
+        columns={withoutRole(['Person', 'Role', 'Why', 'Expires', 'Last used'])}
         rows={slice.items.map((entry, index) => ({
           key: `${entry.row.subject} ${entry.row.role} ${index}`,
           cells: withoutRole(renderCells(entry, props)),
@@ -69,22 +69,14 @@ function renderCells(
   { row, includes, change, message, ending }: Entry,
   { view, reader }: ViewProps,
 ): ReactNode[] {
-  const { person, subject, role, rule, expires, lastUsed, lastSeen } = row
+  const { person, subject, role, rule, expires } = row
   const [changeLabel, tone, isRemoval] = change ? CHANGE_LABELS[change] : []
   const isPast = isRemoval ?? view.completed !== undefined
-  const renderTime = (at: string | null | undefined, otherwise: string | false): ReactNode =>
-    at ? (
-      <span className={styles.unbroken}>
-        <Time at={at} />
-      </span>
-    ) : (
-      otherwise && <small className={styles.unbroken}>{otherwise}</small>
-    )
   return [
     rule ? <Words text={rule.name} /> : <Person name={subject ?? person} label={person} />,
     <>
       <RoleBadge role={role} />
-      {includes && <Text as="div">{renderIncludes(includes)}</Text>}
+      {includes && renderIncludes(includes)}
     </>,
     <>
       <EntitlementBadges entitlement={row}>
@@ -97,19 +89,32 @@ function renderCells(
       </small>
       {renderGrants(row, isPast, view.endings)}
     </>,
-    renderTime(expires, row.standing !== 'break_glass' && 'Never'),
-    renderTime(lastUsed, lastSeen !== null && 'Not recorded'),
-    renderTime(lastSeen, !rule && (getRuntime().store ? 'Never signed in' : 'Not known')),
+    expires ? <Time at={expires} /> : row.standing !== 'break_glass' && 'Never',
+    !rule && <div className={styles.unbroken}>{renderUse(row)}</div>,
   ]
+}
+
+function renderUse({ lastUsed, lastSeen }: ReviewRow): ReactNode {
+  if (!lastSeen) return <small>{getRuntime().store ? 'Never signed in' : 'Not known'}</small>
+  return (
+    <>
+      <div>{lastUsed ? <Time at={lastUsed} /> : <small>No use recorded</small>}</div>
+      <Text as="small">
+        Visited <Time at={lastSeen} />
+      </Text>
+    </>
+  )
 }
 
 function renderIncludes(roles: readonly string[]): ReactNode {
   const more = roles.length - MAX_INCLUDES_SHOWN
   return (
-    <small>
-      includes <Literal>{roles.slice(0, MAX_INCLUDES_SHOWN).join(', ')}</Literal>
-      {more > 0 && ` and ${more} more`}
-    </small>
+    <div className={styles.includes}>
+      <Text as="small">
+        includes <Literal>{roles.slice(0, MAX_INCLUDES_SHOWN).join(', ')}</Literal>
+        {more > 0 && ` and ${more} more`}
+      </Text>
+    </div>
   )
 }
 
