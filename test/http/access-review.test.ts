@@ -18,7 +18,15 @@ afterAll(app.close)
 
 it('the export has a row for each person and held role, even before their first visit, and is recorded', async () => {
   const rows = await app.review('', ana)
-  expect(Object.keys(rows[0])).toEqual(['person', 'subject', 'role', 'why', 'expires', 'last_seen'])
+  expect(Object.keys(rows[0])).toEqual([
+    'person',
+    'subject',
+    'role',
+    'why',
+    'expires',
+    'last_seen',
+    'last_used',
+  ])
   const holders = (role) =>
     rows
       .filter((row) => row.role === role)
@@ -37,14 +45,26 @@ it('the export has a row for each person and held role, even before their first 
     why: expect.stringMatching(/^Granted by kim/),
     expires: BILLING_EXPIRES_AT,
     last_seen: expect.any(String),
+    last_used: '',
   })
+  const anasUse = (role) => rows.find((row) => row.person === ana.email && row.role === role).last_used
+  expect([anasUse('auditor'), anasUse('viewer')]).toEqual([expect.stringMatching(/^\d{4}-/), ''])
   expect(rows.find(({ person, role }) => person === 'root@example.com' && role === 'admin').why).toMatch(
     /IAP_ADMINS.*corp_device/,
   )
   expect((await app.get('audit?action=audit.exported')).events).toMatchObject([
     { actor: 'ana@example.com', target: 'access review' },
   ])
-  expect((await app.page('/admin/review', ana)).body).toMatch(/Never signed in.*Anybody whose provider is/)
+})
+
+it('the page names rules by their words, folds included roles, and shows a grant that gives nothing', async () => {
+  const { text } = await app.page('/admin/review?tab=people', ana)
+  expect(text).toMatch(/Everyone with role = admin at saml.corp.*ana@example.com.*Never signed in/)
+  expect(text).toMatch(/kim@example.comadminincludes auditor, viewer/)
+  expect(text).not.toMatch(/kim@example.com(auditor|viewer)/)
+  expect((await app.page('/admin/review', ana)).text).toMatch(
+    /Flagged rows.*former@example.combillingGrant has no effect.*Grant of \d{4}-\d\d-\d\d: “Review”/,
+  )
 })
 
 it('the list of people is filtered by role, page by page', async () => {
@@ -80,7 +100,7 @@ it('reach=all adds who lacks only an access level, who may use break-glass, and 
       .map((row) => `${row.person} ${row.standing ?? ''}`)
       .sort()
   const allRows = await other.review()
-  expect(Object.keys(allRows[0]).slice(-3)).toEqual(['last_seen', 'standing', 'flags'])
+  expect(Object.keys(allRows[0]).slice(-4)).toEqual(['last_seen', 'standing', 'flags', 'last_used'])
   expect(admins(allRows)).toEqual([
     'kim@example.com holds',
     'olu@example.com break_glass',
@@ -111,9 +131,13 @@ it.skipIf(!POSTGRES_URL)(
     )
     expect((await previewPolicy(app, POLICY)).checked).toBe(1206)
     expect((await app.review('', ana)).filter(({ person }) => /^p\d/.test(person))).toHaveLength(1200)
-    const countMarks = async (path) =>
-      (await app.page(path, ana)).body.match(/data-tone="warn"><span>No visit for 90 days/g)?.length ?? 0
-    expect(await countMarks('/admin/review?role=viewer&page=2')).toBe(200)
-    expect(await countMarks('/admin/review?role=admin')).toBe(0)
+    const countMarks = async (search) =>
+      (await app.page(`/admin/review?${search}`, ana)).text.match(/No visit for 90 days/g)?.length ?? 0
+    expect(await countMarks('tab=roles&role=viewer&page=2')).toBe(40)
+    expect(await countMarks('tab=roles&role=admin')).toBe(0)
+    expect(await countMarks('tab=people&q=P119')).toBe(11)
+    expect((await app.page('/admin/review?list=flagged&page=999', ana)).text).toContain(
+      '1,201 to 1,201 of 1,201',
+    )
   },
 )

@@ -41,6 +41,9 @@ it('the access review lists the people whom the policy names, and its export is 
     'root@example.com',
   ])
   await app.printed(/audit.exported.*iap:export.finished/s)
+  const { text } = await app.page('/admin/review', ana)
+  expect(text).toMatch(/Without a database.*kim@example.comadmin.*Not known/)
+  expect(text).not.toMatch(/Start a review|Completed reviews/)
 })
 
 it('a policy preview warns that it does not know who has signed in', async () => {

@@ -40,6 +40,8 @@ const ADMIN_API = [
   ['GET', '/api/admin/reviews'],
   ['POST', '/api/admin/reviews'],
   ['GET', '/api/admin/reviews/current'],
+  ['GET', '/api/admin/reviews/open'],
+  ['POST', '/api/admin/reviews/open'],
   ['GET', '/api/admin/reviews/1'],
   ['POST', '/api/admin/policy/preview'],
 ]
