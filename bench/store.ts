@@ -43,7 +43,36 @@ const requests = (count) => `insert into iap_admin_requests
 const markBreakGlass = (condition) => `update iap_admin_requests set decisions = '[]' where ${condition};
   update grants set granted_by = holder_name where ${condition}`
 
+/**
+ * 210,000 events a year, of the same 1,000 people. One event in 101 is Kim's, one in 11 of the others is a refusal,
+ * and the rest are visits. Lee did as much as Kim in the oldest year, and has left.
+ */
+const history = (years) => `insert into audit_events (at, actor, action, target, detail)
+  select now() - (${years} - i / 210000.0) * interval '365 days', name || '@example.com', action,
+    case action when 'person.seen' then name || '@example.com' when 'access.denied' then '/admin' else 'Order ' || i end,
+    jsonb_build_object('actorSubject', 'accounts.google.com:' || name)
+  from generate_series(1, ${years * 210_000}) i,
+    lateral (select case when i % 101 = 0 then 'kim' when i % 101 = 1 and i < 210000 then 'lee' else 'p' || i % 1000 end) a (name),
+    lateral (select case when name !~ '^p' then 'refund.issued' when i % 11 = 0 then 'access.denied' else 'person.seen' end) b (action)`
+
 export async function run() {
+  await measureMorePeople()
+  await measureMoreYears()
+}
+
+async function measureMoreYears() {
+  const fill = (years) => serveFilled([people(1000), history(years)])
+  const [small, large] = [await fill(1), await fill(10)]
+  const paths = ['p501', 'kim', 'lee'].flatMap((name) =>
+    ['audit', 'audit/days'].map((path) => `${path}?exclude=person.seen&person=${name}@example.com`),
+  )
+  for (const path of [...paths, 'audit?target=order+101', 'audit?target=/ADMIN']) {
+    await compareSizes(small, large, path, '', ['210,000 events in a year', '2,100,000 events in ten years'])
+  }
+  await Promise.all([small.stop(), large.stop()])
+}
+
+async function measureMorePeople() {
   const fill = (count) => serveFilled([people(count), grants(count, 10), events(count), BORROWED])
   const [small, large] = [await fill(1000), await fill(10_000)]
   const halfway = new Date(Date.now() - 180 * 86_400_000)
@@ -125,13 +154,11 @@ async function measureFilters(small, large, cursor) {
   }
 }
 
-async function compareSizes(small, large, path, note = '') {
+const SIZES = ['100,000 events, 1,000 people', '1,000,000 events, 10,000 people']
+
+async function compareSizes(small, large, path, note = '', [tenth, whole] = SIZES) {
   const paging = ({ url }) => timing(`${url}/api/admin/${path}`, 40)
-  const times = await alternate(7, {
-    '100,000 events, 1,000 people': paging(small),
-    '1,000,000 events, 10,000 people': paging(large),
-  })
+  const times = await alternate(7, { [tenth]: paging(small), [whole]: paging(large) })
   show(`/api/admin/${path.replace(/(cursor|to)=.*/, '$1=(half a year back)')}${note}`, 'ms', times.medians)
-  const [tenth, whole] = Object.keys(times.medians)
   target('against a tenth', times.ratio(whole, tenth), { atMost: 2, floor: 3 })
 }

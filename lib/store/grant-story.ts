@@ -1,7 +1,7 @@
 // Gathers what happened to one grant or access request, from its stored rows and from the audit trail.
-import { eq, min } from 'drizzle-orm'
+import { and, eq, inArray, min } from 'drizzle-orm'
 import { Refusal } from '../refusal'
-import { buildEventCondition } from './audit/event-filter'
+import { buildEventCondition, type EventFilter } from './audit/event-filter'
 import { listEvents, type StoredEvent } from './audit/event-queries'
 import type { Db } from './db/driver'
 import { auditEvents, grants, requests } from './db/schema'
@@ -11,9 +11,10 @@ import type { Grant } from './model/grant'
 import { toRequest } from './requests/request-queries'
 
 const MAX_PATHS = 100
-const MAX_CHANGES = 20
+const MAX_EVENTS = 20
+const REFUSALS = ['access.denied', 'iap:change.refused']
 /** Exports are left in, because an auditor asks what was taken away as well as what was changed. */
-const NOT_CHANGES = ['iap:role.used', 'iap:export.finished', 'access.denied']
+const NOT_CHANGES = ['iap:role.used', 'iap:export.finished', ...REFUSALS]
 
 export type StoryKey = { grant: string } | { request: string }
 
@@ -28,8 +29,13 @@ export interface GrantStory {
   /** The latest changes and exports that relied on the grant, oldest first. */
   changes: StoredEvent[]
   hasMoreChanges: boolean
+  /** The latest attempts that relied on the grant and were refused, oldest first. */
+  refusals: StoredEvent[]
+  hasMoreRefusals: boolean
   /** The event that says who revoked the grant, and why. An expiry has no event. */
   revocation: StoredEvent | null
+  /** The grants that were made with this one, or with one of those, and that its revocation ended. */
+  revokedWithIt: Grant[]
 }
 
 export async function readGrantStory(db: Db, key: StoryKey, now: Date): Promise<GrantStory> {
@@ -55,16 +61,25 @@ export async function readGrantStory(db: Db, key: StoryKey, now: Date): Promise<
       hasMorePaths: false,
       changes: [],
       hasMoreChanges: false,
+      refusals: [],
+      hasMoreRefusals: false,
       revocation: null,
+      revokedWithIt: [],
     }
   }
   const grant = toGrant(grantRow)
+  const [changes, hasMoreChanges] = await listReliantEvents(db, grant.id, { exclude: NOT_CHANGES })
+  const [refusals, hasMoreRefusals] = await listReliantEvents(db, grant.id, { action: REFUSALS })
   return {
     request,
     grant,
     ...(await listPaths(db, grant.id)),
-    ...(await listChanges(db, grant.id)),
+    changes,
+    hasMoreChanges,
+    refusals,
+    hasMoreRefusals,
     revocation: await findRevocation(db, grant),
+    revokedWithIt: grantRow.revokedAt ? await listRevokedWith(db, [grant.id], grantRow.revokedAt) : [],
   }
 }
 
@@ -79,16 +94,31 @@ async function listPaths(db: Db, grantId: string): Promise<Pick<GrantStory, 'pat
   return { paths: rows.slice(0, MAX_PATHS).map(({ path }) => path), hasMorePaths: rows.length > MAX_PATHS }
 }
 
-async function listChanges(db: Db, grantId: string): Promise<Pick<GrantStory, 'changes' | 'hasMoreChanges'>> {
+/** Returns the latest matching events that relied on the grant, and whether there are more. */
+async function listReliantEvents(
+  db: Db,
+  grant: string,
+  filter: EventFilter,
+): Promise<[StoredEvent[], boolean]> {
   // The filter also selects the grant's own creation and revocation, so three more events are read.
-  const { items } = await listEvents(db, { grant: grantId, exclude: NOT_CHANGES }, { limit: MAX_CHANGES + 3 })
-  const changes = items.filter(({ grantIds }) => grantIds.includes(grantId))
-  return { changes: changes.slice(0, MAX_CHANGES).reverse(), hasMoreChanges: changes.length > MAX_CHANGES }
+  const { items } = await listEvents(db, { ...filter, grant }, { limit: MAX_EVENTS + 3 })
+  const events = items.filter(({ grantIds }) => grantIds.includes(grant))
+  return [events.slice(0, MAX_EVENTS).reverse(), events.length > MAX_EVENTS]
+}
+
+async function listRevokedWith(db: Db, parentIds: string[], revokedAt: Date): Promise<Grant[]> {
+  const rows = await db
+    .select(GRANT_FIELDS)
+    .from(grants)
+    .where(and(inArray(grants.borrowedFrom, parentIds), eq(grants.revokedAt, revokedAt)))
+    .orderBy(grants.createdAt)
+  const ids = rows.map(({ id }) => id)
+  return rows.map(toGrant).concat(ids.length > 0 ? await listRevokedWith(db, ids, revokedAt) : [])
 }
 
 async function findRevocation(db: Db, { id, holder, revokedAt }: Grant): Promise<StoredEvent | null> {
   if (revokedAt === null) return null
   const filter = { grant: id, action: 'grant.revoked', target: holder }
-  const { items } = await listEvents(db, filter, { limit: MAX_CHANGES })
+  const { items } = await listEvents(db, filter, { limit: MAX_EVENTS })
   return items.find(({ detail }) => detail.grantId === id) ?? null
 }

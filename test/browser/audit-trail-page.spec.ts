@@ -27,6 +27,9 @@ test('one page view under break-glass is one row', async ({ page, api }) => {
   await signIn(page, 'olu', '/admin/audit')
   await expect(page.getByText(/Matching events: \d/)).toBeVisible()
   await expect(card(page, 'Events').getByRole('table')).toBeVisible()
+  const grant = { role: 'viewer', reason: 'Help', expiresAt: new Date(Date.now() + 300_000) }
+  await api('olu', '/api/admin/grants', { ...grant, email: 'helper@example.com' })
+  await page.request.post('/api/admin/grants', { data: { ...grant, email: 'olu@example.com' } })
   await api('olu', `/api/requests/${id}/withdraw`, {})
 
   await signIn(page, 'ana', '/admin/audit')
@@ -37,7 +40,9 @@ test('one page view under break-glass is one row', async ({ page, api }) => {
   await expect(uses).toHaveText([/opened \/admin\/audit with/])
   await uses.getByRole('button', { name: 'Details' }).click()
   await expect(card(page, 'Events')).toContainText(/API calls.*\/api\/admin\/audit\/days/)
-  await expect(card(page, 'Summary')).toContainText(/Revoked at .* by olu@example.com/)
+  await expect(card(page, 'Summary')).toContainText(
+    /Changes made.*granted viewer to helper.*Refused attempts.*not allowed to grant.*Revoked at .* by olu@example.com.*Revoked with it.*viewer to helper@example.com/,
+  )
 })
 
 test('visits are hidden until asked for, and a part of a name finds the person', async ({ page }) => {
@@ -68,25 +73,57 @@ test('several actions can be chosen, and stay chosen on the next page', async ({
   await expect(page).toHaveURL(/action=person.seen&action=access.denied&page=/)
 })
 
+test('an export uses the filter in the fields, before the list has followed it', async ({ page }) => {
+  await page.clock.install()
+  await signIn(page, 'ana', '/admin/audit')
+  await expect(card(page, 'Events').getByRole('table')).toBeVisible()
+  await page.getByText('Actions: all').click()
+  await page.clock.pauseAt(Date.now() + 10_000)
+  await page.getByLabel('Target').fill('Policy')
+  await page.getByLabel('Policy changed').check()
+  const exported = page.waitForRequest(/format=csv/)
+  await page.getByRole('link', { name: 'Export CSV' }).click()
+  expect(new URL((await exported).url()).search).toBe('?target=Policy&action=iap%3Apolicy.changed&format=csv')
+  expect(page.url()).not.toContain('?')
+})
+
 test('refusals, revocations, returns and reviews are described in words', async ({ page }) => {
   const refusal = { cause: 'A rule forbids it.', reference: '0a1b2c3d' }
   const cases = [
     [
       'access.denied',
       { role: 'admin', ...refusal },
-      'was refused lee@example.com, which needs admin',
+      'was refused lee@example.com, which needs admin A rule forbids it.',
       /CauseA rule forbids it.Log reference0a1b2c3d/,
     ],
     ['access.denied', {}, 'was refused lee@example.com'],
     [
       'iap:change.refused',
       { attempted: 'grant', role: 'admin', ...refusal },
-      'was not allowed to grant admin to lee@example.com',
+      'was not allowed to grant admin to lee@example.com A rule forbids it.',
     ],
     [
       'iap:change.refused',
       { attempted: 'complete_review', ...refusal },
-      'was not allowed to complete the access review',
+      'was not allowed to complete the access review A rule forbids it.',
+    ],
+    [
+      'iap:change.refused',
+      { attempted: 'break_glass', role: 'admin' },
+      'was not allowed to take emergency access to admin',
+    ],
+    [
+      'access.denied',
+      {},
+      'was refused /a/zoë@example.com/%2F/%E2%80%AE/%FF',
+      /Target\/a\/zoë@example.com/,
+      '/a/zo%C3%AB%40example.com/%2F/%E2%80%AE/%FF',
+    ],
+    [
+      'iap:review.started',
+      { reviewId: 'r2', count: 2, replacedId: 'r1' },
+      'restarted the access review, with 2 rows',
+      /Review IDr2Rows2Replaced reviewr1/,
     ],
     [
       'grant.revoked',
@@ -121,7 +158,13 @@ test('refusals, revocations, returns and reviews are described in words', async 
     ],
   ]
   const common = { at: new Date(), actor: 'kim@example.com', target: 'lee@example.com', grantIds: [] }
-  const events = cases.map(([action, detail], i) => ({ ...common, id: String(i), action, detail }))
+  const events = cases.map(([action, detail, , , target = common.target], i) => ({
+    ...common,
+    id: String(i),
+    action,
+    detail,
+    target,
+  }))
   await page.route('**/api/admin/audit?*', (route) =>
     route.fulfill({ json: { events, next: null, names: {} } }),
   )

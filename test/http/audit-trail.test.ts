@@ -42,6 +42,15 @@ it('repeated refusals of one person leave two events, and invalid tokens leave n
   expect(JSON.stringify([await app.get('audit'), await app.get('people')])).not.toContain('outsider')
 })
 
+it('each listed page that a person is refused is recorded, and found by its path in any case', async () => {
+  await inOnePeriod()
+  const paths = ['/admin/audit', '/admin/policy', '/admin/review', '/admin/people/Sam%40example.com']
+  for (const path of [...paths, ...paths]) await app.request(path, { as: person('pat') })
+  const targetsOf = async (filter) => (await app.events(filter)).map(({ target }) => target).reverse()
+  await expect.poll(() => targetsOf({ person: 'pat@example.com', action: 'access.denied' })).toEqual(paths)
+  expect(await targetsOf({ target: '/ADMIN/people/sam@example.com' })).toEqual([paths[3]])
+})
+
 it('the export is a CSV file with formulas escaped, and is itself recorded', async () => {
   await app.grant('=zoë@example.com')
   const { headers, body } = await app.request('/api/admin/audit?format=csv&action=grant.created', {
@@ -62,16 +71,23 @@ it('an export agrees with the list, with the count, and with the event that ends
   const search = `action=grant.created&action=access.denied&action=person.seen&exclude=person.seen&from=${inDays(-1)}`
   const rows = parseCsv(await app.request(`/api/admin/audit?format=csv&${search}`, { as: kim }))
   const { events } = await app.get(`audit?${search}`)
-  expect(events).toMatchObject([{ action: 'grant.created' }, { action: 'access.denied' }])
+  expect(events.map(({ action }) => action)).toEqual(['grant.created', ...Array(5).fill('access.denied')])
   expect(rows).toMatchObject(events.map(({ id }) => ({ id })))
-  expect(await app.get(`audit/days?${search}`)).toMatchObject({ total: 2 })
+  expect(await app.get(`audit/days?${search}`)).toMatchObject({ total: 6 })
 
   const [finished, started] = (await app.get('audit?limit=2')).events
   expect(started.detail).toMatchObject({
     action: 'grant.created access.denied person.seen',
     exclude: 'person.seen',
   })
-  expect(finished.detail).toEqual({ ...started.detail, rows: 2, exportId: started.id })
+  expect(finished.detail).toEqual({ ...started.detail, rows: 6, exportId: started.id })
+})
+
+it('an export leaves out its own event, and has those of earlier exports', async () => {
+  const { total } = await app.get('audit/days')
+  const rows = parseCsv(await app.request('/api/admin/audit?format=csv', { as: kim }))
+  expect(rows).toHaveLength(total)
+  expect(rows.slice(0, 2)).toMatchObject([{ action: 'iap:export.finished' }, { action: 'audit.exported' }])
 })
 
 it('the access review’s export ends with the same event, and HEAD records no export', async () => {

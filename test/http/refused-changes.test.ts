@@ -1,9 +1,10 @@
 import { afterAll, expect, it } from 'vitest'
+import { inOnePeriod } from '../support/clock'
 import { person } from '../support/tokens'
-import { BREAK_GLASS_POLICY, inDays, kim, olu, startWithDatabase } from './fixtures'
+import { ana, BREAK_GLASS_POLICY, inDays, kim, olu, startWithDatabase } from './fixtures'
 import { act } from './request-fixtures'
 
-const app = await startWithDatabase(BREAK_GLASS_POLICY)
+const app = await startWithDatabase(`${BREAK_GLASS_POLICY}exclusive: [[oncall, auditor]]\n`)
 afterAll(app.close)
 await app.requestRole(olu, 'admin')
 const [breakGlassGrant] = (await app.get('grants')).grants
@@ -49,6 +50,26 @@ it.each([
       detail: { attempted, requestId: kimsRequest.id, role: 'billing', cause: expect.stringMatching(cause) },
       grantIds: grantIdsOf(as),
     },
+  ])
+})
+
+it('anybody’s attempts on their own request, or at emergency access, are recorded once in the period', async () => {
+  await inOnePeriod()
+  const sue = person('sue')
+  const own = await app.requestRole(sue, 'billing')
+  const ask = (as, role, reason) => app.post('/api/requests', { role, reason, minutes: 10 }, as)
+  for (const reason of ['First', 'Second']) {
+    expect((await act(app, sue, own, 'approve')).status).toBe(403)
+    for (const role of ['admin', 'payroll', reason]) expect((await ask(sue, role, reason)).status).toBe(403)
+    expect((await ask(ana, 'oncall', reason)).status).toBe(409)
+  }
+  const attemptsOf = ({ email }) => app.events({ action: 'iap:change.refused', person: email })
+  await expect
+    .poll(() => attemptsOf(ana))
+    .toMatchObject([{ detail: { attempted: 'break_glass', role: 'oncall' } }])
+  expect(await attemptsOf(sue)).toMatchObject([
+    { target: sue.email, detail: { attempted: 'break_glass', role: 'admin', reason: 'First' } },
+    { detail: { attempted: 'approve', requestId: own.id, cause: expect.stringMatching(/their own/) } },
   ])
 })
 

@@ -27,16 +27,21 @@ const ACTION_LABELS: Record<BuiltInAction, string> = {
   'iap:review.completed': 'Review completed',
 }
 
+/** Returns the actions that the filter offers, which include any that the URL has chosen. */
+export function useActions(chosen: readonly string[]): string[] {
+  const { data } = useSWR<{ actions: string[] }>(`${AUDIT_API}/actions`, request, {
+    revalidateOnFocus: false,
+  })
+  return [...new Set([...BUILT_IN_ACTIONS, ...(data?.actions ?? []), ...chosen])].filter(Boolean)
+}
+
 interface Props {
+  actions: readonly string[]
   chosen: readonly string[]
   bindAction: (action: string) => ComponentProps<'input'>
 }
 
-export function ActionFilter({ chosen, bindAction }: Props): ReactNode {
-  const { data } = useSWR<{ actions: string[] }>(`${AUDIT_API}/actions`, request, {
-    revalidateOnFocus: false,
-  })
-  const actions = [...new Set([...BUILT_IN_ACTIONS, ...(data?.actions ?? []), ...chosen])].filter(Boolean)
+export function ActionFilter({ actions, chosen, bindAction }: Props): ReactNode {
   return (
     <Disclosure label={`Actions: ${chosen.map(labelOf).join(', ') || 'all'}`}>
       <Fields>

@@ -2,35 +2,34 @@
 
 import Link from 'next/link'
 import type { ReactNode } from 'react'
-import { toQueryString } from '@/lib/client/data/use-paged-list'
+import { toQueryString, type Query } from '@/lib/client/data/use-paged-list'
 import { useUrlFilter } from '@/lib/client/data/use-url-filter'
 import { Row } from '../../_components/blocks'
 import { Field, Fields } from '../../_components/field'
 import { Form } from '../../_components/form'
 import { Notice } from '../../_components/notice'
-import { ActionFilter } from './action-filter'
+import { ActionFilter, useActions } from './action-filter'
 import { Chart } from './chart'
 import { AUDIT_API, EventList, useEvents } from './event-list'
 import { GrantStory } from './grant-story'
 import { PersonSuggestions } from './person-suggestions'
 
+const FIELDS = ['person', 'target', 'from', 'to', 'grant', 'request', 'breakGlass'] as const
+
+/** Most events are visits, so the page leaves them out unless they are asked for. */
+function toFilter(read: (name: (typeof FIELDS)[number] | 'visits') => string, action: string[]): Query {
+  const exclude = action.length === 0 && read('visits') !== 'true' ? 'person.seen' : ''
+  return { ...Object.fromEntries(FIELDS.map((name) => [name, read(name)])), action, exclude }
+}
+
 export function AuditTrail(): ReactNode {
-  const { values, lists, set, bind, bindCheckbox } = useUrlFilter(
-    'person',
-    'action',
-    'target',
-    'from',
-    'to',
-    'grant',
-    'request',
-    'breakGlass',
-    'visits',
-  )
-  const { visits, ...singleValues } = values
+  const { values, lists, set, bind, bindCheckbox } = useUrlFilter(...FIELDS, 'action', 'visits')
   const { person, grant, request } = values
-  // Most events are visits, so the page leaves them out unless they are asked for.
-  const hidesVisits = lists.action.length === 0 && visits !== 'true'
-  const filter = { ...singleValues, action: lists.action, exclude: hidesVisits ? 'person.seen' : '' }
+  const actions = useActions(lists.action)
+  const filter = toFilter((name) => values[name], lists.action)
+  // The URL and the list follow the fields after a delay, which an export does not wait for.
+  const tickedActions = actions.filter((action) => bindCheckbox('action', action).checked)
+  const exportFilter = toFilter((name) => bind(name).value, tickedActions)
   const paged = useEvents(filter)
   const errors = paged.error?.problem?.fields
 
@@ -72,7 +71,11 @@ export function AuditTrail(): ReactNode {
             Show visits
           </label>
         </Row>
-        <ActionFilter chosen={lists.action} bindAction={(action) => bindCheckbox('action', action)} />
+        <ActionFilter
+          actions={actions}
+          chosen={lists.action}
+          bindAction={(action) => bindCheckbox('action', action)}
+        />
       </Form>
       {(grant || request) && (
         <Notice
@@ -90,7 +93,7 @@ export function AuditTrail(): ReactNode {
         <GrantStory url={`${AUDIT_API}/story${toQueryString({ grant, request })}`} />
       )}
       {!errors && !grant && !request && <Chart url={`${AUDIT_API}/days${toQueryString(filter)}`} />}
-      <EventList filter={filter} paged={paged} />
+      <EventList filter={exportFilter} paged={paged} />
     </>
   )
 }

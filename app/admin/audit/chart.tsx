@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react'
 import useSWR from 'swr'
 import { request, type RequestError } from '@/lib/client/request'
-import type { DayCount, EventCounts } from '@/lib/store/audit/event-counts'
+import type { EventCounts } from '@/lib/store/audit/event-counts'
 import { Card, Empty } from '../../_components/blocks'
 import { Failure } from '../../_components/failure'
 import { Text } from '../../_components/text'
@@ -17,16 +17,17 @@ export function Chart({ url }: { url: string }): ReactNode {
   return (
     <Card title="Events by day" action={<Text as="small">{`Matching events: ${total}`}</Text>}>
       <div className={styles.place}>
-        {error ? <Failure error={error} /> : data ? <Bars days={data.days} /> : <Empty>Loading…</Empty>}
+        {error ? <Failure error={error} /> : data ? <Bars {...data} /> : <Empty>Loading…</Empty>}
       </div>
     </Card>
   )
 }
 
-function Bars({ days }: { days: readonly DayCount[] }): ReactNode {
+function Bars({ days, total }: EventCounts): ReactNode {
   const peak = Math.max(...days.map(({ count }) => count))
-  const total = days.reduce((sum, { count }) => sum + count, 0)
-  const summary = `${total.toLocaleString('en')} in ${days.length} days, at most ${peak.toLocaleString('en')} a day`
+  const shown = days.reduce((sum, { count }) => sum + count, 0)
+  const earlier = total > shown ? `, and ${(total - shown).toLocaleString('en')} earlier` : ''
+  const summary = `${shown.toLocaleString('en')} in ${days.length} days, at most ${peak.toLocaleString('en')} a day${earlier}`
   return (
     <figure className={styles.chart}>
       <svg role="img" aria-label={summary} viewBox={`0 0 ${days.length} 100`} preserveAspectRatio="none">

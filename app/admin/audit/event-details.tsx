@@ -5,35 +5,30 @@ import { Facts, Row, Stack } from '../../_components/blocks'
 import { EventsLink } from '../../_components/events-link'
 import { Id } from '../../_components/id'
 import { Literal } from '../../_components/text'
-import type { EventRow } from './event-rows'
+import { toReadablePath, type EventRow } from './event-rows'
 
-/** Labels for the keys of a built-in event's `detail`. Any other key is shown as it is stored. */
+/** Labels for the keys of a built-in event's `detail` that are not plain words. */
 const DETAIL_LABELS = new Map([
   ['actorSubject', 'Actor’s account ID'],
-  ['role', 'Role'],
-  ['reason', 'Reason'],
   ['revokeReason', 'Revoked because'],
-  ['comment', 'Comment'],
-  ['note', 'Note'],
-  ['cause', 'Cause'],
   ['reference', 'Log reference'],
-  ['minutes', 'Minutes'],
   ['expiresAt', 'Expires'],
   ['offboardedAt', 'Offboarded'],
-  ['grantId', 'Grant ID'],
-  ['requestId', 'Request ID'],
   ['exportId', 'Started in event'],
   ['breakGlass', 'Emergency access'],
   ['isBorrowed', 'Just-in-time'],
   ['endedAccess', 'Ended their own access'],
-  ['provider', 'Provider'],
-  ['revision', 'Revision'],
+  ['isFirst', 'First policy'],
+  ['widens', 'Widens access'],
   ['differences', 'Changes'],
   ['revoked', 'Grants revoked'],
   ['closed', 'Requests closed'],
-  ['approvalsWithdrawn', 'Approvals withdrawn'],
-  ['rows', 'Rows'],
-  ['sampleData', 'Sample data'],
+  ['count', 'Rows'],
+  ['replacedId', 'Replaced review'],
+  ['action', 'Only actions'],
+  ['exclude', 'Except actions'],
+  ['target', 'Only target'],
+  ['onlyBreakGlass', 'Only emergency access'],
 ])
 
 /** Shows everything that is stored with an event. */
@@ -45,7 +40,9 @@ export function EventDetails({ event, apiPaths }: EventRow): ReactNode {
 
   function labelOf(key: string): string {
     if (action === 'grant.revoked' && key === 'reason') return 'Granted because'
-    return ((isBuiltIn || key === 'actorSubject') && DETAIL_LABELS.get(key)) || key
+    if (!isBuiltIn && key !== 'actorSubject') return key
+    const words = key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`).replace(/ id$/, ' ID')
+    return DETAIL_LABELS.get(key) ?? words.charAt(0).toUpperCase() + words.slice(1)
   }
   return (
     <Stack>
@@ -53,9 +50,9 @@ export function EventDetails({ event, apiPaths }: EventRow): ReactNode {
         items={[
           ['Time', utcTime(at)],
           ['Action', <Literal key="action">{action}</Literal>],
-          ['Target', <Literal key="target">{target}</Literal>],
+          ['Target', <Literal key="target">{isBuiltIn ? toReadablePath(target) : target}</Literal>],
           ...Object.entries(detail).map(
-            ([key, value]) => [labelOf(key), renderValue(value, isBuiltIn && key.endsWith('At'))] as const,
+            ([key, value]) => [labelOf(key), renderValue(value, isBuiltIn ? key : '')] as const,
           ),
           ['API calls', apiPaths.length > 0 && <Literal>{apiPaths.join(', ')}</Literal>],
           ['Policy hash', policy ? <Id text={policy} /> : null],
@@ -78,10 +75,11 @@ export function EventDetails({ event, apiPaths }: EventRow): ReactNode {
   )
 }
 
-function renderValue(value: EventDetail[string], isTime: boolean): ReactNode {
+function renderValue(value: EventDetail[string], builtInKey: string): ReactNode {
   if (typeof value === 'boolean') return value ? 'Yes' : 'No'
-  if (value === null) return isTime ? 'Never' : null
-  if (isTime) return utcTime(String(value))
+  if (value === null) return builtInKey === 'expiresAt' ? 'Never' : null
+  if (/At$|^from$|^to$/.test(builtInKey)) return utcTime(String(value))
+  if (builtInKey === 'attempted') return String(value).replaceAll('_', ' ')
   return String(value)
     .split('\n')
     .map((line, index) => <p key={index}>{line}</p>)

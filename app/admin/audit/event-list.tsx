@@ -17,6 +17,7 @@ export function useEvents(filter: Query): PagedListState<EventsResponse> {
 }
 
 interface Props {
+  /** Selects the events to export. */
   filter: Query
   paged: PagedListState<EventsResponse>
 }

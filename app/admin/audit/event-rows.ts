@@ -1,4 +1,5 @@
 import type { StoredEvent } from '@/lib/store/audit/event-queries'
+import { decodeIfValid } from '@/lib/util/route-pattern'
 
 /** The use of a grant for one path is recorded once in this time. */
 const MAX_ROW_SPAN_MS = 600_000
@@ -11,6 +12,15 @@ export interface EventRow {
 
 export function isApiPath(path: string): boolean {
   return path.startsWith('/api/')
+}
+
+/** Decodes a path for display. What is invisible, or could make it look like another path, stays encoded. */
+export function toReadablePath(target: string): string {
+  if (!target.startsWith('/')) return target
+  return target.replace(/(%[\da-f]{2})+/gi, (encoded) => {
+    const text = decodeIfValid(encoded)
+    return /^[\p{L}\p{N}@:+,=&]+$/u.test(text) && !/\p{DI}/u.test(text) ? text : encoded
+  })
 }
 
 /**
@@ -29,7 +39,7 @@ export function toEventRows(events: readonly StoredEvent[]): EventRow[] {
       const latestUse = latestUseByGrant.get(grantKey)
       const isSoonAfter = latestUse && Date.parse(event.at) - Date.parse(latestUse.event.at) < MAX_ROW_SPAN_MS
       if (isSoonAfter && isApiPath(event.target)) {
-        latestUse.apiPaths.push(event.target)
+        latestUse.apiPaths.push(toReadablePath(event.target))
         continue
       }
       latestUseByGrant.set(grantKey, row)

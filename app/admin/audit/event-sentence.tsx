@@ -9,6 +9,8 @@ import type { Attempt } from '@/lib/store/model/refused-change'
 import { Badge, RoleBadge } from '../../_components/notice'
 import { PersonLink } from '../../_components/person-link'
 import { Literal, Text } from '../../_components/text'
+import { toReadablePath } from './event-rows'
+import styles from './event-table.module.css'
 
 function displayNameIn(names: DisplayNames, name: string): string {
   return (Object.hasOwn(names, name) && names[name]) || name
@@ -27,14 +29,15 @@ export function renderActor({ action, actor, detail }: StoredEvent, names: Displ
   return renderPerson(actor, names, String(detail.actorSubject ?? actor))
 }
 
-/** Says in one sentence who did what, followed by the reason or comment that they gave. */
+/** Says in one sentence who did what, followed by the reason or comment that they gave, and any cause. */
 export function EventSentence({ event, names }: { event: StoredEvent; names: DisplayNames }): ReactNode {
   const quote = findQuote(event)
+  const cause = isBuiltInAction(event.action) && event.detail.cause
   return (
     <Text>
       {renderActor(event, names)} {describeAction(event, names)}{' '}
       {isBuiltInAction(event.action) && event.detail.breakGlass && <Badge tone="bad">Emergency access</Badge>}{' '}
-      {quote && <small>“{quote}”</small>}
+      {quote && <small>“{quote}”</small>} {cause && <small className={styles.cause}>{cause}</small>}
     </Text>
   )
 }
@@ -106,7 +109,7 @@ function describeAction({ action, target, detail }: StoredEvent, names: DisplayN
     case 'access.denied':
       return (
         <>
-          was refused <Literal>{target}</Literal>
+          was refused <Literal>{toReadablePath(target)}</Literal>
           {detail.role && <>, which needs {role}</>}
         </>
       )
@@ -117,7 +120,7 @@ function describeAction({ action, target, detail }: StoredEvent, names: DisplayN
     case 'iap:role.used':
       return (
         <>
-          opened <Literal>{target}</Literal> with the just-in-time role {role}
+          opened <Literal>{toReadablePath(target)}</Literal> with the just-in-time role {role}
         </>
       )
     case 'iap:person.offboarded':
@@ -175,6 +178,8 @@ function describeAttempt(attempted: Attempt['attempted'], role: ReactNode, perso
           {attempted} {role} for {person}
         </>
       )
+    case 'break_glass':
+      return <>take emergency access to {role}</>
     case 'offboard':
       return <>offboard {person}</>
     case 'start_review':

@@ -4,11 +4,13 @@ import { utcTime } from '@/lib/client/ui/format-time'
 import { durationInWords } from '@/lib/policy/model/duration'
 import { describeShortening } from '@/lib/policy/wording/durations'
 import type { StoryResponse } from '@/lib/server/admin/audit/audit-trail'
+import type { StoredEvent } from '@/lib/store/audit/event-queries'
 import { Card, Disclosure, Empty, Facts } from '../../_components/blocks'
+import { EventsLink } from '../../_components/events-link'
 import { Failure } from '../../_components/failure'
 import { Badge } from '../../_components/notice'
 import { Literal } from '../../_components/text'
-import { isApiPath } from './event-rows'
+import { isApiPath, toReadablePath } from './event-rows'
 import { EventSentence, renderActor, renderPerson } from './event-sentence'
 
 /** Shows one grant or access request from its start to its end. */
@@ -31,8 +33,13 @@ export function GrantStory({ url }: { url: string }): ReactNode {
                 describeShortening(story.request.minutes, story.request.approvedMinutes),
             ],
             ['Pages opened', story.grant && describePages(story)],
-            ['Changes made', story.grant && describeChanges(story)],
+            ['Changes made', story.grant && listEvents(story.changes, story.hasMoreChanges, story)],
+            [
+              'Refused attempts',
+              story.refusals.length > 0 && listEvents(story.refusals, story.hasMoreRefusals, story),
+            ],
             ['End', describeEnd(story)],
+            ['Revoked with it', story.revokedWithIt.length > 0 && listRevokedGrants(story)],
           ]}
         />
       ) : (
@@ -82,8 +89,8 @@ function describeApproval({ request, grant, names }: StoryResponse): ReactNode {
 
 function describePages({ grant, paths, hasMorePaths }: StoryResponse): ReactNode {
   if (!grant?.isBorrowed) return 'Pages are recorded only for a just-in-time grant.'
-  const pages = paths.filter((path) => !isApiPath(path))
-  const apiPaths = paths.filter(isApiPath)
+  const pages = paths.filter((path) => !isApiPath(path)).map(toReadablePath)
+  const apiPaths = paths.filter(isApiPath).map(toReadablePath)
   return (
     <>
       {pages.length > 0 ? <Literal>{pages.join(', ')}</Literal> : 'None.'}
@@ -97,22 +104,31 @@ function describePages({ grant, paths, hasMorePaths }: StoryResponse): ReactNode
   )
 }
 
-function describeChanges({ changes, hasMoreChanges, names }: StoryResponse): ReactNode {
-  if (changes.length === 0) return 'None.'
+function listEvents(events: StoredEvent[], hasMore: boolean, { names }: StoryResponse): ReactNode {
+  if (events.length === 0) return 'None.'
   return (
     <ul>
-      {hasMoreChanges && (
+      {hasMore && (
         <li>
-          <small>The events below have the earlier changes.</small>
+          <small>The events below have the earlier ones.</small>
         </li>
       )}
-      {changes.map((event) => (
+      {events.map((event) => (
         <li key={event.id}>
           <small>{utcTime(event.at)}</small> <EventSentence event={event} names={names} />
         </li>
       ))}
     </ul>
   )
+}
+
+function listRevokedGrants({ revokedWithIt, names }: StoryResponse): ReactNode {
+  return revokedWithIt.map(({ id, role, holder, grantedBy }) => (
+    <p key={id}>
+      The grant of <Literal>{role}</Literal> to {renderPerson(holder, names)}, made by{' '}
+      {renderPerson(grantedBy, names)}. <EventsLink of="grant" id={id} />
+    </p>
+  ))
 }
 
 /** The end comes from the grant, because no event marks an expiry. */

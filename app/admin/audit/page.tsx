@@ -13,7 +13,8 @@ export default async function AuditPage(): Promise<ReactNode> {
   return (
     <>
       <PageHeader title="Audit trail">
-        Who did what, and when: grants, requests, refusals, policy changes and your own tools’ events.
+        Who did what, and when: grants, requests, refusals, policy changes and your own tools’ events. Repeats
+        of a refusal within ten minutes are left out.
       </PageHeader>
       {getRuntime().store ? <AuditTrail /> : <NoDatabase />}
     </>

@@ -5,7 +5,8 @@ import type { Identity } from '../../iap/identity'
 import { decide, heldRolesOf, type HeldGrant } from '../../policy/evaluate/decide'
 import type { Policy } from '../../policy/model/policy'
 import { sanitizeKey } from '../../store/db/sanitize'
-import { actorOf, createEvent, type AuditEvent, type EventDetail } from '../../store/model/audit-event'
+import { actorOf, createEvent, type AuditEvent } from '../../store/model/audit-event'
+import type { Attempt } from '../../store/model/refused-change'
 import { toGroupList } from '../../store/model/visit'
 import type { Store } from '../../store/store'
 
@@ -48,13 +49,7 @@ export interface ActivityRecorder {
     grantIds: string[],
   ) => Promise<void>
   recordGrantUse: (identity: Identity, grant: HeldGrant, path: string | null) => Promise<void>
-  /** Every attempt is recorded, because only an admin, an approver or an auditor can make one. */
-  recordRefusedChange: (
-    identity: Identity,
-    target: string,
-    detail: EventDetail,
-    grantIds: string[],
-  ) => Promise<void>
+  recordRefusedChange: (identity: Identity, attempt: Attempt, grantIds: string[]) => Promise<void>
 }
 
 interface Options {
@@ -65,6 +60,8 @@ interface Options {
   policy: Policy
   /** The settings with which the policy's groups are looked up. */
   groupSettings: string
+  /** Returns the pattern of the listed page that serves a path, such as /admin/people/[name]. */
+  findListedPage: (path: string) => string | undefined
   now: () => number
   onEvent: (event: AuditEvent) => void
 }
@@ -84,6 +81,7 @@ export function createActivityRecorder({
   policyHash,
   policy,
   groupSettings,
+  findListedPage,
   now,
   onEvent,
 }: Options): ActivityRecorder {
@@ -104,6 +102,9 @@ export function createActivityRecorder({
     const onEveryDevice = { ...identity, accessLevels: [...policy.accessLevels] }
     return heldRolesOf(decide(policy, { identity: onEveryDevice, groups, grants: [] }))
   }
+
+  /** Denials are told apart by listed page and not by path, because anybody can make up any number of paths. */
+  const pageKey = (path: string | null): string => (path && findListedPage(path)) ?? ''
 
   /** `onceKey` keeps an event from being stored twice if the connection breaks at its commit. */
   function record(identity: Identity, content: EventContent, onceKey: string, grantIds: string[] = []): void {
@@ -170,10 +171,8 @@ export function createActivityRecorder({
 
     wasOffboarded: ({ subject }) => lastVisits.peek(sanitizeKey(subject))?.wasOffboarded === true,
 
-    // Denials are coalesced by role and subject, not by path, because anybody can make up any number of
-    // paths.
     recordDenial: (identity, { role, cause, reference }, path) =>
-      recordOncePerPeriod('denied', `${role} ${identity.subject}`, identity, {
+      recordOncePerPeriod('denied', JSON.stringify([identity.subject, role, pageKey(path)]), identity, {
         action: 'access.denied',
         target: path ?? role,
         detail: { role, cause, reference },
@@ -184,7 +183,7 @@ export function createActivityRecorder({
       const cause = fullCause.slice(0, MAX_TEXT_LENGTH)
       return recordOncePerPeriod(
         'forbidden',
-        JSON.stringify([identity.subject, target, cause]),
+        JSON.stringify([identity.subject, target ?? pageKey(path), cause]),
         identity,
         { action: 'access.denied', target: target ?? path ?? 'a request', detail: { cause, reference } },
         grantIds,
@@ -200,8 +199,13 @@ export function createActivityRecorder({
         [id],
       ),
 
-    async recordRefusedChange(identity, target, detail, grantIds) {
-      record(identity, { action: 'iap:change.refused', target, detail }, randomUUID(), grantIds)
+    async recordRefusedChange(identity, { attempted, target, detail, isCoalesced }, grantIds) {
+      const content = { action: 'iap:change.refused', target, detail: { ...detail, attempted } }
+      if (isCoalesced) {
+        const key = JSON.stringify([identity.subject, attempted, detail?.role])
+        return recordOncePerPeriod('refused', key, identity, content, grantIds)
+      }
+      record(identity, content, randomUUID(), grantIds)
       await writeBuffer?.flush()
     },
   }

@@ -19,6 +19,7 @@ import { CONFIG } from '../config'
 import { bodyLimitAt } from '../middleware/route-table'
 import { createNotificationSender } from '../notifications/sender'
 import { postToWebhook } from '../notifications/webhook'
+import { pageAt } from '../pages'
 import { createActivityRecorder } from '../runtime/activity-recorder'
 import { readEnvText } from '../runtime/env'
 import { createLog, formatForTerminal } from '../runtime/log'
@@ -200,6 +201,7 @@ function createRuntime(
       policyHash,
       policy,
       groupSettings: describeGroupSettings(settings),
+      findListedPage: (path) => pageAt(path)?.path,
       now,
       onEvent,
     }),

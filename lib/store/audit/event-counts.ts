@@ -1,15 +1,17 @@
-import { and, count, gte, lte, sql, sum } from 'drizzle-orm'
+import { and, gte, inArray, lte, sql, sum, type SQL } from 'drizzle-orm'
 import type { Db } from '../db/driver'
 import { auditDays, auditEvents } from '../db/schema'
 import {
   buildActionCondition,
   buildEventCondition,
+  findPersonMatch,
   isByActionAndTime,
   type EventFilter,
 } from './event-filter'
 
 const DAY_MS = 24 * 60 * 60 * 1000
 const CHART_DAYS = 30
+const { at, actor, action, target } = auditEvents
 
 export interface DayCount {
   day: string
@@ -17,7 +19,7 @@ export interface DayCount {
 }
 
 export interface EventCounts {
-  /** The matching events on each of the 30 UTC days that end with the filter's `to`, or else today. */
+  /** The matching events on each of the 30 UTC days that end today, or with the filter's `to` if that is earlier. */
   days: DayCount[]
   /** All matching events, including those before the 30 days. An export has this many rows. */
   total: number
@@ -28,8 +30,9 @@ const toUtcDay = (ms: number): string => new Date(ms).toISOString().slice(0, 10)
 export async function countEvents(db: Db, filter: EventFilter, now: Date): Promise<EventCounts> {
   const counts = await (isByActionAndTime(filter) ? countFromDailyTotals : countFromEvents)(db, filter)
   const countsByDay = new Map(counts.map((row) => [row.day, row.count]))
+  const end = Math.min(+(filter.to ?? now), +now)
   const days = Array.from({ length: CHART_DAYS }, (_, index) =>
-    toUtcDay(+(filter.to ?? now) - (CHART_DAYS - 1 - index) * DAY_MS),
+    toUtcDay(end - (CHART_DAYS - 1 - index) * DAY_MS),
   )
   return {
     days: days.map((day) => ({ day, count: countsByDay.get(day) ?? 0 })),
@@ -38,11 +41,37 @@ export async function countEvents(db: Db, filter: EventFilter, now: Date): Promi
 }
 
 async function countFromEvents(db: Db, filter: EventFilter): Promise<DayCount[]> {
+  const { person, exclude = [], ...others } = filter
+  if (
+    !person ||
+    others.action ||
+    !isByActionAndTime(others) ||
+    exclude.some((name) => name !== 'person.seen')
+  ) {
+    return sumByDay(
+      db,
+      sql`select ${at}, 1 from ${auditEvents} where ${(await buildEventCondition(db, filter)) ?? sql`true`}`,
+    )
+  }
+  // What a person did is counted from the index on actors alone, which does not say what is a visit. A visit's
+  // target is its actor, so the far fewer events that have the person as their target correct the count.
+  const { names, isTheirs } = await findPersonMatch(db, person)
+  const conditions = and(isTheirs, await buildEventCondition(db, others))
+  return sumByDay(
+    db,
+    sql`select ${at}, 1 from ${auditEvents} where ${and(inArray(actor, names), conditions)}
+    union all
+    select ${at}, (not ${inArray(actor, names)})::int - (${inArray(action, [...exclude])})::int
+    from ${auditEvents} where ${and(inArray(target, names), conditions)}`,
+  )
+}
+
+/** `rows` selects a time and a number. */
+function sumByDay(db: Db, rows: SQL): Promise<DayCount[]> {
   return db
-    .select({ day: sql<string>`to_char(${auditEvents.at} at time zone 'UTC', 'YYYY-MM-DD')`, count: count() })
-    .from(auditEvents)
-    .where(await buildEventCondition(db, filter))
-    .groupBy(({ day }) => day)
+    .select({ day: sql<string>`at::date::text`, count: sql`sum(amount)`.mapWith(Number) })
+    .from(sql`(${rows}) counted (at, amount)`)
+    .groupBy(sql`at::date`)
 }
 
 /** Reads whole days from audit_days, and counts events only on a day that `from` or `to` cuts short. */

@@ -1,6 +1,7 @@
 // Turns a filter for the audit trail into SQL. The filters by person, grant, request and break-glass first
 // narrow the events by actor or target, so that the four indexes of audit_events serve every filter.
 import { and, eq, gte, inArray, lt, lte, notInArray, or, sql, type Column, type SQL } from 'drizzle-orm'
+import { decodeIfValid } from '../../util/route-pattern'
 import type { Db } from '../db/driver'
 import { sanitizeKey } from '../db/sanitize'
 import { auditEvents, grants } from '../db/schema'
@@ -24,6 +25,8 @@ export interface EventFilter extends TimeRange {
   /** Leaves out the events of these actions, even if `action` names them. */
   exclude?: readonly string[]
   target?: string
+  /** Makes `target` match in any case, and a path also in its percent-encoded form. */
+  anySpelling?: boolean
   /** A grant's id. Selects the events about the grant, and those of actions that relied on it. */
   grant?: string
   /** An access request's id. Selects the events about the request, and those that its grant selects. */
@@ -36,13 +39,14 @@ const { at, actor, action, target, detail } = auditEvents
 const actorSubject = sql`left(${detail} ->> 'actorSubject', 600)`
 
 export async function buildEventCondition(db: Db, filter: EventFilter): Promise<SQL | undefined> {
+  const person = filter.person ? await findPersonMatch(db, filter.person) : undefined
   return and(
-    filter.person ? await buildPersonCondition(db, filter.person) : undefined,
+    person && and(or(inArray(actor, person.names), inArray(target, person.names)), person.isTheirs),
     filter.grant ? await buildGrantCondition(db, eq(grants.id, filter.grant)) : undefined,
     filter.request ? await buildRequestCondition(db, filter.request) : undefined,
     filter.breakGlass ? buildBreakGlassCondition(filter) : undefined,
     buildActionCondition(action, filter),
-    filter.target ? eq(target, sanitizeKey(filter.target)) : undefined,
+    filter.target ? inArray(target, await listSpellings(db, sanitizeKey(filter.target), filter)) : undefined,
     filter.from && gte(at, filter.from),
     filter.to && lte(at, filter.to),
   )
@@ -61,7 +65,23 @@ export function isByActionAndTime({ person, target, grant, request, breakGlass }
   return ![person, target, grant, request, breakGlass].some(Boolean)
 }
 
-async function buildPersonCondition(db: Db, name: string): Promise<SQL | undefined> {
+/** The spellings are read first, so that PostgreSQL can plan the main query for their numbers of events. */
+async function listSpellings(db: Db, text: string, { anySpelling }: EventFilter): Promise<string[]> {
+  if (!anySpelling) return [text]
+  const encoded = text.replace(/[^/]+/g, (segment) => encodeURIComponent(decodeIfValid(segment)))
+  const forms = sql`array[lower(${text}), lower(${text.startsWith('/') ? encoded : text})]`
+  const rows = await db
+    .selectDistinct({ spelling: sql<string>`spelling` })
+    .from(
+      sql`(select unnest(${forms})
+        union select target from iap_admin_targets where lower(target) = any(${forms})) known (spelling)`,
+    )
+    .where(sql`(select min(${target}) from ${auditEvents} where ${target} >= spelling) = spelling`)
+  return rows.map(({ spelling }) => spelling)
+}
+
+/** A person's events have one of `names` as their actor or target, and meet `isTheirs`. */
+export async function findPersonMatch(db: Db, name: string): Promise<{ names: string[]; isTheirs?: SQL }> {
   const { subjects, emailPeriods, email } = await resolvePrincipal(db, name)
   // These names match at any time. The person's other emails match only the events that were theirs.
   const directNames = [...subjects, ...(email ? [email, sanitizeKey(name)] : [])]
@@ -83,15 +103,11 @@ async function buildPersonCondition(db: Db, name: string): Promise<SQL | undefin
     (select r.subject from iap_admin_requests r where r.id = ${builtInDetailId('requestId')}),
     (select g.subject from grants g where g.id = ${builtInDetailId('grantId')}),
     case when ${actor} = ${target} then ${actorSubject} end)`
-  return and(
-    or(inArray(actor, names), inArray(target, names)),
-    otherEmailPeriods.length > 0
-      ? or(
-          inArray(actor, directNames),
-          inArray(target, directNames),
-          matchesOtherEmail(actor, actorSubject),
-          matchesOtherEmail(target, targetSubject),
-        )
-      : undefined,
+  const isTheirs = or(
+    inArray(actor, directNames),
+    inArray(target, directNames),
+    matchesOtherEmail(actor, actorSubject),
+    matchesOtherEmail(target, targetSubject),
   )
+  return otherEmailPeriods.length > 0 ? { names, isTheirs } : { names }
 }

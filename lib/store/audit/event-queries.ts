@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { and, desc, sql, type SQL } from 'drizzle-orm'
+import { and, desc, gte, sql, type Column, type SQL } from 'drizzle-orm'
 import type { Db } from '../db/driver'
 import { afterCursor, parseCursor, toResultPage, type ResultPage, type Paging } from '../db/paging'
 import { sanitize, sanitizeKey } from '../db/sanitize'
@@ -8,6 +8,7 @@ import type { AuditEvent } from '../model/audit-event'
 import {
   buildActionCondition,
   buildEventCondition,
+  findPersonMatch,
   isByActionAndTime,
   type EventFilter,
 } from './event-filter'
@@ -88,10 +89,14 @@ async function readPage(
   { cursor, limit }: Paging,
 ): Promise<ResultPage<StoredEvent>> {
   const isAfterCursor = afterCursor(cursor, at, id, EVENT_ID)
-  const condition =
-    (filter.action ?? filter.exclude) && isByActionAndTime(filter)
-      ? await buildLatestByActionCondition(db, filter, isAfterCursor, limit + 1)
-      : and(isAfterCursor, await buildEventCondition(db, filter))
+  const { person, ...others } = filter
+  let condition: SQL | undefined
+  if (person && isByActionAndTime(others)) {
+    const otherConditions = and(isAfterCursor, await buildEventCondition(db, others))
+    condition = await buildLatestByPersonCondition(db, person, otherConditions, limit + 1)
+  } else if ((filter.action ?? filter.exclude) && isByActionAndTime(filter)) {
+    condition = await buildLatestByActionCondition(db, filter, isAfterCursor, limit + 1)
+  } else condition = and(isAfterCursor, await buildEventCondition(db, filter))
   const rows = await db
     .select({ id, at, actor, action, target, detail, policy, grantIds })
     .from(auditEvents)
@@ -130,6 +135,28 @@ async function buildLatestByActionCondition(
       order by ${action} desc, ${at} desc, ${id} desc limit ${count}) latest
     where ${buildActionCondition(sql`actions.name`, filter)}
     order by latest.at desc, latest.id desc limit ${count}))`
+}
+
+/** Does the same for a person, with each of their names in the indexes on actors and on targets. */
+async function buildLatestByPersonCondition(
+  db: Db,
+  person: string,
+  others: SQL | undefined,
+  count: number,
+): Promise<SQL> {
+  const { names, isTheirs } = await findPersonMatch(db, person)
+  function selectLatest(column: Column, bound?: SQL): SQL {
+    const selections = names.map(
+      (name) => sql`(select ${id}, ${at} from ${auditEvents}
+      where ${and(sql`${column} = any(array[${name}])`, isTheirs, others, bound)}
+      order by ${column} desc, ${at} desc, ${id} desc limit ${count})`,
+    )
+    return sql.join(selections, sql` union all `)
+  }
+  // The search by target stops where the person's own actions fill the page, or it would read all their visits.
+  const pageStart = sql`coalesce((select at from acted order by at desc offset ${count - 1} limit 1), '-infinity')`
+  return sql`${id} = any(array(with acted as (${selectLatest(actor)})
+    select id from (table acted union all ${selectLatest(target, gte(at, pageStart))}) latest))`
 }
 
 /** Returns every action that has an event in the audit trail. */

@@ -286,4 +286,37 @@ export const ADDITIVE_MIGRATIONS: readonly Migration[] = [
         rows text not null
       );`,
   },
+  {
+    // The target filter ignores case by looking up the spellings that have a capital letter, because building
+    // an index on the audit trail would block the previous revision's writes. The table has no unique key, so
+    // that no writer waits for another. A spelling is deleted with its last event.
+    name: 'target-spellings',
+    locks: ['audit_events'],
+    sql: `
+      create table iap_admin_targets (target text not null);
+      create index iap_admin_targets_by_lower on iap_admin_targets (lower(target));
+      create function iap_admin_note_targets() returns trigger language plpgsql set search_path from current as $$
+      begin
+        if tg_op = 'INSERT' then
+          insert into iap_admin_targets select distinct target from changed where target <> lower(target)
+          and not exists (select from iap_admin_targets known
+            where lower(known.target) = lower(changed.target) and known.target = changed.target);
+        else
+          delete from iap_admin_targets known where target in (select target from changed)
+          and not exists (select from audit_events where target = known.target);
+        end if;
+        return null;
+      end $$;
+      create trigger note_targets after insert on audit_events referencing new table as changed
+        for each statement execute function iap_admin_note_targets();
+      create trigger forget_targets after delete on audit_events referencing old table as changed
+        for each statement execute function iap_admin_note_targets();`,
+  },
+  {
+    // This reads the whole audit trail, and so must not hold the previous migration's lock.
+    name: 'earlier-targets',
+    sql: `
+      insert into iap_admin_targets select distinct target from audit_events where target <> lower(target);
+      analyze iap_admin_targets`,
+  },
 ]

@@ -296,26 +296,25 @@ export function checkApprover(
 ): void {
   const approverRoles = findRequestTerms(policy, role)?.approvers ?? DEFAULT_APPROVERS
   const nextStep = 'Another approver must approve or reject it.'
-  // This is not recorded as a refused change, or anybody who has signed in could fill the audit trail.
-  if (!approverRoles.some((approverRole) => holdsRole(policy, approver, approverRole))) {
-    const detail = phrase`To approve or reject this request, you need the role ${joinPhrases(approverRoles.map(asRole), ' or ')}.`
-    throw new Refusal('forbidden', { detail, nextStep })
-  }
-
   const attempt: Attempt = {
     attempted: decision === 'approved' ? 'approve' : 'reject',
     target: requestedBy,
     detail: { requestId: id, role },
   }
-  if (!rolesWithoutJustInTime(policy, approver).some((heldRole) => approverRoles.includes(heldRole))) {
-    const detail = 'A just-in-time role cannot be used to approve or reject requests.'
-    throw new RefusedChange(attempt, 'forbidden', { detail, nextStep })
-  }
   if (aliasesOf(approver.identity).some((alias) => aliasesOf(identity).includes(alias))) {
-    throw new RefusedChange(attempt, 'forbidden', {
+    throw new RefusedChange({ ...attempt, isCoalesced: true }, 'forbidden', {
       detail: 'Nobody can approve or reject their own request.',
       nextStep,
     })
+  }
+  // This is not recorded as a refused change, or anybody who has signed in could fill the audit trail.
+  if (!approverRoles.some((approverRole) => holdsRole(policy, approver, approverRole))) {
+    const detail = phrase`To approve or reject this request, you need the role ${joinPhrases(approverRoles.map(asRole), ' or ')}.`
+    throw new Refusal('forbidden', { detail, nextStep })
+  }
+  if (!rolesWithoutJustInTime(policy, approver).some((heldRole) => approverRoles.includes(heldRole))) {
+    const detail = 'A just-in-time role cannot be used to approve or reject requests.'
+    throw new RefusedChange(attempt, 'forbidden', { detail, nextStep })
   }
 }
 

@@ -57,5 +57,5 @@ export function parseAuditQuery(request: Request): AuditQuery {
     action: readAll('action'),
     exclude: readAll('exclude'),
   })
-  return parseQuery(request, z.preprocess(addLists, querySchema))
+  return { ...parseQuery(request, z.preprocess(addLists, querySchema)), anySpelling: true }
 }

@@ -46,7 +46,11 @@ export function exportEvents(request: Request, filter: EventFilter, by: Identity
     target: 'audit trail',
     filter: toEventDetail(filter),
     columns: ['at', 'actor', 'action', 'target', 'detail', 'policy', 'grantIds', 'id'],
-    readPage: (cursor) => store.listEvents(filter, { cursor, limit: EXPORT_PAGE_SIZE }),
+    async readPage(cursor, exportId) {
+      const { items, next } = await store.listEvents(filter, { cursor, limit: EXPORT_PAGE_SIZE })
+      // Without its own event, the file has as many rows as the page counted.
+      return { items: items.filter(({ id }) => id !== exportId), next }
+    },
   })
 }
 
@@ -59,10 +63,10 @@ export async function readStory(request: Request): Promise<StoryResponse> {
   if (!key) throw invalidRequest({ grant: 'Enter the ID of a grant or of a request.' })
 
   const story = await getStore().readGrantStory(key)
-  const { grant, changes, revocation } = story
+  const { grant, changes, refusals, revocation, revokedWithIt } = story
   const names = await findDisplayNames([
-    ...peopleInEvents(changes.concat(revocation ?? [])),
-    ...peopleInGrants(grant ? [grant] : []),
+    ...peopleInEvents(changes.concat(refusals, revocation ?? [])),
+    ...peopleInGrants(revokedWithIt.concat(grant ?? [])),
     ...peopleInRequests(story.request ? [story.request] : []),
   ])
   return { ...story, names }

@@ -13,6 +13,8 @@ import { Refusal } from '../../../refusal'
 import { sanitizeKey } from '../../../store/db/sanitize'
 import type { Actor } from '../../../store/db/unit-of-work'
 import type { AccessRequest } from '../../../store/model/access-request'
+import { actorOf } from '../../../store/model/audit-event'
+import type { Attempt } from '../../../store/model/refused-change'
 import { checkApprover, type NewDecision } from '../../../store/requests/request-lifecycle'
 import type { PendingRequest } from '../../../store/requests/request-repository'
 import { currentHeaders } from '../../authz/current-request'
@@ -58,7 +60,13 @@ export async function requestRole(
   assertGroupsKnownIfNeeded(access, (person) => findRequestableRole(policy, person, body.role) !== undefined)
   // The warnings are found first, so that a failure to read cannot hide a request that has been made.
   const warnings = await warnRequester(access, body.role)
-  return { ...(await notifyAndWait(makeChange(access, (by) => requests.create(body, by)))), ...warnings }
+  const target = actorOf(access.person.identity)
+  const attempt: Attempt | undefined =
+    findRequestTerms(policy, body.role)?.approvals === 0
+      ? { attempted: 'break_glass', target, detail: body, isCoalesced: true }
+      : undefined
+  const created = await notifyAndWait(makeChange(access, (by) => requests.create(body, by), attempt))
+  return { ...created, ...warnings }
 }
 
 export function decideOnRequest(

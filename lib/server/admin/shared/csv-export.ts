@@ -12,8 +12,8 @@ export interface CsvExport {
   /** Says which rows are exported. Both events have it in their detail. */
   filter: EventDetail
   columns: readonly string[]
-  /** Returns the first page if it is given no cursor. */
-  readPage: (cursor?: string) => Promise<ResultPage<object>>
+  /** Returns the first page if it is given no cursor. `exportId` is the id of the `audit.exported` event. */
+  readPage: (cursor: string | undefined, exportId: string | null) => Promise<ResultPage<object>>
 }
 
 /**
@@ -45,8 +45,8 @@ export async function respondWithCsv(
   const exportId = await record('audit.exported', filter)
   const stream = streamCsv({
     columns,
-    firstPage: await readPage(),
-    readPage,
+    firstPage: await readPage(undefined, exportId),
+    readPage: (cursor) => readPage(cursor, exportId),
     onFinished: (rows) => record('iap:export.finished', { ...filter, rows, exportId }),
   })
   return new Response(stream, { headers })

@@ -1,11 +1,14 @@
 import { expect, it } from 'vitest'
+import { ADDITIVE_MIGRATIONS } from '@/lib/store/db/additive-migrations'
 import {
   addEvents,
   describeOnEachDatabase,
   eventAt,
+  execute,
   lee,
   listEvents,
   listEveryPage,
+  selectColumn,
   START,
   store,
   visit,
@@ -85,6 +88,48 @@ describeOnEachDatabase('the audit trail', () => {
     }
   })
 
+  it('lists and counts the same events of a person as a plain search, with and without their visits', async () => {
+    await visit(lee)
+    const names = [lee.email, lee.subject, 'a@example.com']
+    await addEvents(
+      Array.from({ length: 90 }, (_, i) => {
+        const actor = names[i % 3]
+        const content =
+          i % 5 < 2 ? { target: actor } : { action: 'grant.created', target: names[(i >> 2) % 3] }
+        return eventAt(START - Math.floor(i / 4) * 20 * 3_600_000, { actor, ...content })
+      }),
+    )
+    const all = await listEvents()
+    for (const exclude of [undefined, ['person.seen'], ['grant.created']]) {
+      const filter = { person: lee.email, exclude }
+      const expected = all.filter(
+        ({ actor, action, target }) => `${actor} ${target}`.includes('lee') && !exclude?.includes(action),
+      )
+      for (const limit of [3, 200]) expect(await listEveryPage(filter, limit)).toEqual(expected)
+      const { days, total } = await store.countEvents(filter)
+      expect(total).toBe(expected.length)
+      expect(days.map(({ count }) => count)).toEqual(
+        days.map(({ day }) => expected.filter(({ at }) => at.startsWith(day)).length),
+      )
+    }
+  })
+
+  it('finds a target in any case if asked to, and keeps a spelling only as long as its events', async () => {
+    const spellings = ['order ab', 'Order aB', 'ORDER AB', 'Order aB']
+    await addEvents([...spellings, 'Order abc'].map((target, i) => eventAt(START - i, { target })))
+    const find = async (filter) => (await listEvents(filter)).map(({ target }) => target)
+    expect(await find({ target: 'oRder Ab', anySpelling: true })).toEqual(spellings)
+    expect(await find({ target: 'Order a', anySpelling: true })).toEqual([])
+    expect(await find({ target: 'ORDER AB' })).toEqual(['ORDER AB'])
+
+    await execute('delete from iap_admin_targets')
+    await execute(ADDITIVE_MIGRATIONS.find(({ name }) => name === 'earlier-targets').sql.split(';')[0])
+    expect(await find({ target: 'oRder Ab', anySpelling: true })).toEqual(spellings)
+
+    await execute(`delete from audit_events where at < '${new Date(START - 1).toISOString()}'`)
+    expect(await selectColumn('select target from iap_admin_targets')).toEqual(['Order aB'])
+  })
+
   it('filters events and counts them by day', async () => {
     const DAY = 86_400_000
     await visit(lee)
@@ -99,6 +144,7 @@ describeOnEachDatabase('the audit trail', () => {
     expect(await listEvents({ from: new Date(START - DAY), to: new Date(START - 1) })).toHaveLength(1)
     const counts = async (filter) => (await store.countEvents(filter)).days.map(({ count }) => count)
     expect(await counts({})).toEqual([...Array(28).fill(0), 1, 2])
+    expect(await counts({ to: new Date(START + 90 * DAY) })).toEqual(await counts({}))
     expect((await counts({ action: 'grant.created' })).slice(-2)).toEqual([0, 1])
     expect((await counts({ person: 'lee@example.com' })).slice(-2)).toEqual([1, 1])
   })
