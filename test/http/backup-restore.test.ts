@@ -42,6 +42,7 @@ async function expectRestored(app, url, ...sources) {
   await expect.poll(() => app.roles(person('later'))).toEqual([])
   const { days } = (await app.request('/api/admin/audit/days', { as: kim })).json
   expect(days.reduce((sum, { count }) => sum + count, 0)).toBe(await countRows(url, 'audit_events'))
+  expect((await app.request('/api/admin/audit?target=order+a', { as: kim })).json.events).toHaveLength(9)
 }
 
 describe.skipIf(!POSTGRES_URL)('a backup', () => {
@@ -77,7 +78,7 @@ describe.skipIf(!POSTGRES_URL)('a backup', () => {
     await query(
       url,
       `insert into audit_events (id, at, actor, action, target, detail) overriding system value
-        select i, now() - i * interval '1 day', 'a', 'old.thing', 't', '{}' from generate_series(1, 9) i`,
+        select i, now() - i * interval '1 day', 'a', 'old.thing', 'Order A', '{}' from generate_series(1, 9) i`,
     )
     expect(await runPostgresTool('pg_dump', '--format=custom', `--file=${dumpFile}`, url)).toEqual({
       code: 0,

@@ -1,4 +1,4 @@
-import { and, gte, inArray, lte, sql, sum, type SQL } from 'drizzle-orm'
+import { and, eq, gte, inArray, lte, notInArray, sql, sum, type SQL } from 'drizzle-orm'
 import type { Db } from '../db/driver'
 import { auditDays, auditEvents } from '../db/schema'
 import {
@@ -42,26 +42,33 @@ export async function countEvents(db: Db, filter: EventFilter, now: Date): Promi
 
 async function countFromEvents(db: Db, filter: EventFilter): Promise<DayCount[]> {
   const { person, exclude = [], ...others } = filter
-  if (
-    !person ||
-    others.action ||
-    !isByActionAndTime(others) ||
-    exclude.some((name) => name !== 'person.seen')
-  ) {
-    return sumByDay(
-      db,
-      sql`select ${at}, 1 from ${auditEvents} where ${(await buildEventCondition(db, filter)) ?? sql`true`}`,
-    )
+  const excludesOnlyVisits = exclude.every((name) => name === 'person.seen')
+  if (person && excludesOnlyVisits && !others.action && isByActionAndTime(others)) {
+    return countForPerson(db, person, others, exclude.length > 0)
   }
-  // What a person did is counted from the index on actors alone, which does not say what is a visit. A visit's
-  // target is its actor, so the far fewer events that have the person as their target correct the count.
+  const condition = (await buildEventCondition(db, filter)) ?? sql`true`
+  return sumByDay(db, sql`select ${at}, 1 from ${auditEvents} where ${condition}`)
+}
+
+/**
+ * Counts what a person did from the index on actors alone, which does not say what is a visit. The events that
+ * have the person as their target then correct the count: those by somebody else are added, and hidden visits,
+ * whose target is their actor, are subtracted.
+ */
+async function countForPerson(
+  db: Db,
+  person: string,
+  { from, to }: EventFilter,
+  hidesVisits: boolean,
+): Promise<DayCount[]> {
   const { names, isTheirs } = await findPersonMatch(db, person)
-  const conditions = and(isTheirs, await buildEventCondition(db, others))
+  const conditions = and(isTheirs, await buildEventCondition(db, { from, to }))
+  const isHidden = hidesVisits ? eq(action, 'person.seen') : sql`false`
   return sumByDay(
     db,
     sql`select ${at}, 1 from ${auditEvents} where ${and(inArray(actor, names), conditions)}
     union all
-    select ${at}, (not ${inArray(actor, names)})::int - (${inArray(action, [...exclude])})::int
+    select ${at}, (${notInArray(actor, names)})::int - (${isHidden})::int
     from ${auditEvents} where ${and(inArray(target, names), conditions)}`,
   )
 }

@@ -4,7 +4,7 @@ import { and, eq, gte, inArray, lt, lte, notInArray, or, sql, type Column, type 
 import { decodeIfValid } from '../../util/route-pattern'
 import type { Db } from '../db/driver'
 import { sanitizeKey } from '../db/sanitize'
-import { auditEvents, grants } from '../db/schema'
+import { auditEvents, grants, targetSpellings } from '../db/schema'
 import { resolvePrincipal } from '../people/people'
 import {
   buildBreakGlassCondition,
@@ -65,17 +65,22 @@ export function isByActionAndTime({ person, target, grant, request, breakGlass }
   return ![person, target, grant, request, breakGlass].some(Boolean)
 }
 
-/** The spellings are read first, so that PostgreSQL can plan the main query for their numbers of events. */
+/**
+ * Returns the targets that count as `text`. They are read first, and those without an event are left out, so
+ * that PostgreSQL can plan the main query for their numbers of events.
+ */
 async function listSpellings(db: Db, text: string, { anySpelling }: EventFilter): Promise<string[]> {
   if (!anySpelling) return [text]
-  const encoded = text.replace(/[^/]+/g, (segment) => encodeURIComponent(decodeIfValid(segment)))
-  const forms = sql`array[lower(${text}), lower(${text.startsWith('/') ? encoded : text})]`
+  const encoded = text.startsWith('/')
+    ? text.replace(/[^/]+/g, (segment) => encodeURIComponent(decodeIfValid(segment)))
+    : text
+  const lowerCaseForms = sql`array[lower(${text}), lower(${encoded})]`
+  const candidates = sql`select unnest(${lowerCaseForms} || ${text}::text)
+    union select target from ${targetSpellings} where lower(target) = any(${lowerCaseForms})`
   const rows = await db
-    .selectDistinct({ spelling: sql<string>`spelling` })
-    .from(
-      sql`(select unnest(${forms})
-        union select target from iap_admin_targets where lower(target) = any(${forms})) known (spelling)`,
-    )
+    .select({ spelling: sql<string>`spelling` })
+    .from(sql`(${candidates}) candidates (spelling)`)
+    // With `exists`, PostgreSQL could choose to scan the table instead of the index on targets.
     .where(sql`(select min(${target}) from ${auditEvents} where ${target} >= spelling) = spelling`)
   return rows.map(({ spelling }) => spelling)
 }

@@ -195,6 +195,9 @@ export const auditEvents = pgTable('audit_events', {
   grantIds: uuid('grant_ids').array(),
 })
 
+/** The events' targets that have a capital letter. Triggers on audit_events maintain it. */
+export const targetSpellings = pgTable('iap_admin_targets', { target: text('target').notNull() })
+
 export const auditDays = pgTable('audit_days', {
   day: date('day').notNull(),
   action: text('action').notNull(),

@@ -123,6 +123,7 @@ describeOnEachDatabase('the audit trail', () => {
     expect(await find({ target: 'ORDER AB' })).toEqual(['ORDER AB'])
 
     await execute('delete from iap_admin_targets')
+    expect(await find({ target: 'ORDER AB', anySpelling: true })).toEqual(['order ab', 'ORDER AB'])
     await execute(ADDITIVE_MIGRATIONS.find(({ name }) => name === 'earlier-targets').sql.split(';')[0])
     expect(await find({ target: 'oRder Ab', anySpelling: true })).toEqual(spellings)
 
