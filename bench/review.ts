@@ -1,4 +1,6 @@
+import { parsePolicy } from '../lib/policy/parse/parse-policy'
 import { POLICY } from '../test/support/app'
+import { query } from '../test/support/postgres'
 import { grants, people, serveFilled } from './fill'
 import { alternate, megabytesOf, show, target } from './measure'
 import { asAdmin, folder, timeRequest, timing } from './setup'
@@ -72,9 +74,15 @@ const IN_GROUPS = `
     case when i % 2 = 0 then jsonb_build_object('notMemberOf', others) else of_admin - 'email' end
   from lists, lookup where actor = 'p' || i || '@example.com'`
 
+const changeAccess = (role) => `
+  insert into grants (email, role, reason, granted_by, created_at)
+  select 'p' || i || '@example.com', '${role}', 'Quarter-end close', 'kim@example.com', now() from generate_series(1, 300) i;
+  update people set last_seen_at = now() - interval '100 days' where actor like 'p2%'`
+
 async function runLargeReview() {
+  const otherRoles = parsePolicy(POLICY).roles.length - 1
   const roles = Array.from(
-    { length: 500 },
+    { length: 500 - otherRoles },
     (_, i) => `role_${i}: { allow: [{ group: g${i % 300}@example.com }] }`,
   )
   const policy = POLICY.replace('billing: {}', roles.join('\n  '))
@@ -98,10 +106,11 @@ async function runLargeReview() {
 
   // The second review has the first to compare with.
   let count
-  for (const _ of [1, 2]) {
+  for (const round of [1, 2]) {
     const open = await send('starting', '/api/admin/reviews/open', {})
+    await query(app.databaseUrl, changeAccess(`role_${round}`))
     for (const tab of ['attention', 'roles', 'people'])
-      await send(`the tab ${tab}`, `/admin/review?tab=${tab}`)
+      {await send(`the tab ${tab}`, `/admin/review?tab=${tab}`)}
     await Promise.all([1, 2, 3].map(() => send('three pages at once', '/admin/review')))
     ;({ count } = await send('signing', '/api/admin/reviews', { openId: open.id }))
   }

@@ -9,7 +9,7 @@ import type { ReviewRow } from '../policy/analysis/review-rows'
 import { Refusal } from '../refusal'
 import type { Db } from './db/driver'
 import { afterCursor, toResultPage, UUID, type Paging, type ResultPage } from './db/paging'
-import { sanitize, sanitizeKey } from './db/sanitize'
+import { sanitize, sanitizeJson, sanitizeKey } from './db/sanitize'
 import { openReviews, reviews } from './db/schema'
 import type { Actor, UnitOfWork, Write } from './db/unit-of-work'
 import { confirmActorRole } from './grants/actor-role'
@@ -96,7 +96,7 @@ export function createReviewRepository({ read, write }: Options): ReviewReposito
       const [found] = await read((db) =>
         db.select({ review: OPEN_COLUMNS, copy: openReviews.copy }).from(openReviews).execute(),
       )
-      return found ? { review: found.review, rows: toRows(JSON.parse(found.copy) as ReviewCopy) } : null
+      return found ? { review: found.review, rows: await toRows(JSON.parse(found.copy) as ReviewCopy) } : null
     },
     complete: (what, note, by) =>
       write(by, (unit) => completeReview(unit, what, note), ['reviews', 'changes']),
@@ -150,7 +150,7 @@ async function completeReview(
   const earlier = await findCompleted()
   if (earlier?.completedBy === signer) return { review: earlier, isNew: false }
   if (earlier)
-    throw new Refusal('conflict', { detail: `${earlier.completedBy} has already signed off this review.` })
+    {throw new Refusal('conflict', { detail: `${earlier.completedBy} has already signed off this review.` })}
 
   const source = 'openId' in what ? sql`${openReviews} where id = ${id}` : selectCopy(what)
   await db.execute(sql`insert into ${reviews} (id, completed_at, completed_by, note, started_at, policy, count, copy, rows)
@@ -188,7 +188,7 @@ const EARLIER_FLAGS = [
  */
 function selectCopy({ copy, policy, readAt }: NewCopy): SQL {
   return sql`(
-    with given (copy) as (select ${JSON.stringify(sanitize(copy))}::text),
+    with given (copy) as (select ${sanitizeJson(JSON.stringify(copy))}::text),
     entitlements as materialized (
       select index - 1 as index, (value - 'whyPieces' - 'ways' - 'grants' - 'rule') || jsonb_build_object('flags',
         array(select flag from jsonb_array_elements_text(value -> 'flags') flag where flag = any(${sql.param(EARLIER_FLAGS)}::text[]))) as fields
@@ -222,7 +222,7 @@ async function findReview(db: Db, id: string): Promise<{ review: CompletedReview
     })
   }
   const stored = JSON.parse(found.json) as ReviewCopy | ReviewRow[]
-  const rows = Array.isArray(stored) ? stored.map(completeStoredRow) : toRows(stored)
+  const rows = Array.isArray(stored) ? stored.map(completeStoredRow) : await toRows(stored)
   for (const row of rows) if (row.person === found.review.completedBy) row.flags = [...row.flags, 'signer']
   return { review: found.review, rows }
 }

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 
-const TURN_MS = 15
+const TURN_MS = 5
 
 /** Calls `visit` with each item, and lets other requests run every few milliseconds. */
 export async function forEachInTurns<T>(items: Iterable<T>, visit: (item: T) => unknown): Promise<void> {

@@ -15,23 +15,29 @@ export const asOrigin = (text: string): Piece => ({ kind: 'origin', text })
 
 /** The tag of a template that builds a phrase. It leaves out a part that is false, null or undefined. */
 export function phrase(strings: TemplateStringsArray, ...parts: Part[]): Phrase {
-  return joinPhrases(
-    strings.flatMap((text, index) => [text, parts[index]]),
-    '',
-  )
+  const pieces: Piece[] = []
+  for (const [index, text] of strings.entries()) {
+    append(pieces, text)
+    append(pieces, parts[index])
+  }
+  return pieces
 }
 
 export function joinPhrases(parts: readonly Part[], separator: string): Phrase {
   const pieces: Piece[] = []
   for (const part of parts) {
-    if (!part) continue
-    for (const piece of [pieces.length > 0 ? separator : '', part].flat()) {
-      const last = pieces.at(-1)
-      if (typeof piece === 'string' && typeof last === 'string') pieces[pieces.length - 1] = last + piece
-      else if (piece !== '') pieces.push(piece)
-    }
+    if (part && pieces.length > 0) append(pieces, separator)
+    append(pieces, part)
   }
   return pieces
+}
+
+function append(pieces: Piece[], part: Part): void {
+  if (!part) return
+  const last = pieces.at(-1)
+  if (typeof part === 'string' && typeof last === 'string') pieces[pieces.length - 1] = last + part
+  else if (typeof part === 'string' || 'kind' in part) pieces.push(part)
+  else for (const piece of part) append(pieces, piece)
 }
 
 export function toText(text: Phrase | string): string {

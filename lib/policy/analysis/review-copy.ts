@@ -1,6 +1,7 @@
 // Thousands of people have a role for the same reason. A copy of a review has each such entitlement once, and
 // that keeps a large review small, in the database and in memory.
 import { hash } from 'node:crypto'
+import { forEachInTurns } from '../../util/in-turns'
 import type { Entitlement } from './entitlements'
 import type { ReviewRow } from './review-rows'
 
@@ -30,16 +31,34 @@ export function createCopyWriter(): { copy: ReviewCopy; addHolder: (rows: readon
   return { copy, addHolder }
 }
 
-export function toRows({ entitlements, holders }: ReviewCopy): ReviewRow[] {
-  return holders.flatMap(({ person, subject, lastSeen, rows }) =>
-    rows.map(([index, lastUsed]) => ({
-      person,
-      subject,
-      lastSeen,
-      lastUsed,
-      ...(entitlements[index] as Shared),
-    })),
-  )
+export async function toRows({ entitlements, holders }: ReviewCopy): Promise<ReviewRow[]> {
+  const rows: ReviewRow[] = []
+  await forEachInTurns(holders, ({ person, subject, lastSeen, rows: entries }) => {
+    for (const [index, lastUsed] of entries) {
+      const shared = entitlements[index] as Shared
+      // Each field is named, because a row that is made by a spread takes several times the memory.
+      rows.push({
+        person,
+        subject,
+        lastSeen,
+        lastUsed,
+        role: shared.role,
+        standing: shared.standing,
+        why: shared.why,
+        whyPieces: shared.whyPieces,
+        needs: shared.needs,
+        isGuess: shared.isGuess,
+        expires: shared.expires,
+        flags: shared.flags,
+        grant: shared.grant,
+        grants: shared.grants,
+        ways: shared.ways,
+        rule: shared.rule,
+        isOtherAccount: shared.isOtherAccount,
+      } satisfies Record<keyof ReviewRow, unknown>)
+    }
+  })
+  return rows
 }
 
 export function countRows({ holders }: ReviewCopy): number {

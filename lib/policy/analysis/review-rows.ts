@@ -112,7 +112,7 @@ export function createReviewBuilder({ policy, grants, offboardedNames, ...times 
         subject: identity.subject,
         lastSeen: lastSeenAt.toISOString(),
       }
-      return entitlements.map((entitlement) => ({ ...account, ...entitlement }))
+      return entitlements.map((entitlement) => Object.assign(entitlement, account))
     },
 
     *listOthers() {

@@ -11,6 +11,11 @@ export function sanitize<T>(value: T): T {
   return Object.fromEntries(Object.entries(value).map((entry) => entry.map(sanitize))) as T
 }
 
+/** Does the same to the output of `JSON.stringify`, which escapes both. For a large value this is much faster. */
+export function sanitizeJson(json: string): string {
+  return json.replace(/\\(?:\\|u0000|ud[89a-f]..)/g, (escape) => (escape === '\\\\' ? escape : '\uFFFD'))
+}
+
 /** Sanitizes text for an indexed column, and truncates it to fit an index entry. */
 export function sanitizeKey(text: string): string {
   return sanitize(text.slice(0, MAX_KEY_LENGTH))

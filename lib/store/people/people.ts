@@ -9,7 +9,7 @@ import { actorOf } from '../model/audit-event'
 import type { StoredGroupLookup } from '../model/visit'
 import { readEmailPeriods, type EmailPeriod } from './email-history'
 
-const BATCH_SIZE = 500
+const BATCH_SIZE = 200
 
 /** A person as they were at their last visit. */
 export interface KnownPerson {

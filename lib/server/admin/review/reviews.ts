@@ -91,7 +91,7 @@ export async function completeReview(
 
   return oneAtATime(async () => {
     const newCopy = await copyCurrentRows()
-    if ((await hashReview(newCopy.policy, toRows(newCopy.copy))) === version) return complete(newCopy)
+    if ((await hashReview(newCopy.policy, await toRows(newCopy.copy))) === version) return complete(newCopy)
     throw new Refusal('conflict', {
       detail: 'Access has changed since you read this version, so it was not signed off.',
       nextStep: 'Start a review instead. Its copy can be signed off whatever changes meanwhile.',

@@ -22,3 +22,8 @@ describeOnEachDatabase('the store', () => {
     expect(store.failure()).toBeNull()
   })
 })
+
+it('sanitizes JSON text as it does the value', () => {
+  const value = { 'a\0': ['\ud800 \udfff', '😀', '\\u0000', '\\\0', '"\n'] }
+  expect(JSON.parse(sanitizeJson(JSON.stringify(value)))).toEqual(sanitize(value))
+})
