@@ -17,14 +17,25 @@ const MAX_DETAIL_LENGTH = 16_000
 
 export type { StoredEvent }
 
+interface AuditOptions {
+  target: string
+  detail?: EventDetail
+  /**
+   * Says that the change has already happened in another system. The event is then logged at once, is stored
+   * later if the database is down, and is kept even if the `database()` around it rolls back.
+   */
+  alreadyDone?: boolean
+}
+
 /**
  * Records in the log and the audit trail that the verified caller did something. With a database, the event
  * is committed before this returns, or else it throws `store_unavailable`. Inside `database()`, the event
- * commits with that transaction. In `onStart` there is no caller, and the actor is "deployment".
+ * commits with that transaction. `alreadyDone` changes both. In `onStart` there is no caller, and the actor is
+ * "deployment".
  */
 export async function audit(
   action: string,
-  { target, detail = {} }: { target: string; detail?: EventDetail },
+  { target, detail = {}, alreadyDone = false }: AuditOptions,
 ): Promise<void> {
   if (/^iap:/i.test(action)) {
     throw new TypeError(`Names that start with iap: are built-in. Give ${action} another.`)
@@ -54,8 +65,9 @@ export async function audit(
     detail: JSON.parse(json) as EventDetail,
   })
   const { store, logEvent } = getRuntime()
-  if (store) await store.companyDatabase.recordEvent(event)
-  else logEvent(event)
+  if (!store) logEvent(event)
+  else if (alreadyDone) await store.companyDatabase.recordDoneEvent(event)
+  else await store.companyDatabase.recordEvent(event)
 }
 
 /** Returns the latest events that `audit()` recorded for a target, newest first. It checks no role. */

@@ -1,7 +1,9 @@
+import { randomUUID } from 'node:crypto'
 import { sql } from 'drizzle-orm'
 import { isRefusal } from '../refusal'
 import { appendEvents, listEvents, type StoredEvent } from './audit/event-queries'
 import { logAfterCommit, MAYBE_NOT_STORED, type OnEvent } from './audit/log-events'
+import type { WriteBuffer } from './audit/write-buffer'
 import type { Database } from './db/database'
 import { sqlStateOf, type Db } from './db/driver'
 import { StoreError } from './db/store-error'
@@ -14,21 +16,34 @@ export interface CompanyDatabase {
   transact: <T>(work: (db: Db) => Promise<T>) => Promise<T>
   /** Adds the event to the open transaction. If there is none, commits the event by itself. */
   recordEvent: (event: AuditEvent) => Promise<void>
+  /**
+   * Records a change that has already happened elsewhere, and never rejects. The event is logged at once, and
+   * waits in memory until the database takes it. It is no part of an open transaction.
+   */
+  recordDoneEvent: (event: AuditEvent) => Promise<void>
   /** Returns the company's latest events for a target. It joins the open transaction, if there is one. */
   historyOf: (target: string) => Promise<StoredEvent[]>
 }
 
 const HISTORY_LENGTH = 200
+const DONE_EVENT_WAIT_MS = 2000
 
-export function createCompanyDatabase(database: Database, onEvent: OnEvent): CompanyDatabase {
+export function createCompanyDatabase(
+  database: Database,
+  onEvent: OnEvent,
+  doneEventBuffer: WriteBuffer,
+): CompanyDatabase {
   const scopes = createScopes()
+  const transactionsWithDoneEvents = new WeakSet<Db>()
 
   async function transact<T>(work: (db: Db) => Promise<T>): Promise<T> {
     const openScope = scopes.current()
     if (openScope) return scopes.runNested(openScope, (scope) => refuseRedirect(scope, work))
 
     let events: AuditEvent[] = []
+    let openDb: Db | undefined
     const transaction = database.run('company', async (db) => {
+      openDb = db
       const [result, recordedEvents] = await scopes.runOutermost(db, (outermost) => {
         db.transaction = (innerWork) =>
           scopes.runNested(scopes.current() ?? outermost, (scope) =>
@@ -41,7 +56,11 @@ export function createCompanyDatabase(database: Database, onEvent: OnEvent): Com
       await storeEvents(db, events)
       return result
     })
-    return logAfterCommit(transaction, () => events, onEvent)
+    try {
+      return await logAfterCommit(transaction, () => events, onEvent)
+    } finally {
+      if (openDb && transactionsWithDoneEvents.has(openDb)) await doneEventBuffer.flushAll(DONE_EVENT_WAIT_MS)
+    }
   }
 
   async function recordEvent(event: AuditEvent): Promise<void> {
@@ -59,11 +78,21 @@ export function createCompanyDatabase(database: Database, onEvent: OnEvent): Com
     }
   }
 
+  async function recordDoneEvent(event: AuditEvent): Promise<void> {
+    onEvent(event)
+    // The key keeps the event from being stored twice if the connection breaks at its commit.
+    doneEventBuffer.add({ event, onceKey: randomUUID() })
+    const openScope = scopes.current()
+    // An open transaction may hold the only connection, as it does on PGlite, so the write waits for its end.
+    if (openScope) transactionsWithDoneEvents.add(openScope.db)
+    else await doneEventBuffer.flushAll(DONE_EVENT_WAIT_MS)
+  }
+
   const historyOf = async (target: string): Promise<StoredEvent[]> =>
     (await transact((db) => listEvents(db, { target, exclude: BUILT_IN_ACTIONS }, { limit: HISTORY_LENGTH })))
       .items
 
-  return { transact, recordEvent, historyOf }
+  return { transact, recordEvent, recordDoneEvent, historyOf }
 }
 
 /** Runs the work. Next's redirect() throws, so it would roll back a change that the person is told has succeeded. */

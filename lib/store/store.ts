@@ -65,6 +65,8 @@ const MAX_RECENT_GRANTS = 10
 export interface Store extends Omit<Database, 'run'> {
   clock: DatabaseClock
   writeBuffer: WriteBuffer
+  /** Holds the events of `audit()` with `alreadyDone`. It is separate, so that visits can neither fill nor delay it. */
+  doneEventBuffer: WriteBuffer
   grantCache: GrantCache
   companyDatabase: CompanyDatabase
   requests: RequestRepository
@@ -136,6 +138,15 @@ export function createStore({
     now,
     onDrop,
   })
+  const doneEventBuffer = createWriteBuffer({
+    database,
+    async storeBatch(batch) {
+      const events = batch.filter((entry) => 'event' in entry)
+      await database.run('write', (db) => appendEvents(db, events))
+    },
+    now,
+    onDrop,
+  })
 
   /** Runs the work as a `UnitOfWork`. */
   function write<T>(
@@ -200,11 +211,12 @@ export function createStore({
     ...database,
     clock,
     writeBuffer,
+    doneEventBuffer,
     grantCache,
     requests: createRequestRepository({ read, write, currentDate }),
     reviews: createReviewRepository({ read, write }),
     outbox: createOutbox(database, currentDate),
-    companyDatabase: createCompanyDatabase(database, onEvent),
+    companyDatabase: createCompanyDatabase(database, onEvent, doneEventBuffer),
     async grant(newGrant, by) {
       const holderAliases = await read((db) => findKnownAliases(db, principalOf(newGrant)))
       return write(by, (unit) => createGrant(unit, newGrant, holderAliases), ['changes', 'grants'])

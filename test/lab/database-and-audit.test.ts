@@ -3,7 +3,7 @@ import { afterAll, describe, expect, it, onTestFinished } from 'vitest'
 import { launchApp } from '../support/app'
 import { createEmptyDatabase, DEFAULT_DATABASE_KIND } from '../support/database'
 import { kim, lee, startLab, sue } from '../support/lab'
-import { createPostgresDatabase, POSTGRES_URL, query } from '../support/postgres'
+import { createPostgresDatabase, POSTGRES_URL, query, startRelay } from '../support/postgres'
 import { scratchFolder, startBrokenServer } from '../support/servers'
 import { loggedEvents, postEvent } from './fixtures'
 
@@ -85,6 +85,14 @@ describe('the company’s events', () => {
       lastFailure: null,
     })
   })
+
+  it('are stored before the answer if they are already done, even if the transaction rolls back', async () => {
+    expect((await postEvent(app, { target: 'done', alreadyDone: true })).status).toBe(204)
+    expect((await get('audit?target=done')).events).toMatchObject([{ actor: lee.email }])
+    expect((await postEvent(app, { target: 'done', alreadyDone: true, note: 'first' })).status).toBe(500)
+    expect((await get('audit?target=done')).events).toHaveLength(2)
+    expect(loggedEvents(app, 'done')).toHaveLength(2)
+  })
 })
 
 describe('audit() names its caller', () => {
@@ -151,6 +159,25 @@ describe.skipIf(!POSTGRES_URL)('on PostgreSQL', () => {
     expect((await query(DATABASE_URL, "select from lab_notes where id = 'late'")).rowCount).toBe(1)
   })
 
+  it('an event that is already done outlasts an outage, and a later request or the shutdown stores it', async () => {
+    const relay = await startRelay(DATABASE_URL)
+    onTestFinished(relay.close)
+    const server = await startAnother({ DATABASE_URL: relay.url })
+    const countStored = async () => (await get('audit?target=paid')).events.length
+    async function payDuringOutage() {
+      relay.set('down')
+      expect((await postEvent(server, { target: 'paid', alreadyDone: true })).status).toBe(204)
+      relay.set('up')
+    }
+    await payDuringOutage()
+    await expect.poll(() => loggedEvents(server, 'paid')).toHaveLength(1)
+    await expect.poll(() => server.request('/api/me', { as: lee }).then(countStored)).toBe(1)
+    await payDuringOutage()
+    await server.stop()
+    expect(await countStored()).toBe(2)
+    expect(loggedEvents(server, 'paid')).toHaveLength(2)
+  })
+
   it('each failed query is logged as one line of JSON, without its values', async () => {
     const server = await startAnother({ DATABASE_URL: await createPostgresDatabase() })
     await postNote(server, { note: 'SECRET-NULL', isNow: true })
@@ -190,6 +217,8 @@ describe.skipIf(!POSTGRES_URL)('on PostgreSQL', () => {
     const other = await startAnother({ DATABASE_URL })
     await other.printed(/"ERROR".*0001_notes.sql has changed since it ran/)
     expect((await postEvent(other, { note: 'b' })).code).toBe('store_unavailable')
+    expect((await postEvent(other, { target: 'unmigrated', alreadyDone: true })).status).toBe(204)
+    expect((await get('audit?target=unmigrated')).events).toHaveLength(1)
     expect((await other.page('/admin', kim)).text).toContain('0001_notes.sql has changed')
     expect((await other.request('/api/admin/grants', { as: kim })).status).toBe(200)
   })

@@ -50,6 +50,9 @@ export function createDueWork({ store, notifications, deployedPolicy, log, now }
     await recordAndSend(notifications?.status().failure ? undefined : Infinity)
   }
 
+  const closeBuffers = (timeUp: Promise<unknown>): Promise<unknown> =>
+    Promise.all([store.doneEventBuffer.close(timeUp), store.writeBuffer.close(timeUp)])
+
   function logUnfinishedWork(): void {
     if (!isPolicyRecorded) {
       log.write('ERROR', 'The app is stopping, and could not record its policy in the audit trail.', {
@@ -71,12 +74,12 @@ export function createDueWork({ store, notifications, deployedPolicy, log, now }
     },
     async runIfDue() {
       const work = now() >= retryRecordingAt ? recordAndSend() : notifications?.retryIfDue()
-      if (work) await waitAtMost(BRIEF_WAIT_MS, work)
+      await Promise.all([work && waitAtMost(BRIEF_WAIT_MS, work), store.doneEventBuffer.retry()])
     },
     async runAtShutdown(timeUp) {
-      await Promise.all([store.writeBuffer.close(timeUp), Promise.race([makeLastAttempt(), timeUp])])
+      await Promise.all([closeBuffers(timeUp), Promise.race([makeLastAttempt(), timeUp])])
       // A request that is still running may have added writes in the meantime.
-      await store.writeBuffer.close(timeUp)
+      await closeBuffers(timeUp)
       logUnfinishedWork()
     },
   }

@@ -1,4 +1,4 @@
-import { waitAtMost } from '../../util/timeout'
+import { waitAtMost, withTimeout } from '../../util/timeout'
 import type { Database } from '../db/database'
 import { BRIEF_WAIT_MS } from '../db/driver'
 import { isStoreError } from '../db/store-error'
@@ -16,8 +16,8 @@ export type BufferedWrite = NewEvent | Visit | RoleUse
 export type OnDrop = (writes: readonly BufferedWrite[], reason: string) => void
 
 /**
- * Queues the writes that ordinary requests cause (visits, and events such as refusals), so that a slow or
- * unreachable database does not fail those requests. The queue is in memory, and is written in batches.
+ * Queues writes, such as visits and the events of refusals, so that a slow or unreachable database does not
+ * fail the requests that cause them. The queue is in memory, and is written in batches.
  *
  * Invariant: at most one batch is being written, and a batch that fails goes back to the front of the queue.
  * A write is dropped only if the queue is full, the database can never accept its value, or the app stops
@@ -32,6 +32,11 @@ export interface WriteBuffer {
   flushDeferred: () => Promise<void>
   /** Starts writing, and waits briefly for the result unless the database is down. Never rejects. */
   flush: () => Promise<void>
+  /**
+   * Like `flush`, but waits for as many batches as the writes so far need, up to the limit. It does not wait
+   * for a batch that has already outlasted that limit, so that many calls in a row do not add up their waits.
+   */
+  flushAll: (limitMs: number) => Promise<void>
   /** Like `flush`, but only if a failure has left writes in the queue, and nobody is writing them. */
   retry: () => Promise<void>
   /**
@@ -56,6 +61,7 @@ export function createWriteBuffer({ database, storeBatch, now, onDrop }: Options
   let currentBatch: Promise<void> | null = null
   /** Settles when the batch after the current one has. Concurrent calls of `flush` share it. */
   let nextBatch: Promise<void> | null = null
+  let overdueBatch: Promise<void> | null = null
   let failedAt = -Infinity
 
   async function writeBatch(batch: BufferedWrite[]): Promise<void> {
@@ -98,6 +104,17 @@ export function createWriteBuffer({ database, storeBatch, now, onDrop }: Options
     )
   }
 
+  async function flushAll(limitMs: number): Promise<void> {
+    startWriting()
+    const last = queue.at(-1) ?? currentWrites.at(-1)
+    if (!last || currentBatch === overdueBatch || database.failure() !== null) return
+    await withTimeout(limitMs, waitUntilTried(last), () => void (overdueBatch = currentBatch))
+  }
+
+  async function waitUntilTried(entry: BufferedWrite): Promise<void> {
+    while (currentBatch && (currentWrites.includes(entry) || queue.includes(entry))) await currentBatch
+  }
+
   async function writeAll(): Promise<void> {
     // A batch that is under way may have started during an outage, so its failure proves nothing.
     await currentBatch
@@ -116,6 +133,7 @@ export function createWriteBuffer({ database, storeBatch, now, onDrop }: Options
       else onDrop([entry], `${MAX_QUEUED} writes are already waiting for the database.`)
     },
     flush,
+    flushAll,
     flushDeferred() {
       queue.push(...deferred.splice(0))
       return flush()

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { sql } from 'drizzle-orm'
 import { beforeAll, beforeEach, expect, it } from 'vitest'
-import { createCompanyDatabase } from '@/lib/store/company-database'
+import { createStore } from '@/lib/store/store'
 import { database, describeOnEachDatabase, execute, selectColumn } from './fixtures'
 
 const noteAdded = (target) => ({
@@ -25,7 +25,8 @@ describeOnEachDatabase('the company’s database', () => {
 
   beforeAll(async () => {
     await execute('create table notes (id text primary key)')
-    company = createCompanyDatabase(database, ({ target }) => loggedTargets.push(target))
+    const onEvent = ({ target }) => loggedTargets.push(target)
+    company = createStore({ database, now: Date.now, onEvent }).companyDatabase
   })
   beforeEach(async () => {
     loggedTargets = []
@@ -61,6 +62,12 @@ describeOnEachDatabase('the company’s database', () => {
     })
   const fail = () => Promise.reject(new Error('Failed'))
   const only = (...ids) => ({ notes: ids, events: ids, logged: ids })
+
+  it('keeps an event that is already done when its savepoint and its transaction roll back', async () => {
+    const payAndFail = () => company.recordDoneEvent(noteAdded('paid')).then(fail)
+    await expect(addNote('a', () => addNote('b', payAndFail))).rejects.toThrow('Failed')
+    expect(await stored()).toEqual({ notes: [], events: ['paid'], logged: ['paid'] })
+  })
 
   it.each([
     ['throws', fail],

@@ -1,5 +1,5 @@
 import { describe, it } from 'vitest'
-import { createPostgresDatabase, POSTGRES_URL, query, startRelay } from '../../../support/postgres'
+import { createPostgresDatabase, lockTable, POSTGRES_URL, query, startRelay } from '../../../support/postgres'
 import { openStoreInstance } from '../../../support/store-instance'
 import { external, person } from '../../../support/tokens'
 
@@ -49,5 +49,69 @@ describe.skipIf(!POSTGRES_URL)('the write buffer', () => {
     }
     t.expect(relay.sent.match(/"grants"\."granted_by"/g).length).toBeLessThan(80)
     await t.expect.poll(async () => (await query(url, 'select from people')).rowCount).toBe(800)
+  })
+})
+
+describe.skipIf(!POSTGRES_URL).concurrent('an event that is already done', () => {
+  const paid = (target) => ({
+    at: new Date().toISOString(),
+    actor: 'a',
+    action: 'refund.paid',
+    target,
+    detail: {},
+    policy: null,
+    grantIds: [],
+  })
+  const storedTargets = async (url) =>
+    (await query(url, 'select target from audit_events order by id')).rows.map(({ target }) => target)
+
+  /** Each of these starts a fault, and returns the function that ends it. */
+  const faults = {
+    'the database hangs': (_, relay) => {
+      relay.set('hang')
+      return () => ['down', 'up'].forEach(relay.set)
+    },
+    'the table is locked': (url) => lockTable(url, 'audit_events'),
+    'the disk is full': async (url) => {
+      await query(
+        url,
+        `create function fail() returns trigger language plpgsql as 'begin raise disk_full; end';
+        create trigger fail before insert on audit_events execute function fail()`,
+      )
+      return () => query(url, 'drop function fail cascade')
+    },
+    'the answer to its commit is lost': (_, relay) => {
+      relay.loseCommitAfter = /insert into "audit_events"/
+      return () => {}
+    },
+  }
+
+  it.for(Object.keys(faults))(
+    'is stored once and in order if %s, while visits fill their queue',
+    async (fault, t) => {
+      const url = await createPostgresDatabase()
+      const relay = await startRelay(url)
+      t.onTestFinished(relay.close)
+      const { store, loggedEvents, drops } = await openStoreInstance(t, relay.url)
+      await store.migrate()
+      const endFault = await faults[fault](url, relay)
+      for (let index = 0; index < 5001; index++) store.writeBuffer.add({ identity: {} })
+      const targets = Array.from({ length: 100 }, (_, index) => `order ${index}`)
+      for (const target of targets) await store.companyDatabase.recordDoneEvent(paid(target))
+      t.expect(loggedEvents.map(({ target }) => target)).toEqual(targets)
+      await endFault()
+      await store.doneEventBuffer.close(new Promise(() => {}))
+      t.expect(await storedTargets(url)).toEqual(targets)
+      t.expect(drops).toMatchObject([{ writes: [{ identity: {} }] }])
+    },
+  )
+
+  it('is stored before the call returns, even among more calls than one batch holds', async (t) => {
+    const url = await createPostgresDatabase()
+    const { store } = await openStoreInstance(t, url)
+    await store.migrate()
+    await Promise.all(Array.from({ length: 600 }, () => store.companyDatabase.recordDoneEvent(paid('order'))))
+    await store.close()
+    t.expect(await storedTargets(url)).toHaveLength(600)
   })
 })
