@@ -5,7 +5,7 @@ import { require as load } from 'tsx/cjs/api'
 // Node 20 cannot import TypeScript by itself.
 /** @type {unknown} */
 const loaded = load('./scripts/check/build-manifest.ts', import.meta.url)
-const { CONFIG, readMigrations, createBuildManifest } =
+const { CONFIG, loadPageIcons, readMigrations, createBuildManifest } =
   /** @type {typeof import('./scripts/check/build-manifest')} */ (loaded)
 /** @type {unknown} */
 const loadedPlugins = load('./scripts/check/next-plugins.ts', import.meta.url)
@@ -24,6 +24,7 @@ const config = {
   env: {
     IAP_ADMIN_BUILD_MANIFEST: JSON.stringify(manifest),
     IAP_ADMIN_MIGRATIONS: JSON.stringify(readMigrations(import.meta.dirname)),
+    IAP_ADMIN_PAGE_ICONS: JSON.stringify(await loadPageIcons(CONFIG.pages)),
   },
   outputFileTracingRoot: import.meta.dirname,
   outputFileTracingExcludes: {

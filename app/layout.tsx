@@ -6,6 +6,7 @@ import { getAccessIfAny } from '@/lib/server/access'
 import { isApprover } from '@/lib/server/admin/requests/approval-queue'
 import { APP_NAME, CONFIG } from '@/lib/server/config'
 import { BUILD_MANIFEST } from '@/lib/server/runtime/build-manifest'
+import { getRuntime } from '@/lib/server/runtime/runtime'
 import { readableAccents } from '@/lib/util/accent-colour'
 import { MARK_PATH } from '@/lib/util/product-mark'
 import '@fontsource-variable/inter'
@@ -43,7 +44,7 @@ export default async function RootLayout({ children }: { children: ReactNode }):
         <DevNonceScript nonce={nonce} />
       </head>
       <body>
-        <HooksProvider roles={access?.roles ?? []} nonce={nonce}>
+        <HooksProvider roles={access?.roles ?? []} nonce={nonce} hasDatabase={getRuntime().store !== null}>
           {access ? (
             <Shell identity={access.identity} roles={access.roles} isApprover={isApprover(access)}>
               {children}

@@ -5,9 +5,11 @@ import {
   Crosshair,
   FileText,
   House,
+  Icon,
   KeyRound,
   ScrollText,
   Users,
+  type IconNode,
 } from 'lucide-react'
 import { createElement, type ReactNode } from 'react'
 
@@ -23,7 +25,8 @@ const ICONS = new Map([
   ['/audience', Crosshair],
 ])
 
-/** Shows the icon of a built-in page. A company's pages share one icon. */
-export function PageIcon({ path }: { path: string }): ReactNode {
+/** Shows a page's icon. `iconNode` is the shape of the one that a company has chosen for its page, if any. */
+export function PageIcon({ path, iconNode }: { path: string; iconNode?: IconNode }): ReactNode {
+  if (iconNode) return <Icon iconNode={iconNode} size={16} />
   return createElement(ICONS.get(path) ?? AppWindow, { size: 16 })
 }

@@ -2,7 +2,7 @@
 
 import Link from 'next/link'
 import type { ReactNode } from 'react'
-import { useRoles } from '@/lib/client/hooks'
+import { useHasDatabase, useRoles } from '@/lib/client/hooks'
 import { Avatar } from './avatar'
 import { Id } from './id'
 import styles from './person-link.module.css'
@@ -14,10 +14,11 @@ interface Props {
   label?: string | null
 }
 
-/** Shows an email or account ID. For admins it is a link to the person's page. */
+/** Shows an email or account ID. For admins it is a link to the person's page, if the app has a database. */
 export function PersonLink({ name, label }: Props): ReactNode {
   const id = <Id text={label ?? name} />
-  return useRoles().includes('admin') ? (
+  const hasDatabase = useHasDatabase()
+  return useRoles().includes('admin') && hasDatabase ? (
     <Link
       className={styles.link}
       href={`/admin/people/${encodeURIComponent(name)}`}

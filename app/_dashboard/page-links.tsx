@@ -1,6 +1,6 @@
 import Link from 'next/link'
 import type { ReactNode } from 'react'
-import { navigationFor } from '@/lib/server/pages'
+import { listPageLinks } from '@/lib/server/admin/navigation'
 import { Card, Empty } from '../_components/blocks'
 import { PageIcon } from '../_components/page-icon'
 import styles from './page-links.module.css'
@@ -9,17 +9,17 @@ import styles from './page-links.module.css'
 const COMMON_PATHS = ['/', '/access/me', '/access', '/audience']
 
 export function PageLinks({ roles }: { roles: readonly string[] }): ReactNode {
-  const pages = navigationFor(roles).filter(({ path }) => !COMMON_PATHS.includes(path))
+  const pages = listPageLinks(roles).filter(({ path }) => !COMMON_PATHS.includes(path))
   return (
     <Card title="What you can open">
       {pages.length === 0 ? (
         <Empty>None of your active roles opens a page. “Roles” below says why.</Empty>
       ) : (
         <ul className={styles.links}>
-          {pages.map(({ path, title }) => (
+          {pages.map(({ path, title, iconNode }) => (
             <li key={path}>
               <Link className={styles.link} href={path} prefetch={false}>
-                <PageIcon path={path} />
+                <PageIcon path={path} iconNode={iconNode} />
                 <span>{title}</span>
               </Link>
             </li>

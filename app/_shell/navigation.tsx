@@ -5,7 +5,7 @@ import Link from 'next/link'
 import { usePathname } from 'next/navigation'
 import type { ReactNode } from 'react'
 import { useApprovalCount } from '@/lib/client/data/use-approval-count'
-import type { Page } from '@/lib/server/pages'
+import type { PageLink } from '@/lib/server/admin/navigation'
 import { PageIcon } from '../_components/page-icon'
 import styles from './navigation.module.css'
 
@@ -15,17 +15,17 @@ const HEADINGS = new Map([
   ['admin', 'Administration'],
 ])
 
-const headingOf = ({ group }: Page): string => HEADINGS.get(group) ?? group ?? ''
+const headingOf = ({ group }: PageLink): string => HEADINGS.get(group) ?? group ?? ''
 
 /** The company's groups come between the two built-in groups, in the order in which it lists them. */
-function orderedHeadings(pages: readonly Page[]): string[] {
+function orderedHeadings(pages: readonly PageLink[]): string[] {
   const usedHeadings = pages.map(headingOf)
   const leadingHeadings = new Set(['You', ...usedHeadings.filter((heading) => heading !== 'Administration')])
   return [...leadingHeadings, 'Administration'].filter((heading) => usedHeadings.includes(heading))
 }
 
 interface Props {
-  pages: readonly Page[]
+  pages: readonly PageLink[]
   isApprover: boolean
 }
 
@@ -64,14 +64,14 @@ export function Navigation({ pages, isApprover }: Props): ReactNode {
             <small aria-hidden>{label}</small>
             {pages
               .filter((page) => headingOf(page) === label)
-              .map(({ path, title }) => (
+              .map(({ path, title, iconNode }) => (
                 <Link
                   key={path}
                   href={path}
                   prefetch={false}
                   aria-current={path === currentPage?.path ? 'page' : undefined}
                 >
-                  <PageIcon path={path} />
+                  <PageIcon path={path} iconNode={iconNode} />
                   <span>{title}</span>
                   {path === '/access' && counter}
                 </Link>

@@ -1,8 +1,9 @@
 import type { ReactNode } from 'react'
 import type { Identity } from '@/lib/iap/identity'
+import { listPageLinks } from '@/lib/server/admin/navigation'
 import { APP_NAME, CONFIG } from '@/lib/server/config'
 import { accountTagOf } from '@/lib/server/http/account-check'
-import { navigationFor, PAGES } from '@/lib/server/pages'
+import { PAGES } from '@/lib/server/pages'
 import { BUILD_MANIFEST } from '@/lib/server/runtime/build-manifest'
 import { MARK_PATH } from '@/lib/util/product-mark'
 import { toRegExpSource } from '@/lib/util/route-pattern'
@@ -53,7 +54,7 @@ export function Shell({ identity, roles, isApprover, children }: Props): ReactNo
           </strong>
           <AccountMenu identity={identity} roles={roles} />
         </header>
-        <Navigation pages={navigationFor(roles)} isApprover={isApprover} />
+        <Navigation pages={listPageLinks(roles)} isApprover={isApprover} />
         <MainContent tailwindPagePattern={TAILWIND_PAGE_PATTERN}>{children}</MainContent>
         <OverlayHost />
       </div>

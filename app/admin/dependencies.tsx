@@ -14,7 +14,8 @@ export function Dependencies({ status, action }: { status: Status; action: React
         <Audiences {...status} />
         <Database {...status} />
         <Groups {...status} />
-        <Notifications {...status} />
+        {status.database.kind && <Notifications {...status} />}
+        <CompanyChecks {...status} />
       </div>
     </Card>
   )
@@ -79,7 +80,7 @@ function Database({ database }: Status): ReactNode {
       <Dependency
         name="Database"
         tone="plain"
-        state="There is none. Set DATABASE_URL to keep people, grants and an audit trail."
+        state="There is none. Set DATABASE_URL to add access requests, grants, a list of people, an audit trail and notifications."
       />
     )
   }
@@ -163,7 +164,7 @@ function Notifications({ notices: notifications }: Status): ReactNode {
       <Dependency
         name="Notifications"
         tone="plain"
-        state="They are off. With a database, set IAP_NOTIFY_URL to announce access requests in a chat room."
+        state="They are off. Set IAP_NOTIFY_URL to announce access requests in a chat room."
       />
     )
   }
@@ -189,4 +190,18 @@ function Notifications({ notices: notifications }: Status): ReactNode {
       checkedAt={checkedAt}
     />
   )
+}
+
+function CompanyChecks({ checks }: Status): ReactNode {
+  return checks.map(({ name, failure, checkedAt }) => (
+    <Dependency
+      key={name}
+      name={name}
+      tone={failure ? 'bad' : 'good'}
+      state={
+        failure ? `${failure} The log has the details, under the code check_failed.` : 'The check passed.'
+      }
+      checkedAt={checkedAt}
+    />
+  ))
 }

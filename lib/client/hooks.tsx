@@ -4,6 +4,7 @@ import { createContext, useContext, useState, type ReactNode } from 'react'
 
 const RolesContext = createContext<readonly string[]>([])
 const NonceContext = createContext<string | undefined>(undefined)
+const HasDatabaseContext = createContext(true)
 
 /**
  * Returns the person's roles, for hiding controls that they cannot use. Hiding a control protects nothing, so
@@ -18,13 +19,19 @@ export function useNonce(): string | undefined {
   return useContext(NonceContext)
 }
 
+/** Returns whether the app has a database, for leaving out links to the pages that need one. */
+export function useHasDatabase(): boolean {
+  return useContext(HasDatabaseContext)
+}
+
 interface Props {
   roles: readonly string[]
   nonce: string | undefined
+  hasDatabase?: boolean
   children: ReactNode
 }
 
-export function HooksProvider({ roles, nonce, children }: Props): ReactNode {
+export function HooksProvider({ roles, nonce, hasDatabase = true, children }: Props): ReactNode {
   // Each router refresh brings a new nonce, but the document's content security policy allows only the first
   // one.
   const [firstNonce] = useState(() => {
@@ -34,7 +41,9 @@ export function HooksProvider({ roles, nonce, children }: Props): ReactNode {
   })
   return (
     <RolesContext value={roles}>
-      <NonceContext value={firstNonce}>{children}</NonceContext>
+      <NonceContext value={firstNonce}>
+        <HasDatabaseContext value={hasDatabase}>{children}</HasDatabaseContext>
+      </NonceContext>
     </RolesContext>
   )
 }

@@ -6,6 +6,7 @@ import { PAGES } from '../../lib/server/pages'
 import { createPatternFinder } from '../../lib/util/route-pattern'
 import { parseSameOriginPath } from '../../lib/util/same-origin-path'
 import { OPTIONS_THAT_BYPASS_GATE } from './next-config'
+import { describeUnknownIcon, isIconName } from './page-icons'
 
 function strictObject<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape> {
   function describeUnknownKey(key: string): string {
@@ -31,6 +32,7 @@ const ROLE_MESSAGE = 'Name a role, or give null for anybody who is signed in.'
 const ROLE_LIST_MESSAGE = 'Give a list of roles, of which one is needed.'
 const PATH_MESSAGE = 'Give a path of this app, such as /desk.'
 const ACCENT_MESSAGE = 'Give a colour such as #0b6b49.'
+const CHECK_NAME_MESSAGE = 'Give each check a name of up to 100 characters.'
 const appPath = z.string(PATH_MESSAGE).refine((value) => parseSameOriginPath(value) !== null, PATH_MESSAGE)
 const names = z.array(z.string('Give a name.'), 'Give a list of names.').optional()
 const flag = z.boolean('Give true or false.').optional()
@@ -67,6 +69,13 @@ const schema = strictObject({
   onRequestError: z
     .custom((value) => typeof value === 'function', 'Give a function that takes the error and the request.')
     .optional(),
+  checks: z
+    .record(
+      shortText(CHECK_NAME_MESSAGE),
+      z.custom((value) => typeof value === 'function', 'Give a function that throws if the check fails.'),
+      { error: ({ code }) => (code === 'invalid_key' ? CHECK_NAME_MESSAGE : 'Give functions by name.') },
+    )
+    .optional(),
   pages: z
     .array(
       strictObject({
@@ -78,6 +87,10 @@ const schema = strictObject({
           .min(1, ROLE_LIST_MESSAGE)
           .optional(),
         group: shortText('Give a heading of up to 100 characters.').optional(),
+        icon: z
+          .string('Give the name of a Lucide icon, such as receipt.')
+          .refine(isIconName, { error: ({ input }) => describeUnknownIcon(String(input)) })
+          .optional(),
       }).refine(({ role, anyRole }) => (role === undefined) !== (anyRole === undefined), {
         path: ['role'],
         error: `${ROLE_MESSAGE} Or else give anyRole, but not both.`,

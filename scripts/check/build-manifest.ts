@@ -13,6 +13,7 @@ import { findAccessWarnings } from './access-checks'
 import { listIntercepts } from './intercepting-routes'
 import { checkMigrations, readMigrations } from './migrations'
 import { findMisplacedFiles } from './misplaced-files'
+import { loadPageIcons } from './page-icons'
 import { createRequiredRolesReader } from './required-roles'
 import { parseAppFile } from './routes'
 import { usesCacheDirective } from './shared-caches'
@@ -20,7 +21,7 @@ import { findTailwindPages } from './tailwind-pages'
 import { createProject, nodesIn, readFiles } from './typescript-project'
 
 // next.config.js loads this module alone, and needs these too.
-export { CONFIG, readMigrations }
+export { CONFIG, loadPageIcons, readMigrations }
 
 /** Collects what the running app must know about its source. next.config.js embeds it in the build. */
 export function createBuildManifest(root: string): BuildManifest {

@@ -23,6 +23,18 @@ it('the pages and APIs for people and the audit trail say how to add a database'
   }
 })
 
+it('no page links to one that needs a database, and Status says once what a database would add', async () => {
+  for (const path of ['/access/me', '/admin', '/admin/policy', '/admin/review']) {
+    const { body, text } = await app.page(path, kim)
+    expect(body).toContain('href="/admin/review"')
+    expect(body).not.toMatch(/href="\/(access["?]|admin\/(audit|people))/)
+    expect(text).not.toMatch(/pending request|waiting for your approval/)
+  }
+  const { text } = await app.page('/admin', kim)
+  expect(text.match(/Set DATABASE_URL to add/g)).toHaveLength(1)
+  expect(text).not.toContain('IAP_NOTIFY_URL to announce')
+})
+
 it('no refusal offers an access request, and the page and the log say that requests need a database', async () => {
   const lee = person('lee')
   expect((await app.page('/access', lee)).body).toContain('DATABASE_URL')

@@ -1,6 +1,7 @@
 // What a fork sets in app.config.ts, and the files that it adds beside it.
-import { copyFileSync, cpSync, symlinkSync } from 'node:fs'
+import { copyFileSync, cpSync, readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
+import { __iconData as receipt } from 'lucide-react/icons/receipt'
 import { afterAll, expect, it, onTestFinished } from 'vitest'
 import { launchApp } from '../support/app'
 import { kim, LAB, lee, startLab, sue } from '../support/lab'
@@ -11,7 +12,10 @@ import { person } from '../support/tokens'
 
 // The app runs in the build's folder, as it does in the container image.
 const cwd = join(LAB, 'dist', 'app')
-const app = await startLab({ IAP_POLICY_FILE: 'policy.yaml' }, { cwd })
+const app = await startLab(
+  { IAP_POLICY_FILE: 'policy.yaml', LAB_BILLING_FAULT: 'billing.internal is down.' },
+  { cwd },
+)
 afterAll(() => app.stop())
 const linksFor = async (as) => /<nav.*<\/nav>/.exec((await app.page('/access/me', as)).body)[0]
 
@@ -42,6 +46,33 @@ it('a hidden link is shown only to admins, and its page stays open', async () =>
   expect(await linksFor(sue)).not.toContain('/audience')
   expect(await linksFor(kim)).toContain('/audience')
   expect((await app.page('/audience', sue)).status).toBe(200)
+})
+
+it('a page’s icon is beside its link in the navigation and on the dashboard, and in no script', async () => {
+  const shape = receipt.node.at(-1)[1].d
+  const { body } = await app.page('/access/me', sue)
+  const links = body.match(/<a [^>]*href="\/lab\/bills".*?<\/a>/g)
+  expect(links).toEqual([expect.stringContaining(shape), expect.stringContaining(shape)])
+  const scripts = readdirSync(join(cwd, '.next', 'static'), { recursive: true, withFileTypes: true })
+    .filter(({ name }) => name.endsWith('.js'))
+    .map(({ parentPath, name }) => readFileSync(join(parentPath, name), 'utf8'))
+  expect(scripts.length).toBeGreaterThan(0)
+  expect(scripts.filter((text) => text.includes(shape))).toHaveLength(0)
+})
+
+it('a check runs only for Status, which shows that it fails and leaves its error to the log', async () => {
+  for (const path of ['/healthz', '/access/me', '/api/me']) await app.request(path, { as: kim })
+  expect((await app.request('/api/admin/status', { as: lee })).status).toBe(403)
+  expect(app.stdout).not.toContain('check has run')
+  const page = await app.page('/admin', kim)
+  const status = await app.request('/api/admin/status', { as: kim })
+  expect(page.body).toMatch(/<strong>Billing &lt;service&gt;<\/strong>.*The check failed/)
+  expect(status.json).toMatchObject({
+    summary: { state: 'failing', text: 'The check “Billing <service>” is failing.' },
+    checks: [{ name: 'Billing <service>', failure: 'The check failed.' }],
+  })
+  expect(page.body + status.body).not.toContain('billing.internal')
+  await app.printed(/check has run.*"ERROR".*billing.internal.*"code":"check_failed"/s)
 })
 
 it('a redirect needs a token, keeps the query, and never leads to another host', async () => {

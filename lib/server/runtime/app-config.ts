@@ -23,6 +23,8 @@ interface PageListing {
   title: string
   /** The heading under which the navigation lists the page. */
   group?: string
+  /** The name of the icon beside the page's link, as on lucide.dev, such as `receipt`. */
+  icon?: string
 }
 
 export interface Page extends PageListing {
@@ -97,6 +99,11 @@ export interface AppConfig {
    * app stops and prints the error's message.
    */
   onStart?: () => unknown
+  /**
+   * Checks of the company's own dependencies, by the name of their line on the Status page. A check fails if it
+   * throws or takes more than 3 seconds. Its error goes to the log, and is never shown.
+   */
+  checks?: Readonly<Record<string, () => unknown>>
   /**
    * Next's hook of this name, for a service such as Sentry. It is called after the app has logged an error from
    * a page, an action or a handler. It is not called for a `Refusal`, and its headers hold no token or cookie.

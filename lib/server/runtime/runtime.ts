@@ -39,6 +39,8 @@ export interface Runtime {
   lastPostAt: () => string | null
   /** Probes the dependencies, so that their status is current. Never rejects. */
   checkDependencies: (caller: Identity) => Promise<unknown>
+  /** Runs `checks` in app.config.ts, within their time limit. Only Status calls it. Never rejects. */
+  runCompanyChecks: () => Promise<CheckResult[]>
   activity: ActivityRecorder
   refusals: RefusalLog
   onRequestError: Instrumentation.onRequestError
@@ -46,6 +48,13 @@ export interface Runtime {
   dueWork: DueWork | null
   /** Finishes the due work, or gives up on it when `timeUp` resolves, and closes the database. */
   stop: (timeUp: Promise<unknown>) => Promise<void>
+}
+
+export interface CheckResult {
+  name: string
+  /** Null if the check passed. It is a fixed sentence, and never the check's own error. */
+  failure: string | null
+  checkedAt: string
 }
 
 /** The work that belongs to no request. See ../startup/due-work.ts. None of these functions rejects. */

@@ -27,6 +27,7 @@ import { createRefusalLog } from '../runtime/refusal-log'
 import { createRequestErrorHandler } from '../runtime/request-errors'
 import type { Runtime } from '../runtime/runtime'
 import { describeGroupSettings, readSettings, type Settings } from '../runtime/settings'
+import { createCompanyChecks } from './company-checks'
 import { createDependencyCheck } from './dependency-check'
 import { createDueWork } from './due-work'
 import { openStore } from './open-store'
@@ -195,6 +196,7 @@ function createRuntime(
     notifications,
     lastPostAt: () => lastPostAt,
     checkDependencies: createDependencyCheck([keys.refresh, groups.probe, () => store?.probe()], now),
+    runCompanyChecks: createCompanyChecks(CONFIG.checks, log, now),
     activity: createActivityRecorder({
       store,
       notifyOfReturn: () => notifications?.sendAndWait(),

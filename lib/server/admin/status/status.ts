@@ -8,7 +8,7 @@ import type { WorkHealth } from '../../../store/db/work-health'
 import type { NotificationStatus } from '../../../store/notification-outbox'
 import { withTimeout } from '../../../util/timeout'
 import type { RefusalCount } from '../../runtime/refusal-log'
-import { getRuntime } from '../../runtime/runtime'
+import { getRuntime, type CheckResult } from '../../runtime/runtime'
 import { listLastingHolders } from '../people/role-holders'
 import { areGoogleKeys } from './config-warnings'
 
@@ -29,6 +29,8 @@ export interface Status {
     failure: string | null
     migrationFailure?: string
   } & Partial<WorkHealth>
+  /** The results of `checks` in app.config.ts. */
+  checks: CheckResult[]
 }
 
 export async function readAudiences(): Promise<Status['audiences']> {
@@ -40,8 +42,9 @@ export async function readAudiences(): Promise<Status['audiences']> {
 }
 
 export async function readStatus(roles: readonly string[]): Promise<Status> {
-  const { startedAt, settings, policy, warnings, keys, refusals, groups, store } = getRuntime()
-  const adminWarnings = await findAdminWarnings()
+  const { startedAt, settings, policy, warnings, keys, refusals, groups, store, runCompanyChecks } =
+    getRuntime()
+  const [adminWarnings, checks] = await Promise.all([findAdminWarnings(), runCompanyChecks()])
   const status = {
     notices: readNotifications(),
     startedAt,
@@ -74,6 +77,7 @@ export async function readStatus(roles: readonly string[]): Promise<Status> {
       migrationFailure: store?.migrationFailure() ?? undefined,
       ...store?.health(),
     },
+    checks,
   }
   return { summary: summarize(status), ...status }
 }
@@ -125,6 +129,7 @@ function summarize({
   groups,
   database,
   notices: notifications,
+  checks,
   warnings,
 }: Omit<Status, 'summary'>): Status['summary'] {
   const failures = [
@@ -135,6 +140,7 @@ function summarize({
     database.queryFailure && 'database queries are failing',
     database.migrationFailure && 'the company’s migrations have not run',
     notifications?.failure && 'notifications are not being sent',
+    ...checks.map(({ name, failure }) => failure && `the check “${name}” is failing`),
   ].filter((text) => typeof text === 'string')
   if (failures.length > 0) {
     const text = new Intl.ListFormat('en').format(failures)

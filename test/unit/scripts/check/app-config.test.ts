@@ -13,7 +13,8 @@ it('accepts a configuration that has every key', () => {
   const contentPolicy = { 'img-src': ['https://*.example.com/a', 'blob:'], 'style-src': ["'unsafe-inline'"] }
   const config = {
     name: 'Acme',
-    pages: [page],
+    pages: [{ ...page, icon: 'receipt-text' }],
+    checks: { 'Customer database'() {} },
     bodyLimits: { '/api/import': 32_000_000 },
     contentPolicy,
     logo: '/logo.svg',
@@ -32,6 +33,11 @@ it('accepts a configuration that has every key', () => {
 it.each([
   ['a misspelt key', { nmae: 'x' }, /^app.config.ts: Unknown key "nmae". Did you mean "name"/],
   ['a hook that is not a function', { onRequestError: 'sentry' }, /onRequestError: Give a function/],
+  ['a check that is not a function', { checks: { Billing: true } }, /checks.Billing: Give a function/],
+  ['a check without a name', { checks: { ''() {} } }, /Give each check a name/],
+  ['a list of checks', { checks: [() => {}] }, /checks: Give functions by name/],
+  ['a misspelt icon', { pages: [{ ...page, icon: 'recipt' }] }, /pages.0.icon: .*Did you mean "receipt"/],
+  ['an icon by its component’s name', { pages: [{ ...page, icon: 'ReceiptText' }] }, /mean "receipt-text"/],
   ['an empty name', { name: '' }, /name: Give a name/],
   [
     'a page without a role',
