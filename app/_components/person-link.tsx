@@ -1,8 +1,9 @@
 'use client'
 
 import Link from 'next/link'
-import type { ReactNode } from 'react'
-import { useHasDatabase, useRoles } from '@/lib/client/hooks'
+import { useContext, type ReactNode } from 'react'
+import { useRoles } from '@/lib/client/hooks'
+import { HasDatabaseContext } from '@/lib/client/ui/has-database'
 import { Avatar } from './avatar'
 import { Id } from './id'
 import styles from './person-link.module.css'
@@ -17,7 +18,7 @@ interface Props {
 /** Shows an email or account ID. For admins it is a link to the person's page, if the app has a database. */
 export function PersonLink({ name, label }: Props): ReactNode {
   const id = <Id text={label ?? name} />
-  const hasDatabase = useHasDatabase()
+  const hasDatabase = useContext(HasDatabaseContext)
   return useRoles().includes('admin') && hasDatabase ? (
     <Link
       className={styles.link}

@@ -1,10 +1,10 @@
 'use client'
 
 import { createContext, useContext, useState, type ReactNode } from 'react'
+import { HasDatabaseContext } from './ui/has-database'
 
 const RolesContext = createContext<readonly string[]>([])
 const NonceContext = createContext<string | undefined>(undefined)
-const HasDatabaseContext = createContext(true)
 
 /**
  * Returns the person's roles, for hiding controls that they cannot use. Hiding a control protects nothing, so
@@ -17,11 +17,6 @@ export function useRoles(): readonly string[] {
 /** Returns the nonce of the content security policy, for a library that adds style or script elements. */
 export function useNonce(): string | undefined {
   return useContext(NonceContext)
-}
-
-/** Returns whether the app has a database, for leaving out links to the pages that need one. */
-export function useHasDatabase(): boolean {
-  return useContext(HasDatabaseContext)
 }
 
 interface Props {

@@ -111,6 +111,8 @@ interface Options {
   onEvent: OnEvent
   /** Called with buffered writes that will never be stored. */
   onDrop?: OnDrop
+  /** Takes the place of `onDrop` for each event of `audit()` with `alreadyDone`. */
+  onDoneEventDrop?: (event: AuditEvent, reason: string) => void
   /** Returns the current request's policy hash and grant ids. */
   getEventContext?: () => EventContext
   /** Omitted when no webhook is configured. */
@@ -124,6 +126,7 @@ export function createStore({
   groupSettings = 'direct',
   onEvent,
   onDrop = () => undefined,
+  onDoneEventDrop = () => undefined,
   toChatMessage,
   getEventContext = () => NO_EVENT_CONTEXT,
 }: Options): Store {
@@ -145,7 +148,9 @@ export function createStore({
       await database.run('write', (db) => appendEvents(db, events))
     },
     now,
-    onDrop,
+    onDrop(writes, reason) {
+      for (const entry of writes) if ('event' in entry) onDoneEventDrop(entry.event, reason)
+    },
   })
 
   /** Runs the work as a `UnitOfWork`. */

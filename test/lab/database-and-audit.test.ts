@@ -178,6 +178,15 @@ describe.skipIf(!POSTGRES_URL)('on PostgreSQL', () => {
     expect(loggedEvents(server, 'paid')).toHaveLength(2)
   })
 
+  it('an event that is already done and can never be stored is named in the log, and Status warns of it', async () => {
+    await query(DATABASE_URL, "alter table audit_events add check (target <> 'unstorable')")
+    expect((await postEvent(app, { target: 'unstorable', alreadyDone: true })).status).toBe(204)
+    await app.printed(/"ERROR".*"code":"event_dropped".*"target":"unstorable"/)
+    expect((await get('status')).warnings).toContainEqual(
+      expect.stringMatching(/lacks one event.*event_dropped/),
+    )
+  })
+
   it('each failed query is logged as one line of JSON, without its values', async () => {
     const server = await startAnother({ DATABASE_URL: await createPostgresDatabase() })
     await postNote(server, { note: 'SECRET-NULL', isNow: true })

@@ -6,6 +6,8 @@ import type { CheckResult, Runtime } from '../runtime/runtime'
 import { shareRuns } from './dependency-check'
 
 const LIMIT_MS = 3000
+/** A call that has passed the limit cannot be stopped. The check fails without another call for this long. */
+const HANGING_CALL_MS = 60_000
 const THREW = 'The check failed.'
 const TOO_SLOW = `The check did not answer within ${LIMIT_MS / 1000} seconds.`
 
@@ -25,7 +27,7 @@ function createRun(
   log: Log,
   now: () => number,
 ): () => Promise<CheckResult> {
-  let isRunning = false
+  let openCall: { startedAt: number } | null = null
 
   function logFailure(cause: string): void {
     log.writeRateLimited('ERROR', `The check "${name}" failed. ${cause}`, {
@@ -35,7 +37,7 @@ function createRun(
   }
 
   async function callCheck(): Promise<string | null> {
-    isRunning = true
+    const call = (openCall = { startedAt: now() })
     try {
       await check()
       return null
@@ -44,7 +46,7 @@ function createRun(
       logFailure(describeError(error))
       return THREW
     } finally {
-      isRunning = false
+      if (openCall === call) openCall = null
     }
   }
 
@@ -54,8 +56,8 @@ function createRun(
   }
 
   return async () => {
-    // A call that has passed the limit cannot be stopped. Until it ends, the check fails without another call.
-    const failure = isRunning ? giveUp() : await withTimeout(LIMIT_MS, callCheck(), giveUp)
+    const isHanging = openCall !== null && Math.abs(now() - openCall.startedAt) < HANGING_CALL_MS
+    const failure = isHanging ? giveUp() : await withTimeout(LIMIT_MS, callCheck(), giveUp)
     return { name, failure, checkedAt: new Date(now()).toISOString() }
   }
 }

@@ -52,6 +52,12 @@ export async function openStore(
     groupSettings: describeGroupSettings(settings),
     onEvent,
     onDrop: (writes, reason) => logDroppedWrites(log, writes, reason),
+    // This has no rate limit, so that the log names every such event, however many visits are dropped with it.
+    onDoneEventDrop: ({ at, actor, action, target }, reason) =>
+      log.write('ERROR', `An audit event was dropped, and may be only in the log. ${reason}`, {
+        code: 'event_dropped',
+        event: { at, actor, action, target },
+      }),
     getEventContext: () => ({ policy: policyHash, grantIds: getGrantsReliedOn() }),
     toChatMessage:
       notifyUrl === null ? undefined : (notification) => toChatMessage(notification, APP_NAME, appOrigin),

@@ -44,6 +44,7 @@ export interface WriteBuffer {
    * when that fails, or when `timeUp` resolves.
    */
   close: (timeUp: Promise<unknown>) => Promise<void>
+  droppedCount: () => number
 }
 
 interface Options {
@@ -63,6 +64,12 @@ export function createWriteBuffer({ database, storeBatch, now, onDrop }: Options
   let nextBatch: Promise<void> | null = null
   let overdueBatch: Promise<void> | null = null
   let failedAt = -Infinity
+  let droppedCount = 0
+
+  function drop(writes: readonly BufferedWrite[], reason: string): void {
+    droppedCount += writes.length
+    onDrop(writes, reason)
+  }
 
   async function writeBatch(batch: BufferedWrite[]): Promise<void> {
     try {
@@ -77,7 +84,7 @@ export function createWriteBuffer({ database, storeBatch, now, onDrop }: Options
         await writeBatch(batch.slice(0, middle))
         await writeBatch(batch.slice(middle))
       } else {
-        onDrop(batch, `The database does not accept the value: ${error.databaseMessage}`)
+        drop(batch, `The database does not accept the value: ${error.databaseMessage}`)
       }
     }
   }
@@ -126,11 +133,11 @@ export function createWriteBuffer({ database, storeBatch, now, onDrop }: Options
   return {
     add(entry) {
       if (queue.length < MAX_QUEUED) queue.push(entry)
-      else onDrop([entry], `${MAX_QUEUED} writes are already waiting for the database.`)
+      else drop([entry], `${MAX_QUEUED} writes are already waiting for the database.`)
     },
     defer(entry) {
       if (deferred.length < MAX_QUEUED) deferred.push(entry)
-      else onDrop([entry], `${MAX_QUEUED} writes are already waiting for the database.`)
+      else drop([entry], `${MAX_QUEUED} writes are already waiting for the database.`)
     },
     flush,
     flushAll,
@@ -148,7 +155,8 @@ export function createWriteBuffer({ database, storeBatch, now, onDrop }: Options
       currentWrites = []
       const cause =
         database.failure() ?? database.health().writeFailure ?? 'The database did not accept them in time.'
-      if (unwritten.length > 0) onDrop(unwritten, `The app is stopping. ${cause}`)
+      if (unwritten.length > 0) drop(unwritten, `The app is stopping. ${cause}`)
     },
+    droppedCount: () => droppedCount,
   }
 }

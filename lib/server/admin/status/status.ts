@@ -56,6 +56,7 @@ export async function readStatus(roles: readonly string[]): Promise<Status> {
           .map(({ text, redactedText = text }) => (roles.includes('auditor') ? text : redactedText)),
       ),
       ...findGrantWarnings(),
+      ...findDropWarnings(),
     ],
     audiences: await readAudiences(),
     // The query is left out, because the URL of a copy of the keys may carry a signature there.
@@ -122,6 +123,15 @@ function findGrantWarnings(): string[] {
     (role) =>
       `The policy has no role ${role}, but there are active grants of it. They would apply again if a role with this name were added. The access review lists them.`,
   )
+}
+
+function findDropWarnings(): string[] {
+  const count = getRuntime().store?.doneEventBuffer.droppedCount() ?? 0
+  if (count === 0) return []
+  const events = count === 1 ? 'one event' : `${count.toLocaleString('en')} events`
+  return [
+    `The audit trail lacks ${events} that this instance could not store. Search the log for the code event_dropped.`,
+  ]
 }
 
 function summarize({

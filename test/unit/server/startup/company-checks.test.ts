@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished, vi } from 'vitest'
 import { createCompanyChecks } from '@/lib/server/startup/company-checks'
 
-it('shares a run, gives each check 3 seconds, and does not call a check again while it hangs', async () => {
+it('shares a run, gives each check 3 seconds, and calls a check that hangs only once a minute', async () => {
   vi.useFakeTimers()
   onTestFinished(() => vi.useRealTimers())
   let failLate
@@ -14,14 +14,15 @@ it('shares a run, gives each check 3 seconds, and does not call a check again wh
   void Promise.all([readFailures(), readFailures()]).then(onAnswer)
   await vi.advanceTimersByTimeAsync(2999)
   expect(onAnswer).not.toHaveBeenCalled()
-  await vi.advanceTimersByTimeAsync(60_000)
+  await vi.advanceTimersByTimeAsync(50_000)
   expect(onAnswer).toHaveBeenCalledWith([tooSlow, tooSlow])
   expect(await readFailures()).toEqual(tooSlow)
   expect([hanging, healthy].map(({ mock }) => mock.calls.length)).toEqual([1, 2])
 
-  failLate(new Error('The host is gone.'))
-  await vi.advanceTimersByTimeAsync(5000)
+  await vi.advanceTimersByTimeAsync(10_000)
   expect(await readFailures()).toEqual([null, null])
+  failLate(new Error('The host is gone.'))
+  await vi.advanceTimersByTimeAsync(0)
   expect(writeRateLimited.mock.calls).toEqual(
     ['3 seconds', '3 seconds', 'The host is gone.'].map((cause) => [
       'ERROR',

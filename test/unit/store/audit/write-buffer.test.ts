@@ -69,7 +69,7 @@ describe.skipIf(!POSTGRES_URL).concurrent('an event that is already done', () =>
   const faults = {
     'the database hangs': (_, relay) => {
       relay.set('hang')
-      return () => ['down', 'up'].forEach(relay.set)
+      return () => relay.set('up')
     },
     'the table is locked': (url) => lockTable(url, 'audit_events'),
     'the disk is full': async (url) => {
@@ -92,7 +92,7 @@ describe.skipIf(!POSTGRES_URL).concurrent('an event that is already done', () =>
       const url = await createPostgresDatabase()
       const relay = await startRelay(url)
       t.onTestFinished(relay.close)
-      const { store, loggedEvents, drops } = await openStoreInstance(t, relay.url)
+      const { store, loggedEvents, drops, advanceClock } = await openStoreInstance(t, relay.url)
       await store.migrate()
       const endFault = await faults[fault](url, relay)
       for (let index = 0; index < 5001; index++) store.writeBuffer.add({ identity: {} })
@@ -100,8 +100,12 @@ describe.skipIf(!POSTGRES_URL).concurrent('an event that is already done', () =>
       for (const target of targets) await store.companyDatabase.recordDoneEvent(paid(target))
       t.expect(loggedEvents.map(({ target }) => target)).toEqual(targets)
       await endFault()
-      await store.doneEventBuffer.close(new Promise(() => {}))
-      t.expect(await storedTargets(url)).toEqual(targets)
+      async function retry() {
+        advanceClock(1000)
+        await store.doneEventBuffer.retry()
+        return storedTargets(url)
+      }
+      await t.expect.poll(retry).toEqual(targets)
       t.expect(drops).toMatchObject([{ writes: [{ identity: {} }] }])
     },
   )
