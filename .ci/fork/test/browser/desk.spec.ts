@@ -160,6 +160,17 @@ test('a page that throws breaks no rule of the content security policy', async (
   await expect(page.getByRole('main')).toContainText('The archive is closed.')
 })
 
+// Firefox logs each one. Chromium does not, but fires the same event.
+test('the dashboard makes no call of eval that the browser blocks', async ({ page }) => {
+  await page.addInitScript(() => {
+    window.blocked = []
+    addEventListener('securitypolicyviolation', ({ blockedURI }) => window.blocked.push(blockedURI))
+  })
+  await signIn(page, 'kim', '/access/me')
+  await expect(card(page, 'Your pending requests')).not.toContainText('Loading…')
+  expect(await page.evaluate(() => window.blocked)).not.toContain('eval')
+})
+
 test('the navigation holds 30 pages in groups, on a phone too', async ({ page }) => {
   await page.setViewportSize({ width: 360, height: 700 })
   await signIn(page, 'kim', '/notes')
