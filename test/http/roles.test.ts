@@ -35,8 +35,9 @@ it.each([
   const links = [.../<nav.*<\/nav>/.exec(answers[0].body)[0].matchAll(/href="([^"]+)"/g)].map(
     ([, href]) => href,
   )
-  // Only those who can open the status page have a link to the audience page.
-  const linkedPaths = PATHS.slice(0, count).filter((path) => path !== '/audience' || count > 2)
+  // Only those who can open the status page have a link to the audience page. This app has no database, so
+  // nobody has a link to the last two paths.
+  const linkedPaths = PATHS.slice(0, Math.min(count, 4)).filter((path) => path !== '/audience' || count > 2)
   expect(links.filter((href) => PATHS.includes(href)).sort()).toEqual(
     linksAmong(linkedPaths, count === 6).sort(),
   )
