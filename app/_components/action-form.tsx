@@ -1,19 +1,20 @@
 'use client'
 
-import { unstable_rethrow } from 'next/navigation'
-import { useState, useTransition, type ReactNode } from 'react'
-import { RequestError } from '@/lib/client/request'
+import { useState, type ReactNode } from 'react'
+import { useAction, type FormAction } from '@/lib/client/data/use-action'
 import { useConnectionStatus } from '@/lib/client/session/connection-status'
 import { prepareFormReset } from '@/lib/client/ui/form-fields'
 import { useIsHydrated } from '@/lib/client/ui/use-hydrated'
-import { Row, Stack } from './blocks'
-import { Failure } from './failure'
+import { Row } from './blocks'
+import { Submit } from './form'
 import styles from './form.module.css'
 import { Notice } from './notice'
+import { SelectedKeys, useSelection } from './selection'
+import { SendingForm } from './sending-form'
 
 interface Props {
-  /** A Server Action. The form shows any text that it returns, and any `Refusal` that it throws. */
-  action: (data: FormData) => Promise<string | void>
+  /** The form shows any text or errors that this Server Action returns, and any `Refusal` that it throws. */
+  action: FormAction
   /** The text of the submit button. */
   label: string
   children?: ReactNode
@@ -21,65 +22,47 @@ interface Props {
 
 /** Unlike a plain form, this one stays on the page and keeps what was typed when its action is refused. */
 export function ActionForm({ action, label, children }: Props): ReactNode {
-  const [outcome, setOutcome] = useState<string | RequestError | void>()
-  const [isPending, startTransition] = useTransition()
+  const sendToAction = useAction(action)
+  const [message, setMessage] = useState<string>()
+  const selection = useSelection()
   const isHydrated = useIsHydrated()
   const isOutdated = useConnectionStatus() === 'outdated'
 
-  async function submit(form: HTMLFormElement): Promise<void> {
-    const clear = prepareFormReset(form)
-    try {
-      setOutcome(await action(new FormData(form)))
-      clear()
-    } catch (error) {
-      unstable_rethrow(error)
-      setOutcome(
-        error instanceof RequestError
-          ? error
-          : new RequestError('failed', 'That failed. The log has the cause.'),
-      )
-    }
+  async function send(form: HTMLFormElement): Promise<void> {
+    const reset = prepareFormReset(form)
+    setMessage(undefined)
+    await sendToAction(form, setMessage)
+    reset()
+    selection?.clear()
   }
 
   return (
-    <form
-      data-iap
-      // A browser without JavaScript submits through this attribute.
-      action={action as (data: FormData) => Promise<void>}
-      onSubmit={(event) => {
-        event.preventDefault()
-        const form = event.currentTarget
-        if (!isPending) startTransition(() => submit(form))
-      }}
-    >
-      <Stack>
-        {children}
-        <Row>
-          <noscript>
-            <button type="submit">{label}</button>
-          </noscript>
-          {/* The button is disabled until hydration. Before it, a refusal would lose what was typed. */}
-          <button
-            type="submit"
-            className={styles.scripted}
-            data-iap
-            disabled={!isHydrated}
-            aria-disabled={isPending}
-            onClick={(event) => event.detail > 1 && event.preventDefault()}
-          >
-            {isPending && !isOutdated ? 'Sending…' : label}
-          </button>
-        </Row>
-        {isPending && isOutdated && (
-          <Notice tone="warn">The app was updated. Reload the page to send this.</Notice>
-        )}
-        {!isPending && outcome instanceof RequestError && <Failure error={outcome} />}
-        {!isPending && typeof outcome === 'string' && (
-          <Notice tone="good" isUrgent>
-            {outcome}
-          </Notice>
-        )}
-      </Stack>
-    </form>
+    // A browser without JavaScript submits through the attribute `action`.
+    <SendingForm send={send} action={action as (data: FormData) => Promise<void>}>
+      {({ isSending, failure }) => (
+        <>
+          {children}
+          <SelectedKeys selection={selection} />
+          <Row>
+            <noscript>
+              <button type="submit">{label}</button>
+            </noscript>
+            {/* The button is disabled until hydration. Before it, a refusal would lose what was typed. */}
+            <span className={styles.scripted}>
+              <Submit isSending={isSending} isDisabled={!isHydrated || selection?.keys.length === 0}>
+                {label}
+              </Submit>
+            </span>
+          </Row>
+          {isSending && isOutdated && <Notice tone="warn">The app was updated. Reload the page to send this.</Notice>}
+          {failure}
+          {!isSending && message && (
+            <Notice tone="good" isUrgent>
+              {message}
+            </Notice>
+          )}
+        </>
+      )}
+    </SendingForm>
   )
 }

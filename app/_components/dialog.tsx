@@ -43,19 +43,25 @@ interface DialogButtonProps {
   look?: 'plain' | 'primary' | 'danger'
   /** The button's name for a screen reader, if its text does not say what it acts on. */
   label?: string
+  /** What a screen reader adds after the button's name. */
+  description?: string
+  isDisabled?: boolean
   children: ReactNode
 }
 
-export function DialogButton({ dialog, look = 'plain', label, children }: DialogButtonProps): ReactNode {
+export function DialogButton(props: DialogButtonProps): ReactNode {
+  const { dialog, look = 'plain', label, description, isDisabled, children } = props
   return (
     <button
       type="button"
       data-iap
       data-button={look}
       aria-label={label}
+      aria-description={description}
       aria-haspopup="dialog"
+      aria-disabled={isDisabled}
       disabled={!useIsHydrated()}
-      onClick={() => openDialog(dialog)}
+      onClick={() => isDisabled || openDialog(dialog)}
     >
       {children}
     </button>

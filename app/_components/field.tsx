@@ -1,34 +1,31 @@
 import { useId, type ReactNode } from 'react'
+import { FieldFrame, type FieldProps } from './field-frame'
 import styles from './field.module.css'
-import { Text } from './text'
 
 interface ControlProps {
   id: string
+  name?: string
   'aria-invalid': boolean
   'aria-describedby': string | undefined
 }
 
-interface Props {
-  label: string
-  hint?: string
-  error?: string
+interface Props extends FieldProps {
   children: (control: ControlProps) => ReactNode
 }
 
 /** Shows a control with its label, and with its error or else its hint. */
-export function Field({ label, hint, error, children }: Props): ReactNode {
+export function Field({ children, ...props }: Props): ReactNode {
   const id = useId()
-  const note = error ?? hint
+  const { name, hint, error } = props
   return (
-    <div className={styles.field} data-iap>
-      <label htmlFor={id}>{label}</label>
-      {children({ id, 'aria-invalid': !!error, 'aria-describedby': note && `${id}-note` })}
-      {note && (
-        <small id={`${id}-note`} role={error && 'alert'}>
-          <Text>{note}</Text>
-        </small>
-      )}
-    </div>
+    <FieldFrame id={id} {...props}>
+      {children({
+        id,
+        ...(name && { name }),
+        'aria-invalid': !!error,
+        'aria-describedby': (error ?? hint) && `${id}-note`,
+      })}
+    </FieldFrame>
   )
 }
 

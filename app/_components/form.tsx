@@ -1,6 +1,7 @@
 'use client'
 
 import type { ReactNode } from 'react'
+import { useConnectionStatus } from '@/lib/client/session/connection-status'
 import { useIsHydrated } from '@/lib/client/ui/use-hydrated'
 import { Stack } from './blocks'
 import styles from './form.module.css'
@@ -45,6 +46,8 @@ interface SubmitProps {
 
 /** A submit button that submits only once on a double click. */
 export function Submit({ isSending, isDangerous, isDisabled, children }: SubmitProps): ReactNode {
+  // After a deployment, a Server Action stays pending until the page is reloaded.
+  const isOutdated = useConnectionStatus() === 'outdated'
   return (
     <button
       type="submit"
@@ -54,7 +57,7 @@ export function Submit({ isSending, isDangerous, isDisabled, children }: SubmitP
       aria-disabled={isSending}
       onClick={(event) => (isSending || event.detail > 1) && event.preventDefault()}
     >
-      {isSending ? 'Sending…' : children}
+      {isSending && !isOutdated ? 'Sending…' : children}
     </button>
   )
 }

@@ -16,6 +16,11 @@ export function OverlayHost(): ReactNode {
   const [dialog] = dialogs
   const pathname = usePathname()
   useEffect(() => closeDialog, [pathname])
+  // Back and Forward may show other rows of the same page, to which the dialog does not belong.
+  useEffect(() => {
+    addEventListener('popstate', closeDialog)
+    return () => removeEventListener('popstate', closeDialog)
+  }, [])
   // An error stays until the person dismisses it.
   useEffect(() => {
     if (toast?.tone !== 'good') return

@@ -8,6 +8,8 @@ import { setConnectionStatus } from './session/connection-status'
  */
 export type FailureKind = 'refused' | 'session_ended' | 'offline' | 'failed'
 
+export type FieldErrors = Partial<Record<string, string>>
+
 export class RequestError extends Error {
   override readonly name = 'RequestError'
 
@@ -15,6 +17,8 @@ export class RequestError extends Error {
     readonly kind: FailureKind,
     message: string,
     readonly problem: Problem | null = null,
+    /** What is wrong with each field of the form, by the field's name. */
+    readonly fields: FieldErrors = problem?.fields ?? {},
   ) {
     super(message)
   }

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
 import { nameReviewFile } from '@/lib/server/admin/review/export'
-import { MAX_LISTED_REVIEWS, type ReviewView, type ViewQuery } from '@/lib/server/admin/review/views'
+import { MAX_LISTED_REVIEWS, type ReviewView } from '@/lib/server/admin/review/views'
 import { formatUtcMinute } from '@/lib/util/phrase'
 import { Card } from '../../_components/blocks'
 import { DownloadLink } from '../../_components/download-link'
@@ -9,16 +9,11 @@ import { Person } from '../../_components/person-link'
 import { Table } from '../../_components/table'
 import { Literal } from '../../_components/text'
 import { Time } from '../../_components/time'
-import { Pager, QueryForm } from './list-controls'
+import { QueryForm, SlicePager } from './list-controls'
 import { ReviewLink } from './navigation'
 import { hrefOf } from './url-state'
 
-interface Props {
-  reviews: NonNullable<ReviewView['reviews']>
-  query: ViewQuery
-}
-
-export function CompletedReviewList({ reviews, query }: Props): ReactNode {
+export function CompletedReviewList({ reviews }: { reviews: NonNullable<ReviewView['reviews']> }): ReactNode {
   const { items, all } = reviews
   const renderChoice = (label: string, name: string, index: number): ReactNode => (
     <Field label={label}>
@@ -63,7 +58,7 @@ export function CompletedReviewList({ reviews, query }: Props): ReactNode {
         empty="No review has been completed yet."
         hasActions
       />
-      <Pager slice={reviews} list="reviews" query={query} />
+      <SlicePager slice={reviews} list="reviews" />
       {all.length === MAX_LISTED_REVIEWS && (
         <small>These are the latest {MAX_LISTED_REVIEWS}. The audit trail links to any earlier ones.</small>
       )}

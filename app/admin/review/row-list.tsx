@@ -12,7 +12,7 @@ import { RowActions, Table } from '../../_components/table'
 import { Literal, Text, Words } from '../../_components/text'
 import { Time } from '../../_components/time'
 import { RevokeButton } from '../people/revoke-button'
-import { Pager } from './list-controls'
+import { SlicePager } from './list-controls'
 import styles from './review.module.css'
 
 const MAX_INCLUDES_SHOWN = 8
@@ -60,7 +60,7 @@ export function RowList(props: Props): ReactNode {
         }))}
         empty={query.q ? 'Nothing matches.' : empty}
       />
-      <Pager slice={slice} list={list} query={query} />
+      <SlicePager slice={slice} list={list} />
     </Card>
   )
 }

@@ -7,7 +7,7 @@ import { Table } from '../../_components/table'
 import { Literal } from '../../_components/text'
 import { Time } from '../../_components/time'
 import { CompletedReviewList } from './completed-review-list'
-import { Pager, QueryForm } from './list-controls'
+import { QueryForm, SlicePager } from './list-controls'
 import { ReviewLink } from './navigation'
 import { RowList, type ViewProps } from './row-list'
 import { hrefOf } from './url-state'
@@ -15,7 +15,7 @@ import { hrefOf } from './url-state'
 export function TabContent(props: ViewProps): ReactNode {
   const { view, query } = props
   const { tab, review, since, role, q } = query
-  if (view.reviews) return <CompletedReviewList reviews={view.reviews} query={query} />
+  if (view.reviews) return <CompletedReviewList reviews={view.reviews} />
   return (
     <>
       <QueryForm key={`${role} ${q}`} keeps={{ tab, review, since, role }} button="Search">
@@ -104,7 +104,7 @@ function RoleTable({ view: { roles }, query }: ViewProps): ReactNode {
         }))}
         empty="No role matches."
       />
-      <Pager slice={roles} list="roles" query={query} />
+      <SlicePager slice={roles} list="roles" />
       <small>
         Somebody may have a role if they also need an access level, a group that the app has not looked up, or
         another way of signing in. A rule for many people also stands for those who have not signed in yet.

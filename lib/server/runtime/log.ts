@@ -54,7 +54,8 @@ export function createLog(writeLine: (line: string) => void, now: () => number):
   }
 
   function writeRateLimited(severity: Severity, message: string, fields: Fields & { code: string }): void {
-    if (now() >= windowEnd) flush()
+    // A window also ends when the clock is set back.
+    if (now() >= windowEnd || now() < windowEnd - WINDOW_MS) flush()
     const count = (counts.get(fields.code) ?? 0) + 1
     counts.set(fields.code, count)
     if (count <= MAX_LINES_PER_WINDOW) write(severity, message, fields)
