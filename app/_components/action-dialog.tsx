@@ -16,7 +16,7 @@ interface Props {
   label: string
   /** The dialog shows any errors that this Server Action returns, and any `Refusal` that it throws. */
   action: FormAction
-  /** Makes both buttons red. Enter in a field then does not submit. */
+  /** Makes both buttons red. Enter alone then does not confirm. */
   isDangerous?: boolean
   children?: ReactNode
 }
@@ -49,13 +49,9 @@ function OpenDialog(props: Props & { selection: Selection | null }): ReactNode {
   const count = selection?.keys.length
   return (
     <SendingDialog title={title} submitLabel={label} isDangerous={isDangerous} send={send}>
-      {() => (
-        <>
-          {count && <Text as="p">{`This applies to ${count} selected ${count === 1 ? 'row' : 'rows'}.`}</Text>}
-          {children}
-          <SelectedKeys selection={selection} />
-        </>
-      )}
+      {count && <Text as="p">{`This applies to ${count} selected ${count === 1 ? 'row' : 'rows'}.`}</Text>}
+      {children}
+      <SelectedKeys selection={selection} />
     </SendingDialog>
   )
 }

@@ -54,7 +54,9 @@ export function ActionForm({ action, label, children }: Props): ReactNode {
               </Submit>
             </span>
           </Row>
-          {isSending && isOutdated && <Notice tone="warn">The app was updated. Reload the page to send this.</Notice>}
+          {isSending && isOutdated && (
+            <Notice tone="warn">The app was updated. Reload the page to send this.</Notice>
+          )}
           {failure}
           {!isSending && message && (
             <Notice tone="good" isUrgent>

@@ -1,3 +1,4 @@
+// Internal: made for the built-in pages.
 import type { ReactNode } from 'react'
 import { AUDIENCE_FORMATS, partNamesOf, AUDIENCE_PARTS, splitAudience } from '@/lib/audience/formats'
 import { Facts, Stack } from './blocks'

@@ -1,3 +1,4 @@
+// Internal: made for the built-in pages.
 import type { ReactNode } from 'react'
 import { initialsOf } from '@/lib/util/initials'
 import styles from './avatar.module.css'

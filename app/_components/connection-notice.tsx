@@ -1,5 +1,6 @@
 'use client'
 
+// Internal: made for the built-in pages.
 import { useState, type ReactNode } from 'react'
 import { mutate } from 'swr'
 import { useConnectionStatus } from '@/lib/client/session/connection-status'

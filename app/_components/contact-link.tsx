@@ -1,3 +1,4 @@
+// Internal: made for the built-in pages.
 import type { ReactNode } from 'react'
 import { findContactLink } from '@/lib/util/contact-link'
 import type { Phrase } from '@/lib/util/phrase'

@@ -1,5 +1,6 @@
 'use client'
 
+// Internal: made for the built-in pages. A fork uses `ActionDialog`.
 import { useId, useLayoutEffect, useRef, type ReactNode } from 'react'
 import { closeDialog, openDialog } from '@/lib/client/ui/overlays'
 import { useIsHydrated } from '@/lib/client/ui/use-hydrated'

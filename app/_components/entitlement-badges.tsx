@@ -1,3 +1,4 @@
+// Internal: made for the built-in pages.
 import type { ReactNode } from 'react'
 import type { EntitlementFlag, Entitlement } from '@/lib/policy/analysis/entitlements'
 import { Badge, Badges, type Tone } from './notice'

@@ -1,5 +1,6 @@
 'use client'
 
+// Internal: made for the built-in pages.
 import Link from 'next/link'
 import type { ReactNode } from 'react'
 import { useRoles } from '@/lib/client/hooks'

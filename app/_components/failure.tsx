@@ -26,6 +26,7 @@ export function Failure({ error, retry }: { error: RequestError; retry?: () => v
   )
 }
 
+/** @internal */
 export function ProblemText({
   pieces,
   detail,
@@ -47,6 +48,7 @@ export function ProblemText({
   )
 }
 
+/** @internal */
 export function RequestLink({ requestUrl, pendingRequest }: Problem): ReactNode {
   return (
     <a href={requestUrl} data-button="plain">
@@ -55,7 +57,7 @@ export function RequestLink({ requestUrl, pendingRequest }: Problem): ReactNode 
   )
 }
 
-/** Shows what an operator needs to find a refusal in the log. */
+/** @internal Shows what an operator needs to find a refusal in the log. */
 export function RefusalCode({ code, reference }: Problem): ReactNode {
   return (
     <small>

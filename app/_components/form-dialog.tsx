@@ -1,5 +1,6 @@
 'use client'
 
+// Internal: made for the built-in pages. A fork uses `ActionDialog`.
 import type { ReactNode } from 'react'
 import { useMutation } from '@/lib/client/data/use-mutation'
 import { readFormFields } from '@/lib/client/ui/form-fields'
@@ -52,12 +53,7 @@ export function RoleField({ roles, value, onChange, hint, error }: RoleFieldProp
   return (
     <Field label="Role" name="role" hint={hint} error={error}>
       {(control) => (
-        <select
-          {...control}
-          translate="no"
-          value={value}
-          onChange={({ target }) => onChange(target.value)}
-        >
+        <select {...control} translate="no" value={value} onChange={({ target }) => onChange(target.value)}>
           {roles.map((role) => (
             <option key={role} value={role}>
               {role}

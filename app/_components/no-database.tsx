@@ -1,3 +1,4 @@
+// Internal: made for the built-in pages.
 import type { ReactNode } from 'react'
 import { Card } from './blocks'
 import { CodeBlock } from './copy'

@@ -5,6 +5,7 @@ import { Literal, Text } from './text'
 
 export type Tone = 'plain' | 'good' | 'warn' | 'bad'
 
+/** @internal */
 export const TONE_ICONS: Record<Tone, LucideIcon> = {
   plain: Info,
   good: CircleCheck,

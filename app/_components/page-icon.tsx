@@ -1,3 +1,4 @@
+// Internal: made for the built-in pages.
 import {
   Activity,
   AppWindow,

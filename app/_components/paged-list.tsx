@@ -1,3 +1,4 @@
+// Internal: made for the built-in pages.
 import type { ReactNode } from 'react'
 import type { PagedListState } from '@/lib/client/data/use-paged-list'
 import { Card, Empty, Row } from './blocks'

@@ -1,3 +1,4 @@
+// Internal: made for the built-in pages.
 import type { ReactNode } from 'react'
 import { splitAccessLevel } from '@/lib/iap/access-level'
 import type { Explanation } from '@/lib/policy/wording/explain'

@@ -1,5 +1,6 @@
 'use client'
 
+// Internal: made for the built-in pages.
 import { Plus } from 'lucide-react'
 import { useState, type ReactNode } from 'react'
 import { usePendingRoles } from '@/lib/client/data/use-my-requests'
@@ -57,69 +58,61 @@ export function RequestDialog({ roleOptions, neededRole }: Props): ReactNode {
       submitLabel={isEmergency ? 'Take emergency access' : 'Send request'}
       isDangerous={isEmergency}
     >
-      {(errors) => (
-        <>
-          <Fields>
-            <RoleField roles={roles} value={role} onChange={setChosenRole} error={errors.role} />
-            <Field
-              label="Duration"
-              hint={isEmergency ? 'It starts at once.' : 'It starts once you are approved.'}
-              error={errors.minutes}
+      <Fields>
+        <RoleField roles={roles} value={role} onChange={setChosenRole} />
+        <Field
+          label="Duration"
+          hint={isEmergency ? 'It starts at once.' : 'It starts once you are approved.'}
+          name="minutes"
+        >
+          {(control) => (
+            <select
+              {...control}
+              value={minutes}
+              onChange={({ target }) => setChosenMinutes(Number(target.value))}
             >
-              {(control) => (
-                <select
-                  {...control}
-                  value={minutes}
-                  onChange={({ target }) => setChosenMinutes(Number(target.value))}
-                >
-                  {listDurationChoices(maxMinutes, minutes).map((choice) => (
-                    <option key={choice} value={choice}>
-                      {durationInWords(choice)}
-                    </option>
-                  ))}
-                </select>
-              )}
-            </Field>
-          </Fields>
-          <ReasonField
-            error={errors.reason}
-            hint={isEmergency ? undefined : 'Approvers read it, and the audit trail keeps it.'}
-          />
-          <Facts
-            items={[
-              ...listRoleFacts(opens, 'you'),
-              [
-                'Approval',
-                !isEmergency && (
-                  <>
-                    From <Approvers {...option} />. The request expires if nobody decides in 24 hours.
-                  </>
-                ),
-              ],
-            ]}
-          />
-          {pendingRoles.includes(role) && (
-            <Notice tone="warn" title="You have already requested this role">
-              That request is waiting for approval. To change it, withdraw it first.
-            </Notice>
+              {listDurationChoices(maxMinutes, minutes).map((choice) => (
+                <option key={choice} value={choice}>
+                  {durationInWords(choice)}
+                </option>
+              ))}
+            </select>
           )}
-          {conflict && (
-            <Notice tone="warn" title="You cannot request this role until the other role ends">
-              {conflict}
-            </Notice>
-          )}
-          {obstacle && (
-            <Notice tone="warn" title="You could not use this role right now, even with a grant">
-              {obstacle}
-            </Notice>
-          )}
-          {isEmergency && (
-            <Notice tone="warn" title="This is emergency access (break-glass)">
-              You get the role at once, without approval. The audit trail records it, and what you open with
-              it.
-            </Notice>
-          )}
-        </>
+        </Field>
+      </Fields>
+      <ReasonField hint={isEmergency ? undefined : 'Approvers read it, and the audit trail keeps it.'} />
+      <Facts
+        items={[
+          ...listRoleFacts(opens, 'you'),
+          [
+            'Approval',
+            !isEmergency && (
+              <>
+                From <Approvers {...option} />. The request expires if nobody decides in 24 hours.
+              </>
+            ),
+          ],
+        ]}
+      />
+      {pendingRoles.includes(role) && (
+        <Notice tone="warn" title="You have already requested this role">
+          That request is waiting for approval. To change it, withdraw it first.
+        </Notice>
+      )}
+      {conflict && (
+        <Notice tone="warn" title="You cannot request this role until the other role ends">
+          {conflict}
+        </Notice>
+      )}
+      {obstacle && (
+        <Notice tone="warn" title="You could not use this role right now, even with a grant">
+          {obstacle}
+        </Notice>
+      )}
+      {isEmergency && (
+        <Notice tone="warn" title="This is emergency access (break-glass)">
+          You get the role at once, without approval. The audit trail records it, and what you open with it.
+        </Notice>
       )}
     </FormDialog>
   )

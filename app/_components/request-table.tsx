@@ -1,3 +1,4 @@
+// Internal: made for the built-in pages.
 import type { ReactNode } from 'react'
 import { durationInWords } from '@/lib/policy/model/duration'
 import { describeShortening } from '@/lib/policy/wording/durations'

@@ -1,3 +1,4 @@
+// Internal: made for the built-in pages.
 import type { ReactNode } from 'react'
 import type { RoleSummary } from '@/lib/server/admin/requests/role-options'
 import { RoleBadges } from './notice'

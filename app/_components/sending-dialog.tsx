@@ -10,12 +10,12 @@ import { SendingForm, type SendingFormProps } from './sending-form'
 export interface DialogOptions {
   title: ReactNode
   submitLabel: string
-  /** Makes the submit button red, and the only way to confirm. */
+  /** Makes the submit button red. Enter in a field then confirms only after something was typed into it. */
   isDangerous?: boolean
   /** Disables the submit button, while something that the person must read is still loading. */
   isLoading?: boolean
-  /** Renders the form's content. `errors` says what the server found wrong with each field. */
-  children: (errors: FieldErrors) => ReactNode
+  /** A function is given the server's error for each field. A `Field` with a `name` finds its own. */
+  children: ReactNode | ((errors: FieldErrors) => ReactNode)
 }
 
 type Props = DialogOptions & Pick<SendingFormProps, 'send' | 'noValidate'>
@@ -33,11 +33,11 @@ export function SendingDialog(props: Props): ReactNode {
         send={sendAndClose}
         noValidate={noValidate}
         autoComplete="off"
-        onKeyDown={isDangerous ? ignoreEnterInField : undefined}
+        onKeyDown={isDangerous ? ignoreEnterAlone : undefined}
       >
         {({ isSending, errors, failure }) => (
           <>
-            {children(errors)}
+            {typeof children === 'function' ? children(errors) : children}
             {failure}
             {/* Cancel comes first, so that it has the focus in a dialog without fields. */}
             <div className={styles.buttons}>
@@ -55,6 +55,10 @@ export function SendingDialog(props: Props): ReactNode {
   )
 }
 
-function ignoreEnterInField(event: KeyboardEvent): void {
-  if (event.key === 'Enter' && (event.target as Element).matches('input, select')) event.preventDefault()
+/** Enter in a form with an empty required field goes through, because it only shows what is missing. */
+function ignoreEnterAlone(event: KeyboardEvent<HTMLFormElement>): void {
+  const control = event.target as HTMLInputElement
+  if (event.key !== 'Enter' || !control.matches('input, select')) return
+  const hasTyped = control.matches('input:read-write') && control.value !== control.defaultValue
+  if (!hasTyped && event.currentTarget.matches(':valid')) event.preventDefault()
 }

@@ -49,7 +49,9 @@ export function SendingForm({ send, children, ...attributes }: SendingFormProps)
       await send(form)
     } catch (cause) {
       const failure =
-        cause instanceof RequestError ? cause : new RequestError('failed', 'That failed. The log has the cause.')
+        cause instanceof RequestError
+          ? cause
+          : new RequestError('failed', 'That failed. The log has the cause.')
       markedBefore.current = findMarkedFields(form)
       // The person may have closed the dialog or left the page meanwhile.
       if (form.isConnected) setError(failure)

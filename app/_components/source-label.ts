@@ -1,3 +1,4 @@
+// Internal: made for the built-in pages.
 import type { Identity, Source } from '@/lib/iap/identity'
 
 export const SOURCE_LABELS: Record<Source, string> = {

@@ -5,6 +5,7 @@ import { Failure } from './failure'
 import { Notice, type Tone } from './notice'
 import { Text } from './text'
 
+/** @deprecated */
 export function Slot({ children }: { isWide?: boolean; children?: ReactNode }): ReactNode {
   return <Text>{children}</Text>
 }
@@ -15,6 +16,7 @@ interface MessageProps {
   children?: ReactNode
 }
 
+/** @deprecated */
 export function Message({ error, tone = 'good', children }: MessageProps): ReactNode {
   if (error) return <Failure error={error} />
   return children ? (
@@ -33,6 +35,7 @@ interface ChangesProps {
   children?: ReactNode
 }
 
+/** @deprecated */
 export function Changes({ error, retry, catchUp, children }: ChangesProps): ReactNode {
   if (error) return <Failure error={error} retry={retry} />
   return (

@@ -35,7 +35,7 @@ export function Text({ as: Tag = 'span', children }: Props): ReactNode {
   return <Tag>{renderContent(children)}</Tag>
 }
 
-/** Shows a phrase, or else a plain text. `renderProse` may add links to the words between its marked pieces. */
+/** @internal Shows a phrase or a plain text. `renderProse` may add links to the words between its marked pieces. */
 export function Words({ text, renderProse = (prose) => prose }: WordsProps): ReactNode {
   const pieces = (typeof text === 'string' ? [text] : text).map((piece, index) => (
     <Fragment key={index}>

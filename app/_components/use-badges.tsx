@@ -1,2 +1,2 @@
-// Forks import these names from this path. New code uses entitlement-badges.tsx.
+/** @deprecated These are internal. Forks import them from this path. */
 export { FlagBadges, STANDING_LABELS, StandingBadge } from './entitlement-badges'

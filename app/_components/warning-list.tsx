@@ -1,5 +1,6 @@
 'use client'
 
+// Internal: made for the built-in pages.
 import { useId, type ReactNode } from 'react'
 import useSWR, { type SWRResponse } from 'swr'
 import { request, type RequestError } from '@/lib/client/request'

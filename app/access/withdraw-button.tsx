@@ -52,24 +52,20 @@ function WithdrawDialog({ request, label }: { request: AccessRequest; label: str
       isDangerous
       isLoading={preview.isLoading}
     >
-      {() => (
-        <>
-          <Text as="p">
-            {isPending ? (
-              <>
-                Approvers will no longer see this request from <Literal>{requestedBy}</Literal>.
-              </>
-            ) : (
-              <>
-                The grant of {roleName} to <Literal>{requestedBy}</Literal> ends now, and so does any grant
-                that you made with it.
-              </>
-            )}{' '}
-            You can request the role again later.
-          </Text>
-          <PreviewNotices {...preview} />
-        </>
-      )}
+      <Text as="p">
+        {isPending ? (
+          <>
+            Approvers will no longer see this request from <Literal>{requestedBy}</Literal>.
+          </>
+        ) : (
+          <>
+            The grant of {roleName} to <Literal>{requestedBy}</Literal> ends now, and so does any grant that
+            you made with it.
+          </>
+        )}{' '}
+        You can request the role again later.
+      </Text>
+      <PreviewNotices {...preview} />
     </FormDialog>
   )
 }

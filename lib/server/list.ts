@@ -25,7 +25,9 @@ export function readList<const Sort extends string>(
   // Seven digits keep the offset within a database's 32-bit integer.
   const page = /^[1-9]\d{0,6}$/.test(read('page')) ? Number(read('page')) : 1
   // PostgreSQL refuses a NUL, and JSON for another service cannot hold half of a character.
-  const search = read('q').slice(0, MAX_SEARCH_LENGTH).replace(/[\p{Cc}\p{Cs}]/gu, ' ')
+  const search = read('q')
+    .slice(0, MAX_SEARCH_LENGTH)
+    .replace(/[\p{Cc}\p{Cs}]/gu, ' ')
   return {
     search: search.trim(),
     sort: names.find((name) => name === read('sort')) ?? defaultSort,

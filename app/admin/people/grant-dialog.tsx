@@ -83,7 +83,6 @@ function GrantDialog({ options, fixedPrincipal }: Props): ReactNode {
                   ? 'The policy’s requirements and deny rules still apply.'
                   : `It can be granted ${grantLimitInWords(limit)}.`
               }
-              error={errors.role}
             />
             <Field label="Expires" error={isCustom ? undefined : errors.expiresAt}>
               {(control) => (
@@ -115,7 +114,7 @@ function GrantDialog({ options, fixedPrincipal }: Props): ReactNode {
             )}
           </Fields>
           {description && <Facts items={[['About the role', description]]} />}
-          <ReasonField error={errors.reason} />
+          <ReasonField />
         </>
       )}
     </FormDialog>

@@ -45,16 +45,12 @@ function RevokeDialog({ grant: { id, role, holder, isBorrowed } }: Props): React
       isDangerous
       isLoading={preview.isLoading}
     >
-      {(errors) => (
-        <>
-          <Text as="p">
-            They lose this grant within five seconds.
-            {isBorrowed && ' Any grants that they made with this role end too.'}
-          </Text>
-          <PreviewNotices {...preview} />
-          <ReasonField error={errors.reason} />
-        </>
-      )}
+      <Text as="p">
+        They lose this grant within five seconds.
+        {isBorrowed && ' Any grants that they made with this role end too.'}
+      </Text>
+      <PreviewNotices {...preview} />
+      <ReasonField />
     </FormDialog>
   )
 }

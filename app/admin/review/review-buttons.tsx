@@ -64,22 +64,18 @@ export function SignOffButton({ review, ownCount }: { review: OpenReview; ownCou
       onDone={showSigned}
       submitLabel="Sign off"
     >
-      {(errors) => (
-        <>
-          <Text as="p">
-            You sign all {review.count.toLocaleString('en')} rows as they were when the review was started.
-            They cannot be changed afterwards, and the next review is compared with them.
-          </Text>
-          {ownCount > 0 && (
-            <Notice tone="warn">
-              Your own access is in {ownCount} of these rows. The completed review will say so.
-            </Notice>
-          )}
-          <Field label="Note" hint="This is optional. It is stored with the review." error={errors.note}>
-            {(control) => <input {...control} name="note" dir="auto" />}
-          </Field>
-        </>
+      <Text as="p">
+        You sign all {review.count.toLocaleString('en')} rows as they were when the review was started. They
+        cannot be changed afterwards, and the next review is compared with them.
+      </Text>
+      {ownCount > 0 && (
+        <Notice tone="warn">
+          Your own access is in {ownCount} of these rows. The completed review will say so.
+        </Notice>
       )}
+      <Field label="Note" hint="This is optional. It is stored with the review." name="note">
+        {(control) => <input {...control} dir="auto" />}
+      </Field>
     </FormDialog>
   )
   return (

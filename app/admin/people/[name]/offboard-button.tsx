@@ -38,23 +38,19 @@ export function OffboardButton({
       submitLabel="Offboard"
       isDangerous
     >
-      {(errors) => (
-        <>
-          <Text as="p">
-            This revokes all their grants, rejects their pending requests, and withdraws their approvals of
-            requests that are still pending.
-            {accountCount > 1 && ' It applies to every account that has this email now.'}
-          </Text>
-          <Text as="p">
-            Roles granted to them now: <RoleBadges roles={grantedRoles} />
-          </Text>
-          <Notice tone="warn" title="It does not stop them from signing in">
-            For that, remove them from IAP, or add them to the policy’s deny rules.
-          </Notice>
-          <WarningList warnings={warnings} tone="bad" />
-          <ReasonField error={errors.reason} />
-        </>
-      )}
+      <Text as="p">
+        This revokes all their grants, rejects their pending requests, and withdraws their approvals of
+        requests that are still pending.
+        {accountCount > 1 && ' It applies to every account that has this email now.'}
+      </Text>
+      <Text as="p">
+        Roles granted to them now: <RoleBadges roles={grantedRoles} />
+      </Text>
+      <Notice tone="warn" title="It does not stop them from signing in">
+        For that, remove them from IAP, or add them to the policy’s deny rules.
+      </Notice>
+      <WarningList warnings={warnings} tone="bad" />
+      <ReasonField />
     </FormDialog>
   )
   return (

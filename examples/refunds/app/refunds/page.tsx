@@ -1,40 +1,50 @@
-import { desc, or, sql } from 'drizzle-orm'
+import { asc, desc, or, sql } from 'drizzle-orm'
 import type { Metadata } from 'next'
-import Form from 'next/form'
 import Link from 'next/link'
 import type { ReactNode } from 'react'
-import { Card, PageHeader, Row } from '@/app/_components/blocks'
-import { Table } from '@/app/_components/table'
-import { requireRole } from '@/lib/server/access'
+import { Card, PageHeader } from '@/app/_components/blocks'
+import { DataTable } from '@/app/_components/data-table'
+import { getAccess, requireRole } from '@/lib/server/access'
 import { database } from '@/lib/server/database'
+import { readList } from '@/lib/server/list'
 import { amountOf } from './money'
+import { DeleteSelectedOrders, OrderActions } from './order-dialogs'
 import { Refunded } from './refunded'
 import { orders } from './tables'
 
 export const metadata: Metadata = { title: 'Refunds' }
 
-const SHOWN = 50
+const COLUMNS = [
+  { label: 'Order', sort: 'id' },
+  { label: 'Customer', sort: 'customer' },
+  { label: 'Total', sort: 'totalCents' },
+  'Refunded',
+] as const
 
-export default async function RefundsPage({
-  searchParams,
-}: {
-  searchParams: Promise<{ q?: string | string[] }>
-}): Promise<ReactNode> {
+interface Props {
+  searchParams: Promise<Record<string, string | string[]>>
+}
+
+export default async function RefundsPage({ searchParams }: Props): Promise<ReactNode> {
   await requireRole('viewer')
-  const q = String((await searchParams).q ?? '')
-    .replaceAll('\0', '')
-    .trim()
-  const matches = [orders.id, orders.customer].map((column) => sql`strpos(lower(${column}), lower(${q})) > 0`)
-  const found = await database((db) =>
-    db
+  // This only hides the buttons. Each action checks the role itself.
+  const mayChange = (await getAccess()).roles.includes('support')
+  const list = readList(await searchParams, { sort: ['id', 'customer', 'totalCents'] })
+  const matches = or(
+    ...[orders.id, orders.customer].map((column) => sql`strpos(lower(${column}), lower(${list.search})) > 0`),
+  )
+  const { found, total } = await database(async (db) => ({
+    total: await db.$count(orders, matches),
+    found: await db
       .select()
       .from(orders)
-      .where(or(...matches))
-      .orderBy(desc(orders.id))
-      .limit(SHOWN + 1),
-  )
+      .where(matches)
+      .orderBy((list.isDescending ? desc : asc)(orders[list.sort]), orders.id)
+      .offset(list.offset)
+      .limit(list.limit),
+  }))
 
-  const rows = found.slice(0, SHOWN).map((order) => ({
+  const rows = found.map((order) => ({
     key: order.id,
     cells: [
       <Link key="id" href={`/refunds/${order.id}`} prefetch={false} translate="no">
@@ -43,34 +53,22 @@ export default async function RefundsPage({
       order.customer,
       amountOf(order.totalCents),
       <Refunded key="refunded" {...order} />,
+      ...(mayChange ? [<OrderActions key="actions" {...order} />] : []),
     ],
   }))
-  const search = (
-    <Form action="/refunds" prefetch={false}>
-      <Row>
-        <input
-          type="search"
-          name="q"
-          defaultValue={q}
-          aria-label="Order or customer"
-          placeholder="Order or customer"
-        />
-        <button>Search</button>
-      </Row>
-    </Form>
-  )
   return (
     <>
       <PageHeader title="Refunds">Find an order, and refund all or a part of it.</PageHeader>
-      <Card title="Orders" action={search}>
-        <Table
-          columns={['Order', 'Customer', 'Total', 'Refunded']}
+      <Card title="Orders">
+        <DataTable
+          list={list}
+          total={total}
+          columns={mayChange ? [...COLUMNS, 'Actions'] : COLUMNS}
           rows={rows}
-          empty={
-            q ? 'No order matches.' : 'There are no orders yet. Somebody in support can import orders.csv.'
-          }
+          empty="There are no orders yet. Somebody in support can import orders.csv."
+          select={mayChange ? { name: 'ids', actions: <DeleteSelectedOrders /> } : undefined}
+          hasActions={mayChange}
         />
-        {found.length > SHOWN && <small>There are more. Search to narrow them down.</small>}
       </Card>
     </>
   )

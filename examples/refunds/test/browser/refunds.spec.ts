@@ -2,7 +2,10 @@ import { card, expect, expectAccessible, open, signIn, test } from '@/test/brows
 
 test.use({ policy: 'policy.yaml' })
 
-test('support imports orders and refunds one, and the trail shows it', async ({ page, expected }) => {
+test('support imports, refunds, edits and deletes orders, and the trail shows it', async ({
+  page,
+  expected,
+}) => {
   expected.push(/403|500/)
   await signIn(page, 'sue', '/refunds/import')
   await expect(page).toHaveTitle('Import orders · Acme Admin')
@@ -41,6 +44,28 @@ test('support imports orders and refunds one, and the trail shows it', async ({ 
     /sue@example.com.*29.90.*Arrived damaged/,
   ])
   await expectAccessible(page)
+
+  const click = (name) => page.getByRole('button', { name, exact: true }).click()
+  const dialog = page.getByRole('dialog')
+  await open(page, '/refunds?q=jon')
+  await click('Edit')
+  await dialog.getByLabel('Total').fill('10')
+  await click('Save')
+  await expect(dialog.getByLabel('Total')).toHaveAccessibleDescription('29.90 has been refunded already.')
+  await dialog.getByLabel('Total').fill('119.90')
+  await click('Save')
+  await expect(page.getByRole('row', { name: 'A-1002' })).toContainText('119.90')
+  await click('Delete')
+  await dialog.getByRole('button', { name: 'Delete' }).click()
+  await expect(dialog).toContainText('Order A-1002 has a refund.')
+  await click('Cancel')
+
+  await page.getByRole('searchbox').fill('mara')
+  await expect(page.getByRole('row')).toHaveCount(3)
+  await page.getByRole('checkbox', { name: 'Select all' }).check()
+  await click('Delete selected')
+  await dialog.getByRole('button', { name: 'Delete' }).click()
+  await expect(page.getByText('Deleted 2 orders.')).toBeVisible()
 
   await signIn(page, 'sam', '/refunds/A-1002')
   await expect(card(page, 'Refund')).toContainText('needs the role support')

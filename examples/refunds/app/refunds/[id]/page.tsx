@@ -22,7 +22,8 @@ export default async function OrderPage({ params }: { params: Promise<{ id: stri
   const [order] = await database((db) => db.select().from(orders).where(eq(orders.id, id)))
   if (!order) notFound()
 
-  const history = (await historyOf(`order ${id}`)).map(({ id, at, actor, detail }) => ({
+  const refunds = (await historyOf(`order ${id}`)).filter(({ action }) => action === 'refund.issued')
+  const history = refunds.map(({ id, at, actor, detail }) => ({
     key: id,
     cells: [
       <Time key="at" at={at} isExact />,

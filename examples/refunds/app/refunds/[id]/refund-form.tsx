@@ -20,11 +20,11 @@ export function RefundForm({ id }: { id: string }): ReactNode {
     <ActionForm action={refund} label="Refund">
       <input type="hidden" name="id" value={id} />
       <Fields>
-        <Field label="Amount">
-          {(control) => <input {...control} name="amount" inputMode="decimal" autoComplete="off" required />}
+        <Field label="Amount" name="amount">
+          {(control) => <input {...control} inputMode="decimal" autoComplete="off" required />}
         </Field>
-        <Field label="Reason">
-          {(control) => <input {...control} name="reason" autoComplete="off" required />}
+        <Field label="Reason" name="reason">
+          {(control) => <input {...control} autoComplete="off" required />}
         </Field>
       </Fields>
     </ActionForm>
