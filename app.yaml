@@ -2,8 +2,8 @@ runtime: nodejs24
 # Not `npm start`, as npm would stay in memory beside the app.
 entrypoint: node --max-semi-space-size=16 dist/app/server.js
 
-# 3 instances, of 2 versions during a rollout, with 7 connections each: 42, of the 50 that the smallest
-# database allows. See docs/database.md.
+# 3 instances, of 2 versions during a rollout, with 7 connections each: 42, of the 100 that the database
+# of docs/app-engine.md allows. See docs/database.md.
 automatic_scaling:
   max_instances: 3
 
@@ -13,7 +13,7 @@ inbound_services:
 env_variables:
   # The first admins, separated by commas.
   IAP_ADMINS: ''
-  # App Engine's own requests carry no token, and it stops an instance that refuses /_ah/start.
+  # App Engine's own requests carry no token. It sends /_ah/start only with basic or manual scaling.
   IAP_HEALTH_PATHS: /_ah/start,/_ah/warmup,/_ah/stop
   # IAP_POLICY_FILE: policy.yaml
 

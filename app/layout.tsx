@@ -6,6 +6,7 @@ import { getAccessIfAny } from '@/lib/server/access'
 import { isApprover } from '@/lib/server/admin/requests/approval-queue'
 import { APP_NAME, CONFIG } from '@/lib/server/config'
 import { BUILD_MANIFEST } from '@/lib/server/runtime/build-manifest'
+import { withEnvironment } from '@/lib/server/runtime/environment-label'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 import { readableAccents } from '@/lib/util/accent-colour'
 import { MARK_PATH } from '@/lib/util/product-mark'
@@ -24,7 +25,7 @@ const DEFAULT_ICON = `<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 24 24
 const hasCompanyIcon = BUILD_MANIFEST.routes.some((path) => /^\/(favicon\.ico|icon\d*\.\w+)$/.test(path))
 
 export const metadata: Metadata = {
-  title: { default: APP_NAME, template: `%s · ${APP_NAME}` },
+  title: { default: withEnvironment(APP_NAME), template: withEnvironment(`%s · ${APP_NAME}`) },
   ...(!hasCompanyIcon && { icons: `data:image/svg+xml,${encodeURIComponent(DEFAULT_ICON)}` }),
 }
 

@@ -4,9 +4,10 @@ import type { ReactNode } from 'react'
 import { getAccess } from '@/lib/server/access'
 import { APP_NAME, CONFIG } from '@/lib/server/config'
 import { opensFor, pageAt } from '@/lib/server/pages'
+import { withEnvironment } from '@/lib/server/runtime/environment-label'
 import { Dashboard } from './_dashboard/dashboard'
 
-export const metadata: Metadata = { title: `Dashboard · ${APP_NAME}` }
+export const metadata: Metadata = { title: withEnvironment(`Dashboard · ${APP_NAME}`) }
 
 const HOME_PAGE = CONFIG.home && pageAt(new URL(CONFIG.home, 'http://app').pathname)
 

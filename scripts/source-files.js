@@ -15,7 +15,9 @@ export function sourceFiles(root, folder = '') {
   // Skips the embedded database's folder, which may be anywhere in the checkout.
   if (existsSync(join(root, folder, 'PG_VERSION'))) return []
   return readdirSync(join(root, folder), { withFileTypes: true })
-    .filter(({ name }) => (folder ? name !== 'node_modules' : !NOT_SOURCE.test(name)))
+    .filter(({ name }) =>
+      folder ? name !== 'node_modules' && name !== '.terraform' : !NOT_SOURCE.test(name),
+    )
     .flatMap((entry) =>
       entry.isDirectory() ? sourceFiles(root, `${folder}${entry.name}/`) : folder + entry.name,
     )

@@ -13,10 +13,11 @@ import { ROOT, runStep, runTool } from './run-step.js'
 
 const INHERIT_STDIO = /** @type {const} */ ({ stdio: 'inherit' })
 const ROLLOUT_TESTS = 'test/rollout/'
+const DEPLOY_TESTS = 'test/deploy/module.test.ts'
 
 /**
  * Runs the test files whose paths contain one of the names, or all files if there is no name, and builds
- * only what those files need. The rollout tests are left to `runRolloutTests`.
+ * only what those files need. The rollout tests are left to `runRolloutTests`, and those of the deployment to .ci/check-deploy.
  * @param {string[]} names
  * @returns {Promise<void>}
  */
@@ -25,11 +26,11 @@ export async function runTests(names) {
     .map((file) => `test/${file.replaceAll('\\', '/')}`)
     .filter((file) => /^test\/browser\/.*\.spec\.ts$|^test\/(?!browser).*\.test\.ts$/.test(file))
     .filter((file) => names.length === 0 || names.some((name) => file.includes(name.replace(/^\.\//, ''))))
-  const files = matches.filter((file) => !file.startsWith(ROLLOUT_TESTS))
+  const files = matches.filter((file) => !file.startsWith(ROLLOUT_TESTS) && file !== DEPLOY_TESTS)
   if (files.length === 0) {
     console.error(
       matches.length > 0
-        ? 'The rollout tests have a command of their own: npm run test:rollout'
+        ? 'These tests have a command of their own: npm run test:rollout, or .ci/check-deploy'
         : `No test file has ${names.join(' or ')} in its path. Give a part of one, such as "routes".`,
     )
     process.exit(2)

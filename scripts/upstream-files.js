@@ -5,6 +5,7 @@
 export const UPSTREAM_FILES = [
   '.ci/*',
   '{bench,cli,examples}/**',
+  'deploy/{example,github,terraform}/**',
   '{app.yaml,package.json,policy.{demo,example}.yaml,tsconfig.json,README.md,.prettierrc.json}',
   '{drizzle.config,instrumentation,middleware,playwright.config,server,vitest.config}.ts',
   '{eslint,next}.config.js',
@@ -16,11 +17,12 @@ export const UPSTREAM_FILES = [
   'docs/{grants,groups,guide,load-balancer,notifications,offboarding,performance,policy,policy-changes,recipes,requests,review,security,settings,troubleshooting,upgrading}.md',
   'lib/{audience,client,google,iap,policy,server,store}/**',
   'lib/refusal.ts',
-  'lib/util/{accent-colour,blank-text,contact-link,error-cause,html,initials,json,product-mark,route-pattern,same-origin-path,timeout,untranslatable-text}.ts',
+  'lib/util/{accent-colour,blank-text,contact-link,error-cause,html,in-turns,initials,json,phrase,product-mark,route-pattern,same-origin-path,timeout,untranslatable-text}.ts',
   'scripts/{check/**,{build,format,install-browser,install-dependencies,lint-layers,local-postgres,project-copies,run,run-step,source-files,take-screenshots,test,upstream-files,with-postgres}.js,{fill-compile-cache,write-policy-schema}.ts}',
   'test/{command,fixtures,http,lab,rollout,support,unit}/**',
+  'test/deploy/module.test.ts',
   'test/browser/{app-variants,built-in-paths,fixtures,translate}.ts',
   'test/browser/{account-change,audience,audit-trail-page,back-and-forward,built-in-accessibility,forms-before-hydration}.spec.ts',
   'test/browser/{gate-status,grant-form,identity-dashboard,live-updates,people,policy-page,requests,review,right-to-left-text,session,translate}.spec.ts',
-  'test/browser/lab/{company-pages,custom-refusals,server-actions}.spec.ts',
+  'test/browser/lab/{company-pages,custom-refusals,lists-and-dialogs,server-actions}.spec.ts',
 ]

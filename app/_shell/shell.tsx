@@ -5,6 +5,7 @@ import { APP_NAME, CONFIG } from '@/lib/server/config'
 import { accountTagOf } from '@/lib/server/http/account-check'
 import { PAGES } from '@/lib/server/pages'
 import { BUILD_MANIFEST } from '@/lib/server/runtime/build-manifest'
+import { ENVIRONMENT } from '@/lib/server/runtime/environment-label'
 import { MARK_PATH } from '@/lib/util/product-mark'
 import { toRegExpSource } from '@/lib/util/route-pattern'
 import { AccountGuard } from './account-guard'
@@ -50,7 +51,8 @@ export function Shell({ identity, roles, isApprover, children }: Props): ReactNo
                 <path d={MARK_PATH} fillRule="evenodd" />
               </svg>
             )}
-            {APP_NAME}
+            <span>{APP_NAME}</span>
+            {ENVIRONMENT && <span className={styles.environment}>{ENVIRONMENT}</span>}
           </strong>
           <AccountMenu identity={identity} roles={roles} />
         </header>

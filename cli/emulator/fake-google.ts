@@ -47,8 +47,8 @@ function search(memberships: Memberships, isTransitive: boolean, params: URLSear
   const [, member, label] = QUERY.exec(params.get('query') ?? '') ?? []
   const size = Number(params.get('pageSize') ?? 200)
   const start = Number(params.get('pageToken') ?? 0)
-  // A transitive search must have the label in its query, and a direct search must not.
-  const isQueryValid = member !== undefined && isTransitive === Boolean(label)
+  // A transitive search must have the label in its query. A direct search is accepted with or without it.
+  const isQueryValid = member !== undefined && (!isTransitive || Boolean(label))
   const isPagingValid = size >= 0 && size <= 1000 && start >= 0
   if (!isQueryValid || !isPagingValid) {
     return apiError(400, 'INVALID_ARGUMENT', 'The query, page size or page token is not valid.')

@@ -8,6 +8,7 @@ import type { AccessToken } from './access-token'
 export const CLOUD_IDENTITY_ORIGIN = 'https://cloudidentity.googleapis.com'
 const TIME_LIMIT_MS = 3000
 const MAX_PAGES = 1000
+const LABEL_CLAUSE = "'cloudidentity.googleapis.com/groups.discussion_forum' in labels"
 
 const REMEDIES = {
   enableApi: 'Enable the API: gcloud services enable cloudidentity.googleapis.com',
@@ -44,6 +45,9 @@ interface Options {
 export function createGroupSearch(options: Options): (email: string) => Promise<GroupsResult> {
   const { token, fetch } = options
   const failed = (cause: string, remedy: string): GroupsResult => ({ groups: [], failure: { cause, remedy } })
+  // Google's reference says that a direct search needs a label, and other clients report that one is refused.
+  // So a 400 makes it try the other form, and the form that has worked comes first from then on.
+  let needsLabel = false
 
   return async (address) => {
     const signal = timeoutSignal(TIME_LIMIT_MS)
@@ -54,7 +58,8 @@ export function createGroupSearch(options: Options): (email: string) => Promise<
       return failed(`No access token: ${rootCauseMessage(error)}`, REMEDIES.serviceAccount)
     }
 
-    const url = searchUrl(options, address)
+    let hasLabel = needsLabel
+    let url = searchUrl(options, address, hasLabel)
     const headers = { authorization: `Bearer ${bearer}` }
     const groups: string[] = []
     try {
@@ -62,9 +67,15 @@ export function createGroupSearch(options: Options): (email: string) => Promise<
         const response = await fetch(url, { headers, signal, redirect: 'error', cache: 'no-store' })
         const text = await response.text()
         if (response.status === 401) token.discard()
+        if (response.status === 400 && pages === 0 && options.mode === 'direct') {
+          hasLabel = !hasLabel
+          url = searchUrl(options, address, hasLabel)
+          continue
+        }
         if (!response.ok) {
           return failed(describeFailure(response.status, text), remedyFor(response.status, text, options))
         }
+        needsLabel = hasLabel
         const page = parsePage(parseJson(text))
         groups.push(...page.groups)
         if (!page.next) return { groups, failure: null }
@@ -79,16 +90,14 @@ export function createGroupSearch(options: Options): (email: string) => Promise<
   }
 }
 
-function searchUrl({ origin, mode, customer }: Options, address: string): URL {
+function searchUrl({ origin, mode, customer }: Options, address: string, hasLabel: boolean): URL {
   // The query is a CEL expression. The email is escaped so that it cannot end its string literal.
   const member = `member_key_id == '${address.replace(/['\\]/g, '\\$&')}'`
-  const [method, query] =
+  const [method, clauses] =
     mode === 'direct'
-      ? ['searchDirectGroups', member]
-      : [
-          'searchTransitiveGroups',
-          `${member} && 'cloudidentity.googleapis.com/groups.discussion_forum' in labels${customer ? ` && parent == 'customers/${customer}'` : ''}`,
-        ]
+      ? ['searchDirectGroups', [member, hasLabel && LABEL_CLAUSE]]
+      : ['searchTransitiveGroups', [member, LABEL_CLAUSE, customer && `parent == 'customers/${customer}'`]]
+  const query = clauses.filter(Boolean).join(' && ')
   const url = new URL(`/v1/groups/-/memberships:${method}`, origin)
   url.search = new URLSearchParams({ query, pageSize: '1000' }).toString()
   return url

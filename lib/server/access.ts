@@ -45,8 +45,9 @@ export async function requireAnyRole(roles: readonly string[]): Promise<Identity
   const { person, roles: heldRoles } = roles.some((role) => access.roles.includes(role))
     ? access
     : await assertAnyRole(access, roles, { url: currentUrl() }).then(assertNoRivalSeen).catch(rethrowForNext)
-  for (const role of roles)
+  for (const role of roles) {
     if (heldRoles.includes(role)) getRuntime().activity.recordRoleUse(person.identity, role)
+  }
   if (person.grants.length > 0) await recordGrantsUsed(person, roles)
   return access.identity
 }

@@ -97,8 +97,9 @@ function findAbsentGroups(
   settings: string,
   groupsByList: ReadonlyMap<string, GroupSet>,
 ): GroupSet {
-  if (groupLookup?.email !== sanitizeKey(actorOf(identity)) || groupLookup.settings !== settings)
+  if (groupLookup?.email !== sanitizeKey(actorOf(identity)) || groupLookup.settings !== settings) {
     return NO_GROUPS
+  }
   const lookedUp = groupsByList.get(groupLookup.list ?? '') ?? new Set(groupLookup.notMemberOf)
   return { has: (group) => lookedUp.has(group) && !groups.includes(group) }
 }

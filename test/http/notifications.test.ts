@@ -18,6 +18,7 @@ describe.skipIf(!POSTGRES_URL)('notifications', () => {
       DATABASE_URL: await createPostgresDatabase(),
       IAP_NOTIFY_URL: chat.url,
       IAP_APP_URL: 'https://admin.example.com',
+      IAP_ENVIRONMENT: 'staging',
     }
     app = await start()
   })
@@ -39,6 +40,16 @@ describe.skipIf(!POSTGRES_URL)('notifications', () => {
     )
     onTestFinished(() => query(env.DATABASE_URL, 'drop function end_pause cascade'))
   }
+
+  it('name the environment, as the header and the page titles do', async () => {
+    const { id } = (await app.grant('staged@example.com', 'viewer')).json
+    await app.post(`/api/admin/grants/${id}/revoke`, { reason: 'Done' })
+    await expect.poll(() => chat.messages.join('')).toMatch(/^\[staging\] .*staged/)
+    for (const [path, as] of [['/', kim], ['/admin/people', kim], ['/admin']]) {
+      expect((await app.page(path, as)).body).toMatch(/<title>[^<]*\[staging\] /)
+    }
+    expect((await app.page('/', kim)).body).toMatch(/<header.*?>staging<.*?<\/header>/)
+  })
 
   it('report a request, its outcome and break-glass, and two instances together keep to the webhook’s pace', async () => {
     const other = await start()

@@ -29,7 +29,8 @@ export function prepareFormReset(form: HTMLFormElement): () => void {
   return () => {
     if (serialize() !== submittedValues || form.closest('dialog')) return
     if (!form.querySelector(CONTROL_WITH_DEFAULT)) return form.reset()
-    for (const control of form.querySelectorAll<HTMLInputElement>(TEXT_CONTROL_WITHOUT_DEFAULT))
+    for (const control of form.querySelectorAll<HTMLInputElement>(TEXT_CONTROL_WITHOUT_DEFAULT)) {
       control.value = ''
+    }
   }
 }

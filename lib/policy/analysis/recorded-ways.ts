@@ -30,11 +30,12 @@ export function recordWay(policy: Policy, profile: Profile, way: Way, conflict?:
 
   for (const condition of conditions) {
     if (isAccessLevel(condition)) recorded.needs.push([...condition.values])
-    else
+    else {
       add(
         conditionKey(condition),
         assumed.some(({ values }) => values === condition.values),
       )
+    }
   }
   for (const rule of listDeviceDenials(policy)) {
     const match = matchRule(rule, profile.deny)

@@ -124,8 +124,9 @@ function compareRows(before: ReviewRow, after: ReviewRow): RowChange | null {
     // An earlier release recorded no ways. Its row differs for certain only where no visit can be the cause.
     const isEased = before.standing === 'conditional' && after.standing === 'holds'
     if (isEased) return { widens: true, by: 'conditions' }
-    if (before.expires !== after.expires)
+    if (before.expires !== after.expires) {
       return { widens: lastsLonger(after.expires, before.expires), by: 'time' }
+    }
   }
   return hasOtherGrants ? { widens: false, by: 'grants' } : null
 }

@@ -249,8 +249,9 @@ function keepNearestOfEachSource(ways: Way[]): Way[] {
   const levelsOf = ({ conditions }: Way): string =>
     [...new Set(conditions.filter(isAccessLevel).map(({ values }) => [...values].join()))].sort().join(' ')
   for (const way of ways.sort(compareWays)) {
-    if (!kept.some((other) => other.source === way.source && levelsOf(other) === levelsOf(way)))
+    if (!kept.some((other) => other.source === way.source && levelsOf(other) === levelsOf(way))) {
       kept.push(way)
+    }
   }
   return kept
 }

@@ -90,6 +90,11 @@ export function readSettings(env: Environment): { settings: Settings; errors: st
   readText('IAP_LOG_FORMAT', (format) =>
     format === 'json' || format === 'text' ? null : 'Use "json" or "text".',
   )
+  readText('IAP_ENVIRONMENT', (label) =>
+    /^[\p{L}\p{N}][\p{L}\p{M}\p{N} _-]{0,19}$/u.test(label)
+      ? null
+      : 'Give a label such as staging, of up to 20 letters, digits, spaces, hyphens and underscores.',
+  )
   if (!isPort(readListenAddress(env).port)) errors.push('PORT: Give a number up to 65535.')
   return { settings, errors }
 }

@@ -5,6 +5,7 @@ import type { Store } from '../../store/store'
 import { APP_NAME } from '../config'
 import { toChatMessage } from '../notifications/message-text'
 import { readCompanyMigrations } from '../runtime/build-manifest'
+import { withEnvironment } from '../runtime/environment-label'
 import type { Log } from '../runtime/log'
 import { getGrantsReliedOn } from '../runtime/request-context'
 import { describeGroupSettings, type Settings } from '../runtime/settings'
@@ -60,7 +61,9 @@ export async function openStore(
       }),
     getEventContext: () => ({ policy: policyHash, grantIds: getGrantsReliedOn() }),
     toChatMessage:
-      notifyUrl === null ? undefined : (notification) => toChatMessage(notification, APP_NAME, appOrigin),
+      notifyUrl === null
+        ? undefined
+        : (notification) => toChatMessage(notification, withEnvironment(APP_NAME), appOrigin),
   })
 }
 

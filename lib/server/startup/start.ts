@@ -32,7 +32,7 @@ import { createDependencyCheck } from './dependency-check'
 import { createDueWork } from './due-work'
 import { openStore } from './open-store'
 
-/** A startup probe allows 240 s at most. A longer migration carries on after the start. */
+/** The startup probe in deploy/terraform allows 240 s. A longer migration carries on after the start. */
 const MIGRATION_WAIT_MS = 180_000
 const GOOGLE_WAIT_MS = 3000
 

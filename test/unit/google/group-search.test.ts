@@ -34,6 +34,21 @@ it.each([
   expect(Object.fromEntries(api.requests[0].url.searchParams)).toEqual({ query, pageSize: '1000' })
 })
 
+it('tries the other form of a direct search after a 400, and then starts with the one that worked', async () => {
+  const hasLabel = ({ searchParams }) => searchParams.get('query').endsWith(LABEL_CLAUSE)
+  let accepted = [true]
+  const { lookUp, api } = await setUpGroups((url) =>
+    accepted.includes(hasLabel(url)) ? inSecurity() : [400, ''],
+  )
+  const groupsOf = async (name) => (await lookUp(person(name))).groups
+  expect([await groupsOf('a'), await groupsOf('b')]).toEqual([[SECURITY], [SECURITY]])
+  accepted = [false]
+  expect(await groupsOf('c')).toEqual([SECURITY])
+  accepted = []
+  expect((await lookUp(person('d'))).failure.cause).toContain('answered 400')
+  expect(api.requests.map(({ url }) => hasLabel(url))).toEqual([false, true, true, true, false, false, true])
+})
+
 describe('a failed search', () => {
   const secondPageFails = (url) =>
     url.searchParams.has('pageToken') ? [500, ''] : [200, { ...inSecurity()[1], nextPageToken: 'x' }]

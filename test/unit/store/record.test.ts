@@ -218,7 +218,7 @@ describe.skipIf(!POSTGRES_URL).concurrent('the record', () => {
       onEvent() {},
     })
     relay.loseCommitAfter = /iap:change.refused/
-    await activity.recordRefusedChange(as('ana').identity, 'target', {}, [])
+    await activity.recordRefusedChange(as('ana').identity, { attempted: 'grant', target: 'target' }, [])
     await store.writeBuffer.close(new Promise(() => {}))
     t.expect(relay.loseCommitAfter).toBeNull()
     t.expect(fast.drops).toEqual([])

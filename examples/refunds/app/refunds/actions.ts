@@ -66,13 +66,15 @@ export async function deleteOrders(form: FormData): Promise<string> {
     const deleted = await db.delete(orders).where(inArray(orders.id, ids)).returning()
     const refunded = deleted.find(({ refundedCents }) => refundedCents > 0)
     // Throwing rolls the transaction back.
-    if (refunded)
+    if (refunded) {
       throw new Refusal('conflict', {
         detail: `Order ${refunded.id} has a refund.`,
         nextStep: 'Leave it out.',
       })
-    for (const { id, customer } of deleted)
+    }
+    for (const { id, customer } of deleted) {
       await audit('order.deleted', { target: `order ${id}`, detail: { customer } })
+    }
     return `Deleted ${deleted.length} ${deleted.length === 1 ? 'order' : 'orders'}.`
   })
 }

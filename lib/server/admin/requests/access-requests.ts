@@ -100,8 +100,9 @@ async function checkAndDecide(
   // The store repeats this check in its transaction. Checking here first keeps a person who may not
   // approve from causing group lookups.
   checkApprover(policy, approver.person, row, decision)
-  for (const role of approverRoles.filter((one) => approver.roles.includes(one)))
+  for (const role of approverRoles.filter((one) => approver.roles.includes(one))) {
     activity.recordRoleUse(by.identity, role)
+  }
 
   const { groups, failure } = await groupCache.lookUp(identity)
   const requester = { identity, groups, grants: [] }

@@ -78,8 +78,9 @@ async function listEntries(
     if (rank === null) return
     const { person, subject, role, rule } = entry.row
     const name = (rule ? toText(rule.name) : person).toLowerCase()
-    if (!name.includes(search) && !role.toLowerCase().includes(search) && subject?.toLowerCase() !== search)
+    if (!name.includes(search) && !role.toLowerCase().includes(search) && subject?.toLowerCase() !== search) {
       return
+    }
 
     const key = `${rank} ${rule ? 0 : 1} ${name} ${subject}`
     const group = groups.get(key) ?? []
@@ -120,8 +121,9 @@ export async function listRoles(
     const counts = countsByRole.get(role) ?? none()
     countsByRole.set(role, counts)
     if (flags.length > 0) counts.flagged++
-    if (!flags.includes('no_effect'))
+    if (!flags.includes('no_effect')) {
       counts[flags.includes('break_glass_active') ? 'break_glass' : standing]++
+    }
   })
   const matches = [...countsByRole].filter(([role]) => role.toLowerCase().includes(query.search))
   return toSlice(

@@ -178,8 +178,9 @@ describeOnEachDatabase('the access review', (kind) => {
             if (
               lastEmails.get(identity.subject) !== identity.email &&
               [...lastEmails.values()].includes(identity.email)
-            )
+            ) {
               continue
+            }
             const groups = groupsOf(identity, members)
             const [could, can] = [before, after].map(({ policy, index }) =>
               listAbilities(policy, { identity, groups, ...index.forIdentity(identity) }, times),
@@ -192,8 +193,9 @@ describeOnEachDatabase('the access review', (kind) => {
               if (
                 mayBeWithheld &&
                 findCoveringRow(before.policy, before.rows, { identity, groups }, ability.role)
-              )
+              ) {
                 continue
+              }
               const row = findCoveringRow(after.policy, listed, { identity, groups }, ability.role)
               expect(row, `${JSON.stringify(ability)} is new for ${JSON.stringify(identity)}`).toBeDefined()
               listedAs.add(added.includes(row) ? 'added' : 'changed')

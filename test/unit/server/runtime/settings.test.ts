@@ -62,6 +62,7 @@ it.each([
   ['DATABASE_URL', 'pglite:memory://', /folder/],
   ['IAP_NOTIFY_URL', 'http://chat.example.com/secret', /https/],
   ['IAP_APP_URL', 'https://admin.example.com/access', /without a path/],
+  ['IAP_ENVIRONMENT', '<users/all> %s', /label such as staging/],
   ['IAP_LOG_FORMAT', 'pretty', /"json" or "text"/],
   ['PORT', '80800', /65535/],
 ])('refuses %s=%s', (name, value, error) => {

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest'
+import { sanitize, sanitizeJson } from '@/lib/store/db/sanitize'
 import { identityOf } from '../../../support/tokens'
 import { admin, describeOnEachDatabase, grantedRoles, grantToLee, store, visit } from '../fixtures'
 
