@@ -1,9 +1,9 @@
 'use client'
 
-import { useState, type ReactNode } from 'react'
+import { useLayoutEffect, useRef, useState, type ReactNode } from 'react'
 import { useAction, type FormAction } from '@/lib/client/data/use-action'
 import { useConnectionStatus } from '@/lib/client/session/connection-status'
-import { prepareFormReset } from '@/lib/client/ui/form-fields'
+import { createFormDefaults } from '@/lib/client/ui/form-defaults'
 import { useIsHydrated } from '@/lib/client/ui/use-hydrated'
 import { Row } from './blocks'
 import { Submit } from './form'
@@ -27,9 +27,15 @@ export function ActionForm({ action, label, children }: Props): ReactNode {
   const selection = useSelection()
   const isHydrated = useIsHydrated()
   const isOutdated = useConnectionStatus() === 'outdated'
+  const [defaults] = useState(createFormDefaults)
+  const buttonRef = useRef<HTMLSpanElement>(null)
+  useLayoutEffect(() => {
+    const form = buttonRef.current?.closest('form')
+    if (form) defaults.follow(form)
+  })
 
   async function send(form: HTMLFormElement): Promise<void> {
-    const reset = prepareFormReset(form)
+    const reset = defaults.prepareReset(form)
     setMessage(undefined)
     await sendToAction(form, setMessage)
     reset()
@@ -38,7 +44,14 @@ export function ActionForm({ action, label, children }: Props): ReactNode {
 
   return (
     // A browser without JavaScript submits through the attribute `action`.
-    <SendingForm send={send} action={action as (data: FormData) => Promise<void>}>
+    <SendingForm
+      send={send}
+      action={action as (data: FormData) => Promise<void>}
+      onChange={({ nativeEvent: { target } }) => {
+        defaults.markEdited((target as HTMLInputElement).name)
+        setMessage(undefined)
+      }}
+    >
       {({ isSending, failure }) => (
         <>
           {children}
@@ -48,7 +61,7 @@ export function ActionForm({ action, label, children }: Props): ReactNode {
               <button type="submit">{label}</button>
             </noscript>
             {/* The button is disabled until hydration. Before it, a refusal would lose what was typed. */}
-            <span className={styles.scripted}>
+            <span ref={buttonRef} className={styles.scripted}>
               <Submit isSending={isSending} isDisabled={!isHydrated || selection?.keys.length === 0}>
                 {label}
               </Submit>

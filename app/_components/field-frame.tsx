@@ -17,8 +17,15 @@ export interface FieldProps {
   error?: string
 }
 
-export function FieldFrame(props: FieldProps & { id: string; children: ReactNode }): ReactNode {
-  const { id, label, name = '', hint, children } = props
+interface Props extends FieldProps {
+  id: string
+  /** The default of a select, which `ActionForm` reads. */
+  defaultOptions?: string[]
+  children: ReactNode
+}
+
+export function FieldFrame(props: Props): ReactNode {
+  const { id, label, name = '', hint, defaultOptions, children } = props
   const errors = useContext(FieldErrorsContext)
   const error = props.error ?? (Object.hasOwn(errors, name) ? errors[name] : undefined)
   const note = error ?? hint
@@ -33,7 +40,13 @@ export function FieldFrame(props: FieldProps & { id: string; children: ReactNode
   }, [id, error, note])
 
   return (
-    <div ref={ref} className={styles.field} data-iap data-has-error={error ? '' : undefined}>
+    <div
+      ref={ref}
+      className={styles.field}
+      data-iap
+      data-has-error={error ? '' : undefined}
+      data-default-options={JSON.stringify(defaultOptions)}
+    >
       <label htmlFor={id}>{label}</label>
       {children}
       {note && (

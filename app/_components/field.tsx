@@ -1,4 +1,4 @@
-import { useId, type ReactNode } from 'react'
+import { isValidElement, useId, type ReactNode } from 'react'
 import { FieldFrame, type FieldProps } from './field-frame'
 import styles from './field.module.css'
 
@@ -17,14 +17,17 @@ interface Props extends FieldProps {
 export function Field({ children, ...props }: Props): ReactNode {
   const id = useId()
   const { name, hint, error } = props
+  const control = children({
+    id,
+    ...(name && { name }),
+    'aria-invalid': !!error,
+    'aria-describedby': (error ?? hint) && `${id}-note`,
+  })
+  const isSelect = isValidElement<{ defaultValue?: unknown }>(control) && control.type === 'select'
+  const defaultOptions = isSelect ? [control.props.defaultValue ?? ''].flat().map(String) : undefined
   return (
-    <FieldFrame id={id} {...props}>
-      {children({
-        id,
-        ...(name && { name }),
-        'aria-invalid': !!error,
-        'aria-describedby': (error ?? hint) && `${id}-note`,
-      })}
+    <FieldFrame id={id} defaultOptions={defaultOptions} {...props}>
+      {control}
     </FieldFrame>
   )
 }

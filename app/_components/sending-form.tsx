@@ -48,10 +48,7 @@ export function SendingForm({ send, children, ...attributes }: SendingFormProps)
     try {
       await send(form)
     } catch (cause) {
-      const failure =
-        cause instanceof RequestError
-          ? cause
-          : new RequestError('failed', 'That failed. The log has the cause.')
+      const failure = cause instanceof RequestError ? cause : describeCrash(cause)
       markedBefore.current = findMarkedFields(form)
       // The person may have closed the dialog or left the page meanwhile.
       if (form.isConnected) setError(failure)
@@ -59,6 +56,11 @@ export function SendingForm({ send, children, ...attributes }: SendingFormProps)
     }
     isInFlight.current = false
     setIsSending(false)
+    // On a small screen, the answer may appear below what is shown. A field with an error has the focus instead.
+    requestAnimationFrame(() => {
+      const isWaiting = form.matches(':focus-within') && !form.querySelector('[aria-invalid=true]:focus')
+      if (isWaiting) form.lastElementChild?.lastElementChild?.scrollIntoView({ block: 'nearest' })
+    })
   }
 
   const errors = error?.fields ?? {}
@@ -78,5 +80,13 @@ export function SendingForm({ send, children, ...attributes }: SendingFormProps)
         </Stack>
       </FieldErrorsContext>
     </form>
+  )
+}
+
+function describeCrash(cause: unknown): RequestError {
+  const digest = cause instanceof Error && 'digest' in cause ? String(cause.digest) : null
+  return new RequestError(
+    'failed',
+    `That failed. The log has the cause${digest ? `, under the reference ${digest}` : ''}.`,
   )
 }

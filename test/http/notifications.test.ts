@@ -44,7 +44,7 @@ describe.skipIf(!POSTGRES_URL)('notifications', () => {
   it('name the environment, as the header and the page titles do', async () => {
     const { id } = (await app.grant('staged@example.com', 'viewer')).json
     await app.post(`/api/admin/grants/${id}/revoke`, { reason: 'Done' })
-    await expect.poll(() => chat.messages.join('')).toMatch(/^\[staging\] .*staged/)
+    await expect.poll(() => chat.messages.join('')).toMatch(/^\(staging\) .*staged/)
     for (const [path, as] of [['/', kim], ['/admin/people', kim], ['/admin']]) {
       expect((await app.page(path, as)).body).toMatch(/<title>[^<]*\[staging\] /)
     }

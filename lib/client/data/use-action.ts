@@ -28,6 +28,8 @@ export function useAction(action: FormAction): SendForm {
       if (digest.startsWith('NEXT_REDIRECT')) return
       // This lets notFound() show its page. A dialog is outside the page, and would take the whole frame with it.
       if (!form.closest('dialog')) startTransition(() => unstable_rethrow(error))
+      // The row behind the dialog has changed or gone, and the next dialog should open with what is there now.
+      else if (digest.endsWith(';404') || isAboutOldData(error)) router.refresh()
       throw digest.endsWith(';404') ? new RequestError('failed', 'That no longer exists.') : error
     }
     await new Promise<void>((resolve) => {
@@ -35,6 +37,10 @@ export function useAction(action: FormAction): SendForm {
       startTransition(() => router.refresh())
     })
   }
+}
+
+function isAboutOldData(error: unknown): boolean {
+  return error instanceof RequestError && ['conflict', 'not_found'].includes(error.problem?.code ?? '')
 }
 
 function toRequestError(errors: FieldErrors): RequestError {

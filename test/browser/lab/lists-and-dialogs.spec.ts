@@ -55,6 +55,16 @@ test('an edit shows errors under their fields, and never shows an older value th
   await expect(form).toContainText('Saved Acme.')
   await expect(form.getByLabel('Name')).toHaveValue('Acme')
   expect(statuses).toEqual([500, 200, 200, 200])
+
+  // Another action changes the row. Only what the person has typed since the save stays.
+  await form.getByLabel('Email').fill('typed@example.com')
+  await expect(form).not.toContainText('Saved Acme.')
+  await button(form, 'Downgrade').click()
+  await button(dialog, 'Go').click()
+  await expect(form.getByLabel('Plan')).toHaveValue('free')
+  await expect(form.getByLabel('Is active')).not.toBeChecked()
+  await expect(form.getByLabel('Notes')).toHaveValue('On the free plan.')
+  await expect(form.getByLabel('Email')).toHaveValue('typed@example.com')
 })
 
 test('a dialog keeps what was typed when the session has ended', async ({ page, expected }) => {
@@ -107,4 +117,21 @@ test('a dangerous dialog is not confirmed by Enter alone, and covers only the ro
   await expect(page.getByText('0 selected')).toBeVisible()
   await expect(row(page, 'Customer 51999')).toHaveCount(0)
   expect(statuses).toEqual([200])
+})
+
+test('a dialog for a row that has gone says so, and the list behind it catches up', async ({
+  page,
+  context,
+  expected,
+}) => {
+  expected.push(/500/)
+  await signIn(page, 'lin', '/lab/customers?q=Customer+8000')
+  const other = await context.newPage()
+  await other.goto(page.url())
+  for (const tab of [other, page]) {
+    await button(row(tab, 'Customer 8000'), 'Delete').click()
+    await button(tab, 'Delete for good').click()
+    await expect(row(tab, 'Customer 8000')).toHaveCount(0)
+  }
+  await expect(page.getByRole('dialog')).toContainText('It is gone already.')
 })

@@ -49,7 +49,7 @@ export async function editOrder(form: FormData): Promise<Result> {
   return database(async (db) => {
     // The lock keeps a refund from arriving between the check and the change.
     const [order] = await db.select().from(orders).where(eq(orders.id, id)).for('update')
-    if (!order) throw new Refusal('not_found', { detail: 'Somebody has deleted this order.' })
+    if (!order) throw new Refusal('conflict', { detail: 'Somebody has deleted this order.' })
     if (totalCents < order.refundedCents) {
       return { errors: { total: `${amountOf(order.refundedCents)} has been refunded already.` } }
     }
