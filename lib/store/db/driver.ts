@@ -65,9 +65,21 @@ export function sqlStateOf(error: unknown): string | null {
   return 'severity' in error && 'code' in error ? String(error.code) : sqlStateOf(error.cause)
 }
 
+/** Settings that the app relies on, whatever the server's, database's or role's defaults are. */
+const TRANSACTION_SETTINGS = {
+  datestyle: 'ISO, YMD',
+  timezone: 'UTC',
+  intervalstyle: 'postgres',
+  extra_float_digits: 3,
+  standard_conforming_strings: 'on',
+}
+
 /**
- * Settings that the app relies on. Each transaction sets them, whatever the server's, database's or role's
- * defaults are.
+ * Returns a select list that applies the app's settings and these time limits until the transaction ends. It does
+ * in one statement what `set local` does in one for each setting.
  */
-export const TRANSACTION_SETTINGS = `set local datestyle = 'ISO, YMD'; set local timezone = 'UTC';
-  set local intervalstyle = 'postgres'; set local extra_float_digits = 3; set local standard_conforming_strings = on`
+export function applySettingsSql(limitsMs: Record<string, number> = {}): string {
+  return Object.entries({ ...TRANSACTION_SETTINGS, ...limitsMs })
+    .map(([name, value]) => `set_config('${name}', '${value}', true)`)
+    .join(', ')
+}

@@ -3,7 +3,7 @@ import { PGlite } from '@electric-sql/pglite'
 import { PgDialect } from 'drizzle-orm/pg-core'
 import { PgliteSession, PgliteTransaction } from 'drizzle-orm/pglite'
 import { withTimeout } from '../../util/timeout'
-import { TRANSACTION_SETTINGS, throwTooSlow, WORK_LIMIT_MS, type Db, type Driver } from '../db/driver'
+import { applySettingsSql, throwTooSlow, WORK_LIMIT_MS, type Db, type Driver } from '../db/driver'
 import { lockFolder } from './folder-lock'
 
 export async function openPglite(folder: string): Promise<Driver> {
@@ -20,7 +20,7 @@ export async function openPglite(folder: string): Promise<Driver> {
       // PGlite has one connection, so transactions run one at a time, whatever their priority.
       transact: (priority, work, limitMs = WORK_LIMIT_MS[priority]) =>
         client.transaction(async (tx) => {
-          await tx.exec(TRANSACTION_SETTINGS)
+          await tx.exec(`select ${applySettingsSql()}`)
           const db: Db = new PgliteTransaction(dialect, new PgliteSession(tx, dialect, undefined), undefined)
           const result = await withTimeout(
             limitMs,

@@ -190,15 +190,18 @@ function requireChannelBinding({ connection }: pg.Client, stream: Socket): void 
     .on('authenticationSASLFinal', () => connection.off('authenticationOk', disconnect))
 }
 
+export const READ_ONLY_COLUMN = `current_setting('transaction_read_only') as read_only`
+
 /**
- * Runs the statements, and throws unless the server can write. A standby is not used for reading either,
- * because one that lags would bring revoked grants back.
+ * Runs the statements, the last of which selects `READ_ONLY_COLUMN`, and throws unless the server can write. A
+ * standby is not used for reading either, because one that lags would bring revoked grants back.
  */
-export async function assertWritable(client: pg.Client, statements = ''): Promise<void> {
-  const results = await client.query<{ transaction_read_only?: string }>(
-    `${statements}; show transaction_read_only`,
-  )
-  if ([results].flat().at(-1)?.rows[0]?.transaction_read_only === 'off') return
+export async function assertWritable(
+  client: pg.Client,
+  statements = `select ${READ_ONLY_COLUMN}`,
+): Promise<void> {
+  const results = await client.query<{ read_only?: string }>(statements)
+  if ([results].flat().at(-1)?.rows[0]?.read_only === 'off') return
   throw new ConnectError(
     'The server cannot write: it is a standby, or read-only. The app needs the primary.',
     true,

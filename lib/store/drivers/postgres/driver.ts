@@ -4,9 +4,9 @@ import type pg from 'pg'
 import { rootCauseMessage } from '../../../util/error-cause'
 import { withTimeout } from '../../../util/timeout'
 import {
+  applySettingsSql,
   DEFAULT_CONNECTIONS,
   DriverError,
-  TRANSACTION_SETTINGS,
   sqlStateOf,
   throwTooSlow,
   WORK_LIMIT_MS,
@@ -16,7 +16,7 @@ import {
   type RunScript,
   type Work,
 } from '../../db/driver'
-import { createConnect, assertWritable } from './connect'
+import { createConnect, assertWritable, READ_ONLY_COLUMN } from './connect'
 import { createPool, PRIORITY_LIMITS } from './pool'
 import type { PostgresTarget } from './url'
 
@@ -34,10 +34,14 @@ const LIVENESS_LIMIT_MS = 1000
  */
 function beginTransactionSql(priority: Priority, limitMs: number): string {
   // The server enforces the time limits too, so that an instance that vanishes leaves no lock behind.
-  return `begin isolation level read committed; ${TRANSACTION_SETTINGS};
-    set local statement_timeout = ${limitMs}; set local lock_timeout = ${LOCK_LIMIT_MS[priority]};
-    set local idle_in_transaction_session_timeout = ${WORK_LIMIT_MS[priority]};
-    select set_config('synchronous_commit', 'on', true) where current_setting('synchronous_commit') = 'off'`
+  const settings = applySettingsSql({
+    statement_timeout: limitMs,
+    lock_timeout: LOCK_LIMIT_MS[priority],
+    idle_in_transaction_session_timeout: WORK_LIMIT_MS[priority],
+  })
+  return `begin isolation level read committed;
+    select ${settings}, ${READ_ONLY_COLUMN},
+      case current_setting('synchronous_commit') when 'off' then set_config('synchronous_commit', 'on', true) end`
 }
 
 export function openPostgres(target: PostgresTarget, connections = DEFAULT_CONNECTIONS): Driver {

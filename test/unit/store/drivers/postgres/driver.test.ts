@@ -1,4 +1,6 @@
 import { describe, it } from 'vitest'
+import { openPostgres } from '../../../../../lib/store/drivers/postgres/driver'
+import { parsePostgresUrl } from '../../../../../lib/store/drivers/postgres/url'
 import {
   createPostgresDatabase,
   lockTable,
@@ -38,6 +40,25 @@ describe.skipIf(!POSTGRES_URL)('the store', () => {
       t.expect(rows).toEqual([{ value: '0' }])
     },
   )
+
+  it.for([
+    ['off', 'on'],
+    ['remote_apply', 'remote_apply'],
+  ])('sets its time limits, and turns synchronous_commit = %s into %s', async ([byDefault, expected], t) => {
+    const url = await createDatabaseWithDefaults([`synchronous_commit = ${byDefault}`])
+    const driver = openPostgres(parsePostgresUrl(url, {}))
+    t.onTestFinished(driver.close)
+    const names = [
+      'synchronous_commit',
+      'statement_timeout',
+      'lock_timeout',
+      'idle_in_transaction_session_timeout',
+    ]
+    const { rows } = await driver.transact('read', (_, runScript) =>
+      runScript(`select array[${names.map((name) => `current_setting('${name}')`)}] as settings`),
+    )
+    t.expect(rows).toEqual([{ settings: [expected, '10s', '2s', '10s'] }])
+  })
 
   it.for([
     ['the day before the month', ["datestyle = 'SQL, DMY'"]],
