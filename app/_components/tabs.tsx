@@ -2,6 +2,7 @@
 
 import { useSearchParams } from 'next/navigation'
 import { useId, type KeyboardEvent, type MouseEvent, type ReactNode } from 'react'
+import { useIsHydrated } from '@/lib/client/ui/use-hydrated'
 import styles from './tabs.module.css'
 
 interface Tab {
@@ -18,6 +19,8 @@ interface Tab {
 export function Tabs({ tabs }: { tabs: readonly Tab[] }): ReactNode {
   const id = useId()
   const params = useSearchParams()
+  // React handles clicks a moment before Next starts to notice changes of the URL. Until then, a tab stays a link.
+  const isHydrated = useIsHydrated()
   const selected = tabs.find(({ name }) => name === params.get('tab')) ?? tabs[0]
   function hrefOf({ name }: Tab): string {
     const search = new URLSearchParams(params)
@@ -35,7 +38,7 @@ export function Tabs({ tabs }: { tabs: readonly Tab[] }): ReactNode {
             className={styles.tab}
             href={hrefOf(tab)}
             aria-selected={tab === selected}
-            onClick={selectWithoutLoading}
+            onClick={isHydrated ? selectWithoutLoading : undefined}
             onKeyDown={moveWithArrowKeys}
           >
             {tab.label}

@@ -53,3 +53,18 @@ test('tabs and the account menu work without scripts', async ({ page }) => {
   await page.getByRole('button', { name: /^Account/ }).click()
   await expect(page.getByRole('link', { name: 'Sign out' })).toBeVisible()
 })
+
+test('a click on a tab counts at the very moment at which the page is hydrated', async ({ page }) => {
+  await startSession(page, 'kim')
+  // Next first writes to the history while React commits the page, and watches the history only afterwards.
+  await page.addInitScript(() => {
+    const { replaceState } = History.prototype
+    History.prototype.replaceState = function (...args) {
+      History.prototype.replaceState = replaceState
+      if (!location.search) queueMicrotask(() => document.querySelector('[href="?tab=pages"]').click())
+      replaceState.apply(this, args)
+    }
+  })
+  await page.goto('/admin/policy', { waitUntil: 'commit' })
+  await expect(card(page, 'Which role opens which page')).toBeVisible()
+})
