@@ -30,3 +30,14 @@ export interface RequestDecision {
   /** Set if the approver gave less time than was requested. */
   minutes?: number
 }
+
+/** How far somebody's own pending requests have got. It changes with each decision on one of them. */
+export interface RequestProgress {
+  count: number
+  approvals: number
+}
+
+export function summarizeProgress(requests: readonly AccessRequest[]): RequestProgress {
+  const pending = requests.filter(({ status }) => status === 'pending')
+  return { count: pending.length, approvals: pending.flatMap(({ decisions }) => decisions).length }
+}

@@ -1,7 +1,9 @@
 import { getAccess, route } from '@/lib/server/access'
+import { countOwnRequests } from '@/lib/server/admin/requests/access-requests'
 import { countApprovalQueue } from '@/lib/server/admin/requests/approval-queue'
 
-export const GET = route(async () => {
+export const GET = route(async (request) => {
   const access = await getAccess()
-  return Response.json({ count: await countApprovalQueue(access) })
+  const isOwn = new URL(request.url).searchParams.get('view') === 'mine'
+  return Response.json(isOwn ? await countOwnRequests(access) : { count: await countApprovalQueue(access) })
 })

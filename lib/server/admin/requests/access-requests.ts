@@ -12,7 +12,11 @@ import { DEFAULT_APPROVERS } from '../../../policy/model/policy'
 import { Refusal } from '../../../refusal'
 import { sanitizeKey } from '../../../store/db/sanitize'
 import type { Actor } from '../../../store/db/unit-of-work'
-import type { AccessRequest } from '../../../store/model/access-request'
+import {
+  summarizeProgress,
+  type AccessRequest,
+  type RequestProgress,
+} from '../../../store/model/access-request'
 import { actorOf } from '../../../store/model/audit-event'
 import type { Attempt } from '../../../store/model/refused-change'
 import { checkApprover, type NewDecision } from '../../../store/requests/request-lifecycle'
@@ -197,6 +201,11 @@ export async function listRequests(
     next,
     names,
   }
+}
+
+/** A page polls this while it waits for a decision. It takes one query, and the list with its warnings many. */
+export async function countOwnRequests({ person }: EffectiveAccess): Promise<RequestProgress> {
+  return summarizeProgress(await getStore().requests.listPendingByRequester(person.identity.subject))
 }
 
 /** Sets `isOutdated` on a pending request that the current policy would no longer allow to be approved. */
