@@ -2,7 +2,7 @@ import { defineConfig } from '@playwright/test'
 
 /** The files that use `testWithoutChat`. */
 const WITHOUT_CHAT =
-  /browser.(account-change|back-and-forward|forms-before-hydration|grant-form|live-updates|right-to-left-text)\.spec/
+  /browser.(account-change|back-and-forward|forms-before-hydration|grant-form|idle-tab|live-updates|right-to-left-text)\.spec/
 const LAB = /browser.lab[\\/]/
 
 export default defineConfig({

@@ -11,6 +11,7 @@ const PARTS = [
   'uploads',
   'store',
   'requests',
+  'polling',
   'notifications',
   'review',
   'crowd',

@@ -4,19 +4,25 @@ import { usePathname, useRouter } from 'next/navigation'
 import { useEffect, useRef } from 'react'
 import useSWR, { mutate } from 'swr'
 import { request } from '@/lib/client/request'
+import { useAccountCheck } from '@/lib/client/session/account-change'
 import { useConnectionStatus } from '@/lib/client/session/connection-status'
+import { wakeAtRoleExpiry } from '@/lib/client/session/idle'
 import type { MeResponse } from '@/lib/server/admin/me'
 
-/** Refreshes the page when the person's roles change, and its data when a lost connection is back. */
+/**
+ * Refreshes the page when the person's roles change, and its data when a lost connection or the page's own
+ * account is back.
+ */
 export function SessionWatcher({ subject, roles }: { subject: string; roles: readonly string[] }): null {
+  useAccountCheck(subject)
   const router = useRouter()
   const renderedAccess = JSON.stringify([subject, roles])
   useSWR<MeResponse>('/api/me', request, {
     refreshInterval: 60_000,
     onSuccess(me) {
-      if (!me.areGrantsUnknown && JSON.stringify([me.identity.subject, me.roles]) !== renderedAccess) {
-        router.refresh()
-      }
+      if (me.areGrantsUnknown) return
+      wakeAtRoleExpiry(me.secondsToGrantExpiry)
+      if (JSON.stringify([me.identity.subject, me.roles]) !== renderedAccess) router.refresh()
     },
   })
 

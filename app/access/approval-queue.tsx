@@ -2,6 +2,7 @@
 
 import { useState, type ReactNode } from 'react'
 import { usePagedList } from '@/lib/client/data/use-paged-list'
+import { useKeepPolling } from '@/lib/client/session/idle'
 import { durationInWords } from '@/lib/policy/model/duration'
 import type { QueuedRequest } from '@/lib/server/admin/requests/access-requests'
 import type { DisplayNames } from '@/lib/server/admin/shared/display-names'
@@ -25,6 +26,7 @@ interface QueueResponse {
 }
 
 export function ApprovalQueue(): ReactNode {
+  useKeepPolling()
   const paged = usePagedList<QueueResponse>('/api/requests', { view: 'to_decide' }, 5000, {
     cursorParam: 'waiting',
   })

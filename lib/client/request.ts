@@ -10,6 +10,9 @@ export type FailureKind = 'refused' | 'session_ended' | 'offline' | 'failed'
 
 export type FieldErrors = Partial<Record<string, string>>
 
+/** @internal This header makes IAP answer 401 instead of redirecting to its sign-in page. */
+export const SCRIPT_HEADER: [string, string] = ['x-requested-with', 'XMLHttpRequest']
+
 export class RequestError extends Error {
   override readonly name = 'RequestError'
 
@@ -52,9 +55,9 @@ function fetchAndRead<T>(
   init: RequestInit & { headers?: Record<string, string> },
   read: (response: Response) => Promise<T>,
 ): Promise<T> {
-  // This header makes IAP answer 401 instead of redirecting. If IAP redirects anyway, `manual` lets the
-  // caller see it. Following the redirect would fail on CORS, which looks like being offline.
-  const headers = { ...init.headers, 'x-requested-with': 'XMLHttpRequest' }
+  // If IAP redirects in spite of the header, `manual` lets the caller see it. Following the redirect would fail
+  // on CORS, which looks like being offline.
+  const headers = [...Object.entries(init.headers ?? {}), SCRIPT_HEADER]
   return watch(fetch(url, { ...init, headers, redirect: 'manual' }), async (response) => {
     if (!response.ok) throw await errorFor(response)
     return read(response)

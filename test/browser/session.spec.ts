@@ -72,6 +72,18 @@ test('a session that ends with a redirect is renewed by signing in again', async
   await expect(page.getByRole('main').getByRole('alert')).toHaveCount(0)
 })
 
+test('a link that is clicked after the session has ended leads through the sign-in to its own URL', async ({
+  page,
+  expected,
+}) => {
+  expected.push(/401/)
+  await signIn(page, 'kim', '/audience')
+  await endSession(page)
+  await page.getByRole('link', { name: 'People' }).click()
+  await page.getByRole('link', { name: /Kim Lee/ }).click()
+  await expect(page).toHaveURL('/admin/people')
+})
+
 test('the banner offers a link if the browser blocks the renewal window', async ({ page, expected }) => {
   expected.push(/401/)
   await page.addInitScript(() => (window.open = () => null))

@@ -49,6 +49,9 @@ it('a refusal leads to a request, an approval gives the role, and ending access 
     },
   ])
   expect((await app.request('/api/requests/count', { as: kim })).json).toEqual({ count: 1 })
+  const countOwn = async (as) => (await app.request('/api/requests/count?view=mine', { as })).json
+  expect(await countOwn(sam)).toEqual({ count: 1, approvals: 0 })
+  expect(await countOwn(kim)).toEqual({ count: 0, approvals: 0 })
   for (const as of [sam, person('lee'), person('kim')]) {
     expect((await act(app, as, request, 'approve')).status, `an approval by ${as.email}`).toBe(403)
   }
@@ -59,6 +62,8 @@ it('a refusal leads to a request, an approval gives the role, and ending access 
     decisions: [{ by: 'kim@example.com', decision: 'approved', comment: 'Fine' }],
   })
   expect(Date.parse(approved.expiresAt) - Date.parse(approved.decisions[0].at)).toBe(3_600_000)
+  const { secondsToGrantExpiry } = (await app.request('/api/me', { as: sam })).json
+  expect(Math.ceil(secondsToGrantExpiry / 600)).toBe(6)
   expect((await act(app, joe, request, 'reject')).status, 'a second decision').toBe(409)
   expect((await app.request('/admin/audit', { as: sam })).status).toBe(200)
   expect((await app.page('/access/me', sam)).text).toMatch(/Expires in 1 h/)

@@ -10,7 +10,7 @@ export function useApprovalCount(isApprover: boolean): number | null {
     isApprover ? '/api/requests/count' : null,
     request,
     {
-      refreshInterval: 10_000,
+      refreshInterval: 15_000,
     },
   )
   return error ? null : (data?.count ?? 0)

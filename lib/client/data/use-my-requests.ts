@@ -1,8 +1,10 @@
 import { useRouter } from 'next/navigation'
 import { useEffect, useRef, useState } from 'react'
-import { useSWRConfig } from 'swr'
+import useSWR, { useSWRConfig } from 'swr'
 import type { DisplayNames } from '../../server/admin/shared/display-names'
-import type { AccessRequest } from '../../store/model/access-request'
+import { summarizeProgress, type AccessRequest, type RequestProgress } from '../../store/model/access-request'
+import { request } from '../request'
+import { useKeepPolling } from '../session/idle'
 import { usePagedList, type PagedListState } from './use-paged-list'
 
 const REQUESTS_API = '/api/requests'
@@ -22,16 +24,18 @@ export interface MyRequests extends PagedListState<RequestsResponse> {
 /** Polls the person's own access requests, and refreshes the page when one of them gives or ends a role. */
 export function useMyRequests(): MyRequests {
   const router = useRouter()
-  const [hasPending, setHasPending] = useState(false)
-  const paged = usePagedList<RequestsResponse>(
-    REQUESTS_API,
-    {},
-    hasPending ? POLL_WHILE_PENDING_MS : undefined,
-  )
+  const paged = usePagedList<RequestsResponse>(REQUESTS_API)
   const newest = paged.newer || paged.isLoading ? undefined : paged.data?.requests
-  if (newest && hasPending !== newest.some(({ status }) => status === 'pending')) {
-    setHasPending(!hasPending)
-  }
+
+  // The list costs the database much more than its count, so only the count is polled often.
+  const shown = summarizeProgress(newest ?? [])
+  useKeepPolling(shown.count > 0)
+  useSWR<RequestProgress>(shown.count > 0 ? `${REQUESTS_API}/count?view=mine` : null, request, {
+    refreshInterval: POLL_WHILE_PENDING_MS,
+    onSuccess({ count, approvals }) {
+      if (count !== shown.count || approvals !== shown.approvals) paged.retry()
+    },
+  })
 
   const expiries = newest?.flatMap(({ expiresAt }) => expiresAt ?? []).join()
   const previousExpiries = useRef(expiries)

@@ -60,7 +60,7 @@ function readInlinePayload(): string {
     .join('')
 }
 
-function toPageKey(url: string): string {
+export function toPageKey(url: string): string {
   const { pathname, searchParams } = new URL(url, location.href)
   searchParams.delete('_rsc')
   return `${pathname}?${searchParams}`
