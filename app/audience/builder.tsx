@@ -13,28 +13,35 @@ import {
   type Parts,
 } from '@/lib/audience/formats'
 import { settingLinesFor } from '@/lib/audience/gcloud-commands'
-import { parseGcloudOutput } from '@/lib/audience/gcloud-output'
+import { addPastedParts, parseGcloudOutput } from '@/lib/audience/gcloud-output'
 import { Card, Empty, Stack } from '../_components/blocks'
 import { CodeBlock } from '../_components/copy'
 import { Field, Fields } from '../_components/field'
 import { Form } from '../_components/form'
+import { Notice } from '../_components/notice'
 import { TokenMatch } from './token-match'
 
 export function Builder({ tokenAudience }: { tokenAudience: string }): ReactNode {
   const [deployment, setDeployment] = useState(splitAudience(tokenAudience)?.deployment ?? 'cloud_run')
   const [typedParts, setTypedParts] = useState<Parts>({})
   const [pasteError, setPasteError] = useState<string>()
-
-  function fillFromPaste(text: string): void {
-    const output = parseGcloudOutput(text)
-    setPasteError((text.trim() && output.errors.join(' ')) || undefined)
-    setTypedParts({ ...typedParts, ...output.parts })
-    if (output.deployment) setDeployment(output.deployment)
-  }
-
+  const [pasteWarning, setPasteWarning] = useState<string>()
   const parts: Parts = Object.fromEntries(
     Object.entries(typedParts).map(([name, value]) => [name, value.trim()]),
   )
+
+  function fillFromPaste(text: string): void {
+    const output = parseGcloudOutput(text)
+    const added = addPastedParts(parts, output.parts)
+    setPasteError((text.trim() && output.errors.join(' ')) || undefined)
+    setPasteWarning(added.warning)
+    setTypedParts(added.parts)
+    // An ID without its link does not say whether the load balancer is global.
+    const keepsRegional =
+      deployment === 'regional_load_balancer' && output.parts.SERVICE_ID && !text.includes('global')
+    if (output.deployment && !keepsRegional) setDeployment(output.deployment)
+  }
+
   const invalidParts = findInvalidParts({ deployment, parts })
   return (
     <Card title="Build an audience">
@@ -74,7 +81,7 @@ export function Builder({ tokenAudience }: { tokenAudience: string }): ReactNode
         </Fields>
         <Field
           label="Or paste the output of these commands"
-          hint="Paste YAML or JSON. It stays in your browser."
+          hint="It stays in your browser."
           error={pasteError}
         >
           {(control) => (
@@ -90,6 +97,11 @@ export function Builder({ tokenAudience }: { tokenAudience: string }): ReactNode
           )}
         </Field>
       </Form>
+      {pasteWarning && (
+        <Notice tone="warn" isUrgent>
+          {pasteWarning}
+        </Notice>
+      )}
       {invalidParts.length > 0 || pasteError ? (
         <Empty>The audience appears here once every field is valid.</Empty>
       ) : (
@@ -101,7 +113,8 @@ export function Builder({ tokenAudience }: { tokenAudience: string }): ReactNode
 
 function gcloudDescribeCommands(deployment: Deployment): string {
   const project = 'gcloud projects describe PROJECT_ID'
-  if (deployment === 'cloud_run' || deployment === 'app_engine') return project
+  if (deployment === 'cloud_run') return 'gcloud run services describe NAME --region=REGION --format=yaml'
+  if (deployment === 'app_engine') return project
   const scope = deployment === 'global_load_balancer' ? '--global' : '--region=REGION'
   return `${project}\ngcloud compute backend-services describe NAME --project=PROJECT_ID ${scope}`
 }

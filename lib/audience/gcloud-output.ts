@@ -1,57 +1,125 @@
-import type { Deployment, Parts } from './formats'
+// Reads pasted output of gcloud's `describe` commands. It scans the text, because a parser would not read two
+// outputs in one paste or YAML that has lost its line breaks, and because an id has more digits than a JavaScript
+// number holds.
+import { AUDIENCE_PARTS, type Deployment, type PartName, type Parts } from './formats'
 
 export interface GcloudOutput {
   deployment: Deployment | null
+  /** Empty if there is an error. */
   parts: Parts
   errors: string[]
 }
 
-/**
- * Reads pasted output of `gcloud projects describe` and `gcloud compute backend-services describe`. It scans
- * the text, because a parser would not read two outputs in one paste or YAML that has lost its line breaks,
- * and because an id has more digits than a JavaScript number holds.
- */
+/** A backend service's ID is a random 64-bit number, and a project's number has at most 13 digits. */
+const MIN_SERVICE_ID_DIGITS = 15
+
 export function parseGcloudOutput(pasted: string): GcloudOutput {
   const text = pasted.replace(/[‘’“”"]/g, "'").replace(/\s+/g, ' ')
+  const findAll = (pattern: RegExp): string[] => Array.from(text.matchAll(pattern), (match) => match[1] ?? '')
+  const fail = (error: string): GcloudOutput => ({ deployment: null, parts: {}, errors: [error] })
 
-  const errors: string[] = []
-  function findSingle(what: string, pattern: RegExp): string | undefined {
-    const found = [...new Set(Array.from(text.matchAll(pattern), (match) => match[1]))]
-    if (found.length > 1) errors.push(`Found more than one ${what}. Paste the output for just one.`)
-    return found.length === 1 ? found[0] : undefined
+  // Every resource of Compute Engine has an id that looks like a backend service's.
+  const otherKind = findAll(/\bcompute#(\w{1,40})/g).find((kind) => kind !== 'backendService')
+  if (otherKind) return fail(`This describes a ${otherKind}. Paste the output for the backend service.`)
+
+  // With --format='value(…)', a line holds only the number.
+  const bareNumbers = pasted.match(/^[ \t]*\d{6,20}[ \t]*$/gm)?.map((line) => line.trim()) ?? []
+  const services = findCloudRunServices(text)
+  const apps = findAll(fieldPattern('name', 'apps/[a-z][a-z0-9.:-]*')).map((name) =>
+    name.slice('apps/'.length),
+  )
+  const found: Record<PartName, (string | undefined)[]> = {
+    PROJECT_NUMBER: [
+      ...findAll(fieldPattern('projectNumber', String.raw`\d+`)),
+      ...services.map((service) => service.PROJECT_NUMBER),
+      ...bareNumbers.filter(({ length }) => length < MIN_SERVICE_ID_DIGITS),
+    ],
+    PROJECT_ID: [
+      ...findAll(fieldPattern('projectId', '[a-z][a-z0-9.:-]*')),
+      ...findAll(/\/projects\/([a-z][a-z0-9.:-]*)\/(?:global|regions\/[^/ ]+)\/backendServices\//g),
+      ...apps,
+    ],
+    REGION: [
+      ...findAll(/\/regions\/([a-z0-9-]+)\/backendServices\//g),
+      ...findAll(/backend-services describe [^$]{0,200}?--region[= ]([a-z]+-[a-z0-9-]+)/g),
+      ...services.map((service) => service.REGION),
+    ],
+    SERVICE_NAME: services.map((service) => service.SERVICE_NAME),
+    SERVICE_ID: [
+      ...(services.length === 0 ? findAll(findServiceIdPattern(text)) : []),
+      ...bareNumbers.filter(({ length }) => length >= MIN_SERVICE_ID_DIGITS),
+    ],
   }
 
-  // A project's output also has `id` fields: its parent's, and perhaps a label's. gcloud sorts keys, so the
-  // service's own id comes right before `kind`. Any other `id` counts only if the text has no parent or
-  // labels.
-  const id = fieldPattern('id', String.raw`\d+`)
-  const idBeforeKind = new RegExp(`${id.source}'?,? ?'?kind\\b`, 'g')
-  const hasNestedIds = /\b(parent|labels)'? ?:/.test(text)
-  const found: Parts = {
-    PROJECT_NUMBER: findSingle('project number', fieldPattern('projectNumber', String.raw`\d+`)),
-    PROJECT_ID: findSingle('project ID', fieldPattern('projectId', '[a-z][a-z0-9.:-]*')),
-    REGION: findSingle('region', /\/regions\/([a-z0-9-]+)\/backendServices\//g),
-    SERVICE_ID: findSingle(
-      'backend service ID',
-      hasNestedIds || text.match(idBeforeKind) ? idBeforeKind : id,
-    ),
+  const parts: Parts = {}
+  for (const name of Object.keys(found) as PartName[]) {
+    const [value, other] = new Set(found[name].filter(Boolean))
+    if (other)
+      return fail(
+        `${AUDIENCE_PARTS[name].label}: found both ${value} and ${other}. Paste the output for just one.`,
+      )
+    if (value) parts[name] = value
   }
-  const parts: Parts = Object.fromEntries(Object.entries(found).filter(([, value]) => value))
-
-  const serviceProject = /\/projects\/([a-z][^/ ]*)\/(?:global|regions\/[^/ ]+)\/backendServices\//.exec(
-    text,
-  )?.[1]
-  if (serviceProject && parts.PROJECT_ID && serviceProject !== parts.PROJECT_ID) {
-    errors.push(`The backend service is in ${serviceProject}, but the project is ${parts.PROJECT_ID}.`)
-    delete parts.PROJECT_NUMBER
-  }
-  if (Object.keys(parts).length === 0 && errors.length === 0) {
-    errors.push('Found no projectNumber, projectId or id here. Paste the whole output of the command.')
+  if (Object.keys(parts).length === 0) {
+    return fail('Found no project, service or app here. Paste the whole output of the command.')
   }
   const loadBalancer = parts.REGION ? 'regional_load_balancer' : 'global_load_balancer'
-  return { deployment: parts.SERVICE_ID ? loadBalancer : null, parts, errors }
+  const platform = parts.SERVICE_NAME ? 'cloud_run' : apps.length > 0 ? 'app_engine' : null
+  return { deployment: parts.SERVICE_ID ? loadBalancer : platform, parts, errors: [] }
+}
+
+/** Adds pasted values to those that the form has. Values of two projects must never make one audience. */
+export function addPastedParts(earlier: Parts, pasted: Parts): { parts: Parts; warning?: string } {
+  const differing = (['PROJECT_ID', 'PROJECT_NUMBER'] as const).find(
+    (name) => earlier[name] && pasted[name] && earlier[name] !== pasted[name],
+  )
+  if (differing) {
+    const warning = `This is from the project ${pasted[differing]}, so the values from ${earlier[differing]} were cleared.`
+    return { parts: pasted, warning }
+  }
+  const parts = { ...earlier, ...pasted }
+  const isUnconfirmed =
+    earlier.PROJECT_NUMBER && !earlier.PROJECT_ID && pasted.PROJECT_ID && !pasted.PROJECT_NUMBER
+  if (!isUnconfirmed) return { parts }
+  return {
+    parts,
+    warning: `Check that ${parts.PROJECT_NUMBER} is the number of the project ${parts.PROJECT_ID}.`,
+  }
+}
+
+/** A service's variables may name other services, so only its heading, its own URL and its own link count. */
+function findCloudRunServices(text: string): Parts[] {
+  const inText = [...text.matchAll(/\bService ([a-z][a-z0-9-]*) in region ([a-z0-9-]+)/g)].map(
+    ([, name, region]) => ({
+      SERVICE_NAME: name,
+      REGION: region,
+      // An older form of the URL lacks the number.
+      PROJECT_NUMBER: new RegExp(String.raw`\bURL: https://${name}-(\d+)\.${region}\.run\.app`).exec(
+        text,
+      )?.[1],
+    }),
+  )
+  const inYaml = [
+    ...text.matchAll(/serving\.knative\.dev\/v1\/namespaces\/(\d+)\/services\/([a-z][a-z0-9-]*)/g),
+  ]
+  const regions = [...text.matchAll(fieldPattern(String.raw`cloud\.googleapis\.com/location`, '[a-z0-9-]+'))]
+  return [
+    ...inText,
+    ...inYaml.map(([, number, name]) => ({ SERVICE_NAME: name, PROJECT_NUMBER: number })),
+    ...regions.map(([, region]) => ({ REGION: region })),
+  ]
+}
+
+/**
+ * A project's output also has `id` fields: its parent's, and perhaps a label's. gcloud sorts keys, so the service's
+ * own id comes right before `kind`. Any other `id` counts only if the text has no parent or labels.
+ */
+function findServiceIdPattern(text: string): RegExp {
+  const id = fieldPattern('id', String.raw`\d+`)
+  const idBeforeKind = new RegExp(`${id.source}'?,? ?'?kind\\b`, 'g')
+  return /\b(parent|labels)'? ?:/.test(text) || text.match(idBeforeKind) ? idBeforeKind : id
 }
 
 function fieldPattern(key: string, value: string): RegExp {
-  return new RegExp(String.raw`(?<![\w.-])${key}'? ?: ?'?(${value})(?![\w.+-])`, 'g')
+  return new RegExp(String.raw`(?<![\w.-])${key}'? ?: ?'?(${value})(?![\w.+/-])`, 'g')
 }

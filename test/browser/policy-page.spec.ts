@@ -72,6 +72,7 @@ test('the tester fills itself in from a person who has signed in, or from one’
   page,
 }) => {
   const result = card(page, 'Result')
+  await page.setViewportSize({ width: 360, height: 700 })
   await signIn(page, 'kim', '/admin/policy?tab=tester')
   await page.getByLabel('Fill in from a person').fill('neil')
   await page.getByRole('group', { name: 'People who match' }).getByRole('button').click()

@@ -1,6 +1,6 @@
 'use client'
 
-import { useState, type ReactNode } from 'react'
+import { useEffect, useRef, useState, type ReactNode } from 'react'
 import useSWRMutation from 'swr/mutation'
 import { request, type RequestError } from '@/lib/client/request'
 import { readFormFields } from '@/lib/client/ui/form-fields'
@@ -16,6 +16,8 @@ import { Reasons } from '../../_components/reasons'
 import { IdentityFields, type FieldErrorLookup } from './identity-fields'
 import { PersonPicker } from './person-picker'
 import { buildTesterRequestBody } from './tester-request-body'
+
+const MIN_VISIBLE_PX = 100
 
 type KnownPerson = Pick<Person, 'identity' | 'groups'>
 
@@ -41,6 +43,13 @@ export function Tester({ self, canLookUpPeople }: Props): ReactNode {
   const fieldErrors = Object.entries(error?.problem?.fields ?? {})
   const findFieldError: FieldErrorLookup = (field) =>
     fieldErrors.find(([name]) => name.startsWith(field))?.[1]
+  // On a narrow screen, the result is far below the form.
+  const resultRef = useRef<HTMLDivElement>(null)
+  useEffect(() => {
+    const result = resultRef.current
+    if (data && result && result.getBoundingClientRect().top > innerHeight - MIN_VISIBLE_PX)
+      result.closest('section')?.scrollIntoView()
+  }, [data])
 
   async function fillFrom(body: object): Promise<void> {
     const person = await trigger(() => body, { throwOnError: false })
@@ -110,7 +119,7 @@ export function Tester({ self, canLookUpPeople }: Props): ReactNode {
         {error && fieldErrors.length === 0 && <Failure error={error} />}
       </Card>
       <Card title="Result">
-        <div role="status">
+        <div ref={resultRef} role="status">
           {data && !error ? (
             <TesterResult {...data} />
           ) : (

@@ -1,12 +1,31 @@
 import fc from 'fast-check'
 import { expect, it } from 'vitest'
 import { parse } from 'yaml'
-import { parseGcloudOutput } from '@/lib/audience/gcloud-output'
+import { addPastedParts, parseGcloudOutput } from '@/lib/audience/gcloud-output'
 import { SERVICE_ID } from './fixtures'
 
 const project = `createTime: '2024-01-01T00:00:00Z'\nlabels:\n  id: '77'\nname: My Project\nparent:\n  id: '999'\n  type: organization\nprojectId: my-project\nprojectNumber: '42'\n`
 const link = 'https://www.googleapis.com/compute/v1/projects/my-project/global/backendServices/web'
 const service = `description: ''\niap:\n  enabled: true\n  oauth2ClientId: 42-abc.apps.googleusercontent.com\nid: '${SERVICE_ID}'\nkind: compute#backendService\nname: web\nselfLink: ${link}\n`
+const otherUrl = 'https://billing-999999999999.us-east1.run.app'
+const runYaml = `apiVersion: serving.knative.dev/v1
+kind: Service
+metadata:
+  labels:
+    cloud.googleapis.com/location: europe-west1
+  name: admin-2
+  namespace: '123456789012'
+  selfLink: /apis/serving.knative.dev/v1/namespaces/123456789012/services/admin-2
+spec:
+  template: { spec: { containers: [{ env: [{ name: URL, value: '${otherUrl}' }] }] } }
+`
+const runText = `✔ Service admin-2 in region europe-west1
+
+URL:     https://admin-2-123456789012.europe-west1.run.app
+Ingress: all
+  Env vars:
+    BILLING_URL  ${otherUrl}
+`
 const asJson = (text, indent) => JSON.stringify(parse(text), null, indent)
 
 it.each([
@@ -48,6 +67,41 @@ it.each([
   })
 })
 
+const RUN_PARTS = { REGION: 'europe-west1', SERVICE_NAME: 'admin-2' }
+const NUMBER = { PROJECT_NUMBER: '123456789012' }
+
+it.each([
+  ['Cloud Run’s text', runText, 'cloud_run', { ...RUN_PARTS, ...NUMBER }],
+  ['Cloud Run’s YAML', runYaml, 'cloud_run', { ...RUN_PARTS, ...NUMBER }],
+  ['Cloud Run’s JSON', asJson(runYaml, 2), 'cloud_run', { ...RUN_PARTS, ...NUMBER }],
+  [
+    'Cloud Run’s text with an older URL',
+    runText.replace(/-123456789012\S+/, '-a1b2c3-ew.a.run.app'),
+    'cloud_run',
+    RUN_PARTS,
+  ],
+  [
+    'an App Engine app',
+    'id: my-project\nlocationId: europe-west\nname: apps/my-project',
+    'app_engine',
+    { PROJECT_ID: 'my-project' },
+  ],
+  [
+    'two bare numbers',
+    `$ gcloud projects\r\n123456789012\r\n$ gcloud compute\r\n${SERVICE_ID}\r\n`,
+    'global_load_balancer',
+    { ...NUMBER, SERVICE_ID },
+  ],
+  [
+    'two bare numbers in the other order',
+    `${SERVICE_ID}\n123456789012`,
+    'global_load_balancer',
+    { ...NUMBER, SERVICE_ID },
+  ],
+])('reads %s', (_, text, deployment, parts) => {
+  expect(parseGcloudOutput(text)).toEqual({ deployment, parts, errors: [] })
+})
+
 it('reads the region of a regional backend service', () => {
   expect(parseGcloudOutput(service.replace('global', 'regions/us-east1'))).toMatchObject({
     deployment: 'regional_load_balancer',
@@ -56,15 +110,42 @@ it('reads the region of a regional backend service', () => {
 })
 
 it.each([
-  ['two backend services', service + service.replace(SERVICE_ID, '5'), /more than one backend service ID/],
+  ['two backend services', service + service.replace(SERVICE_ID, '5'), /Backend service ID: found both/],
   [
     'a service from another project',
     project + service.replace('my-project', 'other'),
-    /is in other, but the project is my-project/,
+    /found both my-project and other/,
   ],
+  ['a URL map', `defaultService: ${link}\nid: '${SERVICE_ID}'\nkind: compute#urlMap`, /urlMap/],
+  ['a forwarding rule', `${project}id: '${SERVICE_ID}'\nkind: compute#forwardingRule`, /forwardingRule/],
+  ['two numbers that could both be projects', '123456789012\n210987654321', /Project number: found both/],
+  ['a Cloud Run service from another project', project + runYaml, /found both 42 and 123456789012/],
   ['an error message from gcloud', 'ERROR: (gcloud.projects.describe) denied', /Found no/],
 ])('reports an error, and does not guess, for %s', (_, text, error) => {
-  expect(parseGcloudOutput(text).errors.join()).toMatch(error)
+  expect(parseGcloudOutput(text)).toEqual({
+    deployment: null,
+    parts: {},
+    errors: [expect.stringMatching(error)],
+  })
+})
+
+it('never joins the values of two projects that were pasted one after the other', () => {
+  const [ofProject, ofService, ofOther] = [project, service, service.replace('my-project', 'other')].map(
+    (text) => parseGcloudOutput(text).parts,
+  )
+  expect(addPastedParts(ofProject, ofService)).toEqual({ parts: { ...ofProject, SERVICE_ID } })
+  for (const [earlier, pasted] of [
+    [ofProject, ofOther],
+    [ofOther, ofProject],
+  ]) {
+    expect(addPastedParts(earlier, pasted)).toEqual({
+      parts: pasted,
+      warning: expect.stringContaining('cleared'),
+    })
+  }
+  expect(addPastedParts({ PROJECT_NUMBER: '7' }, ofService).warning).toMatch(
+    /7 is the number of the project my-project/,
+  )
 })
 
 it('gives parts or an error for any text', () => {
