@@ -77,6 +77,7 @@ test('the tester fills itself in from a person who has signed in, or from one’
   await page.getByLabel('Fill in from a person').fill('neil')
   await page.getByRole('group', { name: 'People who match' }).getByRole('button').click()
   await expect(result).toContainText(/auditor\s*Active/)
+  await expect(result.getByRole('heading', { name: 'Result' })).toBeInViewport()
   await expect(page.getByLabel('Groups')).toHaveValue(/finance@example.com\W+security@example.com/)
   await page.getByLabel('Groups').clear()
   await page.getByRole('button', { name: 'Show roles' }).click()

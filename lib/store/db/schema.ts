@@ -31,6 +31,7 @@ const identity = customType<{ data: Identity; driverData: string | Partial<Ident
   fromDriver: (value) => ({ principal: null, customClaims: {}, ...(value as Partial<Identity>) }) as Identity,
 })
 
+/** One row for each subject, as of their last visit. Only the groups that the policy names are stored. */
 export const people = pgTable('people', {
   subject: text('subject').primaryKey(),
   actor: text('actor').notNull(),
@@ -124,6 +125,7 @@ export const grants = pgTable('grants', {
   revokedAt: instant('revoked_at'),
   requestId: uuid('request_id'),
   /** The stored spelling of "parent grant": the just-in-time grant under which an admin made this one. */
+  /** The parent grant: the just-in-time grant of the admin who made this one. */
   borrowedFrom: uuid('borrowed_from'),
   /** For a grant from an access request, the requester's verified email, or else their subject. */
   holderName: text('holder_name'),
@@ -132,6 +134,7 @@ export const grants = pgTable('grants', {
 /** Matches break-glass grants. Only a requested grant has a holder's name, and nobody approves their own request. */
 export const IS_BREAK_GLASS: SQL = eq(grants.grantedBy, grants.holderName)
 
+/** Tells each instance's grant cache which grants have changed and who was offboarded. Triggers maintain it. */
 export const grantChanges = pgTable('iap_admin_grant_changes', {
   id: bigint('id', { mode: 'number' }).primaryKey().generatedAlwaysAsIdentity(),
   stamp: uuid('stamp').notNull().defaultRandom(),
@@ -198,6 +201,7 @@ export const auditEvents = pgTable('audit_events', {
 /** The events' targets that have a capital letter. Triggers on audit_events maintain it. */
 export const targetSpellings = pgTable('iap_admin_targets', { target: text('target').notNull() })
 
+/** The number of events for each UTC day and action, for the chart. A trigger maintains it. */
 export const auditDays = pgTable('audit_days', {
   day: date('day').notNull(),
   action: text('action').notNull(),
