@@ -1,14 +1,19 @@
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
 import { TOKEN_HEADER } from '../lib/iap/protocol'
+import { releaseFolder } from '../scripts/project-copies.js'
 import { POSTGRES_URL } from '../test/support/postgres'
 import { grants, serveFilled } from './fill'
 import { alternate, compare, show, target } from './measure'
-import { createLoad, serveApp, serveBaseline, tokensFor } from './setup'
+import { createLoad, serveApp, serveBaseline, serveBuild, tokensFor } from './setup'
 
 const [PLAIN, JOSE] = ['pass-through middleware', 'jose in middleware and handler']
 
 /** Two processes of one program differ by several percent for as long as they run. */
 const PROCESSES = 3
 const RENEW_AFTER_MS = 300_000
+/** The release with the fastest dashboard. */
+const FASTEST = '30e313d'
 
 /** Each contestant is a way to start a server, and a way to sign its tokens. Its processes take turns. */
 async function race(contestants, { path = '/api/me', amount = 400, rounds = 15, warmUps = 15 } = {}) {
@@ -58,14 +63,22 @@ export async function run() {
   compare('repeated tokens against jose twice', rates.ratio('repeated tokens', JOSE))
   compare('new tokens against jose twice', rates.ratio('new tokens', JOSE))
 
+  const hasRelease = existsSync(join(releaseFolder(FASTEST), 'dist'))
   const pages = await race(
     {
       'the dashboard, new tokens': [serveApp, fresh],
       'the baseline’s one-line page': [serveBaseline, repeated],
+      ...(hasRelease && { [FASTEST]: [() => serveBuild(releaseFolder(FASTEST)), fresh] }),
     },
     { path: '/', amount: 160, rounds: 5, warmUps: 5 },
   )
   show('Pages', 'a second', pages.medians)
+  if (hasRelease) {
+    target(`against ${FASTEST}`, pages.ratio('the dashboard, new tokens', FASTEST), {
+      atLeast: 1,
+      floor: 0.8,
+    })
+  } else console.log(`  ${FASTEST} is not measured. First run: npm run test:rollout`)
   if (POSTGRES_URL) await withDatabase()
   else console.log('\nThe rate with a database is not measured: that needs PostgreSQL.')
 }
