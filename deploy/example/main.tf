@@ -2,6 +2,9 @@
 # deploy/acme, and put in your own values. docs/cloud-run.md has the steps.
 
 terraform {
+  required_providers {
+    google = { source = "registry.terraform.io/hashicorp/google" }
+  }
   # Keep the state in a bucket that you have created.
   # backend "gcs" { bucket = "acme-terraform-state" }
 }

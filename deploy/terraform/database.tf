@@ -84,6 +84,8 @@ resource "google_sql_user" "app" {
   # This role owns the database, in which the app creates its tables.
   database_roles  = ["cloudsqlsuperuser"]
   deletion_policy = "ABANDON"
+  # A new instance needs a moment before it accepts an IAM user.
+  depends_on = [google_sql_database.app]
 }
 
 resource "google_project_iam_member" "database" {

@@ -27,7 +27,7 @@ resource "google_iam_workload_identity_pool_provider" "github" {
   attribute_condition = join(" && ", [
     "assertion.repository_id == '${var.github.repository_id}'",
     "assertion.ref == 'refs/heads/${var.github.branch}'",
-    # Only a job that has passed the environment's approval has this claim.
+    # A job gets this claim only after any approval that the environment requires.
     "assertion.environment == '${var.github.environment}'",
     # Some events that anybody can cause, such as pull_request_target, also run on the default branch.
     "assertion.event_name in ['push', 'workflow_dispatch']",

@@ -149,9 +149,9 @@ resource "google_cloud_run_v2_service" "app" {
   }
 
   lifecycle {
-    # The pipeline sets the image, and gcloud sets the others. The revision's name is not in this list: Terraform
+    # The pipeline sets the image, and Google sets the others. The revision's name is not in this list: Terraform
     # would send the old name with its next change, and Cloud Run would refuse that.
-    ignore_changes = [template[0].containers[0].image, template[0].labels, client, client_version]
+    ignore_changes = [template[0].containers[0].image, template[0].labels, client, client_version, scaling]
 
     precondition {
       condition     = length(local.repeated_names) == 0

@@ -39,8 +39,11 @@ jobs:
         shell: bash
         run: |
           against=()
-          if git show HEAD^:policy.yaml >"$RUNNER_TEMP/old.yaml" 2>/dev/null; then
-            against=(--against "$RUNNER_TEMP/old.yaml")
+          old=$RUNNER_TEMP/old.yaml
+          # After a merge, the last commit need not be what is deployed. And an invalid policy must be repairable.
+          if [ "$GITHUB_EVENT_NAME" = pull_request ] && git show HEAD^:policy.yaml >"$old" &&
+            npm run --silent check-policy -- "$old" >/dev/null; then
+            against=(--against "$old")
           fi
           # The indentation keeps text from the policy from being read as Markdown.
           npm run --silent check-policy -- "${against[@]}" policy.yaml 2>&1 | sed 's/^/    /' | tee -a "$GITHUB_STEP_SUMMARY"

@@ -9,7 +9,7 @@ on:
 permissions:
   contents: read
 
-# A newer merge cancels an older run, so that nobody can approve an older policy after a newer one.
+# A newer merge cancels an older run, which could no longer deploy anyway.
 concurrency:
   group: deploy-${{ github.ref }}
   cancel-in-progress: true
@@ -43,15 +43,17 @@ jobs:
   staging:
     needs: [check, build]
     uses: ./.github/workflows/release.yml
-    permissions: { id-token: write }
+    permissions: { contents: read, id-token: write }
     with:
       environment: staging
       image-id: ${{ needs.build.outputs.image-id }}
 
+  # Required reviewers give the approval. If your GitHub plan lacks them, add this line, and start the run by hand:
+  # if: github.event_name == 'workflow_dispatch'
   production:
     needs: [build, staging]
     uses: ./.github/workflows/release.yml
-    permissions: { id-token: write }
+    permissions: { contents: read, id-token: write }
     with:
       environment: production
       image-id: ${{ needs.build.outputs.image-id }}

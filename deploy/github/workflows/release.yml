@@ -9,6 +9,7 @@ on:
       image-id: { type: string, required: true }
 
 permissions:
+  contents: read
   id-token: write
 
 jobs:
@@ -25,6 +26,11 @@ jobs:
       IMAGE_NAME: ${{ vars.IMAGE_NAME }}
       IMAGE_ID: ${{ inputs.image-id }}
     steps:
+      # Running an old commit again would bring back its policy, with no review.
+      - name: Refuse any commit but the newest
+        env:
+          GH_TOKEN: ${{ github.token }}
+        run: test "$(gh api "repos/$GITHUB_REPOSITORY/commits/$GITHUB_REF_NAME" --jq .sha)" = "$GITHUB_SHA"
       - uses: actions/download-artifact@v7
         with: { name: image }
       - uses: google-github-actions/auth@v3
