@@ -23,6 +23,6 @@ export const UPSTREAM_FILES = [
   'test/deploy/module.test.ts',
   'test/browser/{app-variants,built-in-paths,fixtures,translate}.ts',
   'test/browser/{account-change,audience,audit-trail-page,back-and-forward,built-in-accessibility,forms-before-hydration}.spec.ts',
-  'test/browser/{gate-status,grant-form,identity-dashboard,live-updates,people,policy-page,requests,review,right-to-left-text,session,translate}.spec.ts',
+  'test/browser/{gate-status,grant-form,identity-dashboard,idle-tab,live-updates,people,policy-page,requests,review,right-to-left-text,session,translate}.spec.ts',
   'test/browser/lab/{company-pages,custom-refusals,lists-and-dialogs,server-actions}.spec.ts',
 ]

@@ -20,7 +20,12 @@ test('before a page’s scripts have run, its controls are disabled and no form 
   for (const path of EVERY_PATH) {
     await page.goto(path)
     const usable = page.locator('main :is(input, select, textarea, button):enabled, form:not([method=post])')
-    const markup = await usable.evaluateAll((elements) => elements.map((element) => element.outerHTML))
+    // The review's search is meant to be a GET, and works without scripts.
+    const markup = await usable.evaluateAll((elements) =>
+      elements
+        .filter((element) => !element.closest('form[action="/admin/review"]'))
+        .map((element) => element.outerHTML),
+    )
     expect(markup, `enabled controls and GET forms on ${path}`).toEqual([])
   }
 })
