@@ -42,6 +42,7 @@ export function SendingForm({ send, children, ...attributes }: SendingFormProps)
   }, [error])
 
   async function submit(form: HTMLFormElement): Promise<void> {
+    const title = form.closest('dialog')?.querySelector('h2')?.textContent
     isInFlight.current = true
     setIsSending(true)
     setError(undefined)
@@ -52,7 +53,17 @@ export function SendingForm({ send, children, ...attributes }: SendingFormProps)
       markedBefore.current = findMarkedFields(form)
       // The person may have closed the dialog or left the page meanwhile.
       if (form.isConnected) setError(failure)
-      else showToast(failure.message, 'bad')
+      else
+        {showToast(
+          title ? (
+            <>
+              “{title}” did not succeed. {failure.message}
+            </>
+          ) : (
+            failure.message
+          ),
+          'bad',
+        )}
     }
     isInFlight.current = false
     setIsSending(false)

@@ -2,14 +2,21 @@ import type { ReactNode } from 'react'
 import { explain, type Explanation } from '@/lib/policy/wording/explain'
 import type { Access } from '@/lib/server/access'
 import type { RoleOption } from '@/lib/server/admin/requests/role-options'
+import { withGrantorNames } from '@/lib/server/authz/grantor-names'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 import { Disclosure, Empty } from '../_components/blocks'
 import { Badge } from '../_components/notice'
 import { Reasons } from '../_components/reasons'
 
 /** Shows the roles that the person holds or could get, and folds the rest. */
-export function Roles({ access, roleOptions }: { access: Access; roleOptions: RoleOption[] }): ReactNode {
-  const all = explain(getRuntime().policy, access.person, { hidesOrigins: true })
+export async function Roles({
+  access,
+  roleOptions,
+}: {
+  access: Access
+  roleOptions: RoleOption[]
+}): Promise<ReactNode> {
+  const all = explain(getRuntime().policy, await withGrantorNames(access.person), { hidesOrigins: true })
   const canRequest = (role: string): boolean =>
     !access.roles.includes(role) && roleOptions.some((option) => option.role === role && !option.conflict)
   const isShown = ({ role, held, isPossible, nextStep, conflictsWith }: Explanation): boolean =>

@@ -1,7 +1,7 @@
 import { ChevronDown, LogOut } from 'lucide-react'
 import type { ReactNode } from 'react'
 import { signOutUrlFor } from '@/lib/client/session/iap-urls'
-import { displayNameOf, type Identity } from '@/lib/iap/identity'
+import { labelOf, type Identity } from '@/lib/iap/identity'
 import { Avatar } from '../_components/avatar'
 import { Id } from '../_components/id'
 import { RoleBadges } from '../_components/notice'
@@ -18,7 +18,7 @@ export function AccountMenu({
   identity: Identity
   roles: readonly string[]
 }): ReactNode {
-  const displayName = displayNameOf(identity)
+  const displayName = labelOf(identity)
   const avatarName = identity.name ?? displayName
   const provider = identity.source === 'google' ? 'Google' : 'your identity provider'
   return (

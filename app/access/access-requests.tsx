@@ -53,6 +53,8 @@ export function AccessRequests({
     }
   }, [mustRequest, roleOptions, neededRole])
 
+  const grantedOption = roleOptions.find(({ role }) => role === granted?.role)
+  const obstacle = grantedOption?.conflict ?? grantedOption?.obstacle
   const isMain = pending.length === 0 && !(granted && returnPage)
   return (
     <>
@@ -65,7 +67,7 @@ export function AccessRequests({
           : 'Request a role for a limited time.'}
       </PageHeader>
       {children}
-      {requests && returnPage && <ReturnNotice granted={granted} page={returnPage} />}
+      {requests && returnPage && <ReturnNotice granted={granted} obstacle={obstacle} page={returnPage} />}
       {pending.map((request) => (
         <Notice
           key={request.id}
@@ -85,7 +87,7 @@ export function AccessRequests({
             requests={data.requests}
             names={data.names}
             empty="You have not requested a role yet."
-            actionFor={(request) => <WithdrawButton request={request} />}
+            actionFor={(request) => <WithdrawButton request={request} names={data.names} />}
           />
         )}
       </PagedList>

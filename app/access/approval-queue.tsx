@@ -6,6 +6,7 @@ import { useKeepPolling } from '@/lib/client/session/idle'
 import { durationInWords } from '@/lib/policy/model/duration'
 import type { QueuedRequest } from '@/lib/server/admin/requests/access-requests'
 import type { DisplayNames } from '@/lib/server/admin/shared/display-names'
+import type { AccessRequest } from '@/lib/store/model/access-request'
 import { Avatar } from '../_components/avatar'
 import { Empty, Facts, Stack } from '../_components/blocks'
 import { RoleBadge } from '../_components/notice'
@@ -17,7 +18,8 @@ import { Literal, Text } from '../_components/text'
 import { Time } from '../_components/time'
 import { WarningList } from '../_components/warning-list'
 import styles from './approval-queue.module.css'
-import { DecisionForm, type QueuePlace } from './decision-form'
+import { DecisionForm } from './decision-form'
+import { decisionsMissingFrom, useRowProgress, type QueuePlace } from './row-progress'
 
 interface QueueResponse {
   requests: QueuedRequest[]
@@ -56,7 +58,8 @@ function QueueRows({ requests: latest, next, names }: QueueResponse): ReactNode 
         return (
           <QueueRow
             key={row.request.id}
-            {...row}
+            request={row.request}
+            names={{ ...row.names, ...names }}
             place={listed ? 'this_page' : next ? 'unknown' : 'gone'}
             listed={listed}
           />
@@ -67,15 +70,18 @@ function QueueRows({ requests: latest, next, names }: QueueResponse): ReactNode 
 }
 
 interface RowProps {
+  /** The request as the row first showed it. */
   request: QueuedRequest
-  names?: DisplayNames
+  names: DisplayNames
   place: QueuePlace
-  /** From the latest poll, because it tells the approver whether their click grants the role, and for how long. */
+  /** The request in the latest poll of the queue, if it is there. */
   listed?: QueuedRequest
 }
 
-function QueueRow({ request, names, place, listed }: RowProps): ReactNode {
+function QueueRow({ request, names: listedNames, place, listed }: RowProps): ReactNode {
   const { role, minutes, reason, subject, createdAt, opens, heldBefore, approvals, decisions } = request
+  const progress = useRowProgress(request, place, listed)
+  const names = { ...listedNames, ...progress.latest.names }
   const pastGrants = heldBefore.map((grant, index) => (
     <li key={index}>
       <Literal>{grant.role}</Literal>{' '}
@@ -111,22 +117,46 @@ function QueueRow({ request, names, place, listed }: RowProps): ReactNode {
             ],
             [
               'Approvals',
-              approvals > 1 && (
-                <>
-                  {listed ? `${listed.decisions.length} of ${approvals} given` : `${approvals} needed`}
-                  <Decisions decisions={decisions} names={names} />
-                </>
+              (approvals > 1 || decisions.length > 0) && (
+                <Approvals request={request} latest={progress.latest} names={names} />
               ),
             ],
           ]}
         />
         <WarningList {...request} />
-        <DecisionForm
-          request={request}
-          place={place}
-          limit={(listed ?? request).approvedMinutes ?? minutes}
-        />
+        <DecisionForm request={request} progress={progress} names={names} />
       </Stack>
     </div>
+  )
+}
+
+interface ApprovalsProps extends Pick<RowProps, 'request' | 'names'> {
+  latest: AccessRequest
+}
+
+/** The decisions that arrive after the row has appeared go into a space that is kept for them, so that nothing moves. */
+function Approvals({ request, latest, names }: ApprovalsProps): ReactNode {
+  const { approvals, decisions } = request
+  const givenCount = latest.decisions.filter(({ decision }) => decision === 'approved').length
+  const newDecisions = decisionsMissingFrom(request, latest)
+  const removed = decisionsMissingFrom(latest, request)
+  return (
+    <>
+      {`${givenCount} of ${approvals} given`}
+      {decisions.map((decision) => (
+        <div key={decision.by} className={removed.includes(decision) ? styles.removed : undefined}>
+          <Decisions decisions={[decision]} names={names} />
+        </div>
+      ))}
+      {decisions.length + 1 < approvals && (
+        <div
+          className={styles.newDecisions}
+          tabIndex={newDecisions.length > 0 ? 0 : undefined}
+          aria-live="polite"
+        >
+          <Decisions decisions={newDecisions} names={names} />
+        </div>
+      )}
+    </>
   )
 }

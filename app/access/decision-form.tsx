@@ -1,63 +1,95 @@
 import { Check, Minus } from 'lucide-react'
 import { useState, type ReactNode } from 'react'
-import useSWR from 'swr'
 import { useMutation } from '@/lib/client/data/use-mutation'
-import { request as fetchJson } from '@/lib/client/request'
-import { showToast } from '@/lib/client/ui/overlays'
+import { hideToastAbout, openDialog, showToast } from '@/lib/client/ui/overlays'
 import { durationInWords } from '@/lib/policy/model/duration'
 import { listDurationChoices } from '@/lib/policy/wording/durations'
 import type { QueuedRequest } from '@/lib/server/admin/requests/access-requests'
+import type { DisplayNames } from '@/lib/server/admin/shared/display-names'
 import type { AccessRequest } from '@/lib/store/model/access-request'
-import { Id } from '../_components/id'
+import { FormDialog } from '../_components/form-dialog'
+import { Notice } from '../_components/notice'
+import { Decisions } from '../_components/request-table'
 import { Literal, Text } from '../_components/text'
 import styles from './approval-queue.module.css'
-
-/** Where the latest poll has the request. `unknown` means that it may have moved to the next page. */
-export type QueuePlace = 'this_page' | 'unknown' | 'gone'
+import { describeOutcome } from './decision-outcome'
+import { decisionsMissingFrom, type RowProgress } from './row-progress'
 
 interface Props {
+  /** The request as the row first showed it. */
   request: QueuedRequest
-  place: QueuePlace
-  /** The minutes that were requested, or the fewer that an earlier approver gave. */
-  limit: number
+  progress: RowProgress
+  names: DisplayNames
 }
 
 /**
  * Shows the buttons that approve or reject a request. Its outcome replaces them once this approver has
  * decided or the request is closed.
  */
-export function DecisionForm({ request, place, limit }: Props): ReactNode {
+export function DecisionForm({ request, progress, names }: Props): ReactNode {
   const { id, role, requesterName } = request
+  const { latest, decided, onDecided } = progress
   const [comment, setComment] = useState('')
   const [chosenMinutes, setChosenMinutes] = useState(request.minutes)
+  const limit = latest.approvedMinutes ?? request.minutes
   const minutes = Math.min(chosenMinutes, limit)
-  const [decided, setDecided] = useState<AccessRequest>()
   const { send, isSending } = useMutation<AccessRequest>()
-  // A request that is no longer on this page is polled by itself, to learn what has become of it.
-  const pollUrl = place === 'this_page' || decided ? null : `/api/requests/${id}`
-  const { data: polled } = useSWR<AccessRequest>(pollUrl, fetchJson, {
-    refreshInterval: (latest) => (latest && latest.status !== 'pending' ? 0 : 5000),
-  })
+  const url = `/api/requests/${id}`
+  const approval = {
+    comment,
+    ...(minutes < request.minutes && { minutes }),
+    // The server refuses the approval if another has arrived since the latest poll.
+    seenApprovers: latest.decisions.map(({ by }) => by),
+  }
+  const roleAndRequester = (
+    <>
+      <Literal>{role}</Literal> for <Literal>{requesterName}</Literal>
+    </>
+  )
 
   async function decide(action: string): Promise<void> {
-    const shortening = action === 'approve' && minutes < request.minutes && { minutes }
-    const outcome = await send(`/api/requests/${id}/${action}`, { comment, ...shortening })
-    // An error in the row would move the rows below it.
-    if (outcome?.error) showToast(outcome.error.message, 'bad')
-    else if (outcome) setDecided(outcome.result)
+    // An approval that came after the row may have appeared just before the click, or only in part.
+    if (action === 'approve' && decisionsMissingFrom(request, latest).length > 0) return confirmApproval()
+    const outcome = await send(`${url}/${action}`, action === 'approve' ? approval : { comment })
+    if (outcome?.error) {
+      // An error in the row would move the rows below it.
+      const message = (
+        <>
+          Could not {action} {roleAndRequester}. {outcome.error.message}
+        </>
+      )
+      showToast(message, 'bad', url)
+    } else if (outcome) {
+      hideToastAbout(url)
+      onDecided(outcome.result)
+    }
   }
 
-  function describeOutcome(): ReactNode {
-    if (decided) return describeMyDecision(decided, requesterName)
-    if (polled && polled.status !== 'pending') return describeClosedRequest(polled)
-    return place === 'gone' && <strong>This request is no longer waiting for you.</strong>
+  function confirmApproval(): void {
+    openDialog(
+      <FormDialog
+        title={<>Approve {roleAndRequester}?</>}
+        url={`${url}/approve`}
+        toBody={() => approval}
+        onDone={onDecided}
+        submitLabel={`Approve for ${durationInWords(minutes)}`}
+      >
+        <Notice tone="warn" title="Somebody else has approved this request in the meantime">
+          <Decisions decisions={latest.decisions} names={names} />
+        </Notice>
+      </FormDialog>,
+    )
   }
-  const outcome = describeOutcome()
+
+  const outcome = describeOutcome(progress, requesterName, names)
   if (outcome) {
+    const isApproved = decided && (latest.status === 'approved' || latest.status === 'pending')
     return (
       <div key="outcome" className={styles.decision} role="alert">
-        {decided && decided.status !== 'rejected' ? <Check size={16} /> : <Minus size={16} />}
-        <Text>{outcome}</Text>
+        {isApproved ? <Check size={16} /> : <Minus size={16} />}
+        <Text>
+          <strong>{outcome}</strong>
+        </Text>
       </div>
     )
   }
@@ -97,36 +129,5 @@ export function DecisionForm({ request, place, limit }: Props): ReactNode {
       {renderButton('Approve', 'primary')}
       {renderButton('Reject', 'danger')}
     </div>
-  )
-}
-
-function describeMyDecision(
-  { status, role, minutes, approvedMinutes }: AccessRequest,
-  requesterName: string,
-): ReactNode {
-  const given = status === 'rejected' ? minutes : (approvedMinutes ?? minutes)
-  return (
-    <strong>
-      You {status === 'rejected' ? 'rejected' : 'approved'} <Literal>{role}</Literal> for{' '}
-      <Id text={requesterName} />
-      {given < minutes && `, for ${durationInWords(given)}`}.
-      {status === 'pending' && ' It needs another approval.'}
-    </strong>
-  )
-}
-
-function describeClosedRequest({ status, decisions }: AccessRequest): ReactNode {
-  const approver = status === 'approved' || status === 'rejected' ? decisions.at(-1)?.by : undefined
-  return (
-    <strong>
-      This request {status === 'lapsed' ? 'has expired' : `was ${status}`}
-      {approver && (
-        <>
-          {' '}
-          by <Id text={approver} />
-        </>
-      )}
-      .
-    </strong>
   )
 }

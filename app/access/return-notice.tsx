@@ -17,16 +17,18 @@ export interface ReturnPage {
 interface Props {
   /** The request that gives the person the role, once there is one. */
   granted: AccessRequest | undefined
+  /** Why the person cannot use that role now, if they cannot. The page would then refuse them again. */
+  obstacle: string | undefined
   page: ReturnPage
 }
 
 /** Leads the person back to the page that refused them, once they have the role that it needs. */
-export function ReturnNotice({ granted, page: { url, title } }: Props): ReactNode {
+export function ReturnNotice({ granted, obstacle, page: { url, title } }: Props): ReactNode {
   // Only a role that arrives while this page is open redirects. Otherwise the Back button could never return
   // here. An open dialog or a typed comment stops the redirect, so that nothing typed is lost.
   const [mayRedirect, setMayRedirect] = useState(granted === undefined)
   const { dialogs } = useOverlays()
-  const willRedirect = granted !== undefined && mayRedirect && dialogs.length === 0
+  const willRedirect = granted !== undefined && !obstacle && mayRedirect && dialogs.length === 0
   useEffect(() => {
     if (!willRedirect) return
     const timer = setTimeout(() => {
@@ -37,6 +39,18 @@ export function ReturnNotice({ granted, page: { url, title } }: Props): ReactNod
   }, [willRedirect, url])
 
   if (!granted?.expiresAt) return null
+  const grantedRole = (
+    <>
+      You were granted the role <Literal>{granted.role}</Literal>
+    </>
+  )
+  if (obstacle) {
+    return (
+      <Notice tone="warn" title={<>{grantedRole}, but you cannot use it right now</>} isUrgent>
+        {obstacle} The grant expires <Time at={granted.expiresAt} />.
+      </Notice>
+    )
+  }
   const button = (
     <a href={url} data-button="primary">
       <span>{`Open ${title}`}</span>
@@ -44,16 +58,7 @@ export function ReturnNotice({ granted, page: { url, title } }: Props): ReactNod
     </a>
   )
   return (
-    <Notice
-      tone="good"
-      title={
-        <>
-          You were granted the role <Literal>{granted.role}</Literal>
-        </>
-      }
-      action={button}
-      isUrgent
-    >
+    <Notice tone="good" title={grantedRole} action={button} isUrgent>
       It expires <Time at={granted.expiresAt} />.{' '}
       {willRedirect && 'The page opens by itself in a few seconds.'}
     </Notice>

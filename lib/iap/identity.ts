@@ -1,6 +1,8 @@
 import { isList, isObject, parseJson, type JsonObject } from '../util/json'
 import { domainOf, lowerAscii } from './email'
 
+const MAX_CLAIMED_LENGTH = 100
+
 export const SOURCES = ['google', 'workforce', 'identity_platform', 'unknown'] as const
 export type Source = (typeof SOURCES)[number]
 
@@ -54,11 +56,24 @@ export function verifiedEmailOf({ email, emailVerified }: NamedIdentity): string
 }
 
 /**
- * Returns the name under which every page shows a person. An unverified email is never used, because it may
- * be another person's. A workforce principal comes before the subject, which is opaque.
+ * Returns the name that identifies a person in a review, a filter or a link. An unverified email is never used,
+ * because it may be another person's. A workforce principal comes before the subject, which is opaque.
  */
 export function displayNameOf(identity: NamedIdentity): string {
   return verifiedEmailOf(identity) ?? identity.principal ?? identity.subject
+}
+
+/**
+ * Returns the name under which pages and chat show a person. In place of an opaque subject, it has the email or
+ * name that the person gave themselves, marked as such. That identifies nobody, so it is only for reading.
+ */
+export function labelOf(identity: NamedIdentity & Pick<Identity, 'name'>): string {
+  const displayName = displayNameOf(identity)
+  // A control character could reorder or hide the mark.
+  const claimed = (identity.email ?? identity.name)?.replace(/\p{C}/gu, '').trim()
+  return claimed && displayName === identity.subject
+    ? `${[...claimed].slice(0, MAX_CLAIMED_LENGTH).join('')} (unverified)`
+    : displayName
 }
 
 /** Tells a subject or workforce principal from an email, which has no colon. */

@@ -15,6 +15,7 @@ import { sanitize } from './db/sanitize'
 import type { Actor, UnitOfWork } from './db/unit-of-work'
 import { readGrantStory, type GrantStory, type StoryKey } from './grant-story'
 import { createGrantCache, type GrantCache } from './grants/grant-cache'
+import type { GrantFilter } from './grants/grant-filter'
 import { createGrantIndex } from './grants/grant-index'
 import {
   findActiveGrant,
@@ -27,7 +28,7 @@ import {
 import { createGrant, principalOf, revokeGrant, type NewGrant, type Revocation } from './grants/grants'
 import { createEvent, NO_EVENT_CONTEXT, type AuditEvent, type EventContext } from './model/audit-event'
 import type { Grant } from './model/grant'
-import type { Notification, ChatMessage } from './model/notification'
+import type { ToChatMessage } from './model/notification'
 import { createOutbox, type Outbox } from './notification-outbox'
 import { offboard, type Offboarding, type OffboardingResult } from './offboard'
 import { findDisplayNames, withHolderNames } from './people/display-names'
@@ -39,6 +40,7 @@ import {
   readPeopleAfter,
   type KnownPerson,
 } from './people/people'
+import { findSearchTexts } from './people/search'
 import {
   createPolicyEvent,
   listPolicies,
@@ -77,8 +79,10 @@ export interface Store extends Omit<Database, 'run'> {
   findActiveGrant: (id: string) => Promise<Grant>
   /** Returns how each of these grants has ended, if it had by the given time. The default is now. */
   findGrantEndings: (ids: readonly string[], at?: Date) => Promise<Map<string, GrantEnding>>
-  listGrants: (paging: Paging) => Promise<ResultPage<Grant>>
+  listGrants: (query: Paging & GrantFilter) => Promise<ResultPage<Grant>>
   listPeople: (search: string | undefined, paging: Paging) => Promise<ResultPage<KnownPerson>>
+  /** Maps the subject of everybody who has any of the words to their search text. */
+  findSearchTexts: (words: readonly string[]) => Promise<Map<string, string>>
   /** Yields everybody who has signed in, in batches, and lets other requests run between the batches. */
   iteratePeople: () => AsyncGenerator<KnownPerson[]>
   findPeople: (names: readonly string[]) => Promise<KnownPerson[]>
@@ -96,7 +100,7 @@ export interface Store extends Omit<Database, 'run'> {
   /** Commits an event that belongs to no change, and returns its id. */
   recordEvent: (event: AuditEvent) => Promise<string>
   readGrantStory: (key: StoryKey) => Promise<GrantStory>
-  /** Maps each of the names that is a known person's subject to that person's display name. */
+  /** Maps each of the names that is a known person's subject or workforce principal to what pages show. */
   findDisplayNames: (names: readonly string[]) => Promise<Map<string, string>>
 }
 
@@ -116,7 +120,7 @@ interface Options {
   /** Returns the current request's policy hash and grant ids. */
   getEventContext?: () => EventContext
   /** Omitted when no webhook is configured. */
-  toChatMessage?: (notification: Notification) => ChatMessage
+  toChatMessage?: ToChatMessage
 }
 
 export function createStore({
@@ -230,12 +234,13 @@ export function createStore({
       write(by, (unit) => revokeGrant(unit, id, revocation), ['changes', 'grants']),
     findActiveGrant: (id) => read((db) => findActiveGrant(db, id.toLowerCase(), currentDate())),
     findGrantEndings: (ids, at = currentDate()) => read((db) => findGrantEndings(db, ids, at)),
-    listGrants: (paging) =>
+    listGrants: (query) =>
       read(async (db) => {
-        const { items, next } = await listGrants(db, paging, currentDate())
+        const { items, next } = await listGrants(db, query, currentDate())
         return { items: await withHolderNames(db, items), next }
       }),
     listPeople: (search, paging) => read((db) => listPeople(db, search, paging)),
+    findSearchTexts: (words) => read((db) => findSearchTexts(db, words)),
     iteratePeople,
     findPeople: (names) => read((db) => findPeople(db, names)),
     findPerson: (name) => read((db) => readPerson(db, name, rosterOptions())),

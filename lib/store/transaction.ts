@@ -4,8 +4,9 @@ import type { DatabaseClock, Lock } from './db/clock'
 import type { Database } from './db/database'
 import type { Db } from './db/driver'
 import type { AuditEvent } from './model/audit-event'
-import type { ChatMessage, Notification } from './model/notification'
+import { peopleInNotification, type Notification, type ToChatMessage } from './model/notification'
 import { queueMessages } from './notification-outbox'
+import { findDisplayNames } from './people/display-names'
 
 /** The audit events and notifications that are handed to this object are committed with the work itself. */
 export interface Transaction {
@@ -25,25 +26,29 @@ interface Options {
   database: Database
   clock: DatabaseClock
   onEvent: OnEvent
-  toChatMessage?: (notification: Notification) => ChatMessage
+  toChatMessage?: ToChatMessage
 }
 
 export function createTransact({ database, clock, onEvent, toChatMessage }: Options): Transact {
   return (locks, work) => {
     let events: AuditEvent[] = []
     const transaction = database.run('write', async (db) => {
-      const messages: ChatMessage[] = []
+      const notifications: Notification[] = []
       // A retry must not keep the events of the first attempt.
       events = []
       const result = await work({
         db,
         now: await clock.lockAndRead(db, locks),
         addEvent: (event) => events.push(event),
-        notify(notification) {
-          if (toChatMessage) messages.push(toChatMessage(notification))
-        },
+        notify: (notification) => notifications.push(notification),
       })
-      await queueMessages(db, messages)
+      if (toChatMessage) {
+        const names = await findDisplayNames(db, notifications.flatMap(peopleInNotification))
+        await queueMessages(
+          db,
+          notifications.map((notification) => toChatMessage(notification, names)),
+        )
+      }
       await appendEvents(
         db,
         events.map((event) => ({ event })),

@@ -1,4 +1,8 @@
-const EMAIL_OR_URL = /https?:\/\/[^\s<>"]*[^\s<>".,;:!?)]|[\w.+'-]+@[\w-]+(?:\.[\w-]+)+/
+/** Scripts that have no spaces between words are left out, or the words around an email would be taken for a part of it. */
+const LETTER = String.raw`(?![\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Hangul}\p{sc=Thai}])[\p{L}\p{M}\p{N}_]`
+const LABEL = `(?:${LETTER}|-)+`
+const EMAIL = String.raw`${LETTER}(?:${LETTER}|[.!#$%&'’+=?^~-])*@${LABEL}(?:\.${LABEL})+`
+const EMAIL_OR_URL = new RegExp(String.raw`https?://[^\s<>"]*[^\s<>".,;:!?)]|${EMAIL}`, 'u')
 
 export interface ContactLink {
   before: string
@@ -18,7 +22,7 @@ export function findContactLink(sentence: string, contact: string | null | undef
   return {
     before: sentence.slice(0, start),
     label,
-    href: /^https?:/.test(label) ? label : `mailto:${label}`,
+    href: /^https?:/.test(label) ? label : `mailto:${encodeURI(label).replace(/[?#&]/g, encodeURIComponent)}`,
     after: sentence.slice(start + label.length),
   }
 }

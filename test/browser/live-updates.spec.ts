@@ -1,7 +1,16 @@
 // Lists show the latest data. A click still acts on what the person saw: rows of the approval queue keep their
 // places, and every other change is confirmed in a dialog.
 import { testWithoutChat as test } from './app-variants'
-import { card, expect, expectAccessible, openDialog, polled, signIn, submitWithReason } from './fixtures'
+import {
+  card,
+  expect,
+  expectAccessible,
+  openDialog,
+  polled,
+  selectTab,
+  signIn,
+  submitWithReason,
+} from './fixtures'
 
 const requestRole = (api, id, role) => api(id, '/api/requests', { role, reason: 'Because', minutes: 60 })
 const grant = (api, email, role = 'payroll') =>
@@ -9,6 +18,7 @@ const grant = (api, email, role = 'payroll') =>
 const revoke = (api, { id }) => api('zoe', `/api/admin/grants/${id}`, undefined, 'DELETE')
 
 const pendingCount = (page) => page.getByTitle('Requests waiting').filter({ visible: true })
+const toast = (page) => page.getByRole('alert').filter({ has: page.getByLabel('Dismiss') })
 
 test.beforeEach(({ page }) => page.clock.install())
 
@@ -19,6 +29,8 @@ async function recordControls(page) {
     const readControls = () =>
       [...document.querySelectorAll('[aria-label^="Waiting for"] :is(a, button, input, select)')]
         .filter((element) => element.checkVisibility({ visibilityProperty: true }))
+        // The box for later approvals scrolls, so a link in it may lie outside it and be out of reach.
+        .filter((element) => !element.closest('[aria-live]'))
         .map((element) => {
           const { x, y, width, height } = element.getBoundingClientRect()
           const label = `${element.ariaLabel ?? element.href ?? element.firstChild?.textContent}`
@@ -81,7 +93,7 @@ for (const width of [1280, 360]) {
       await expect(queue.getByRole('button', { name: /^Approve/ })).toHaveAccessibleName(/admin for ana/)
     })
 
-    test('an earlier approver’s shorter time is shown without moving a row, and then counts', async ({
+    test('an approval that arrives later moves no row, must be confirmed, and its shorter time counts', async ({
       page,
       api,
     }) => {
@@ -91,10 +103,16 @@ for (const width of [1280, 360]) {
       const time = page.getByLabel('Time to give sam').locator('option:checked')
       await expect(time).toHaveText('1 hour')
       const expectUnmoved = await recordControls(page)
-      await api('zoe', `/api/requests/${id}/approve`, { minutes: 20 })
+      await api('zoe', `/api/requests/${id}/approve`, {
+        minutes: 20,
+        comment: 'Only if finance confirms. '.repeat(9),
+      })
       await polled(page, (soon) => soon(time).toHaveText('20 minutes (shortened)'))
+      await expect(page.getByRole('main')).toContainText(/1 of 2 given.*zoe@example.com.*Only if finance/)
       await expectUnmoved()
-      await page.getByRole('button', { name: 'Approve treasury for sam' }).click()
+      const dialog = await openDialog(page, 'Approve treasury for sam')
+      await expect(dialog).toContainText(/zoe@example.com for 20 minutes: “Only if finance/)
+      await dialog.getByRole('button', { name: 'Approve for 20 minutes' }).click()
       await expect(page.getByRole('main')).toContainText(
         'You approved treasury for sam@example.com, for 20 minutes.',
       )
@@ -108,11 +126,16 @@ for (const width of [1280, 360]) {
       const expectUnmoved = await recordControls(page)
       await page.route('**/api/**', (route) => route.fulfill({ status: 502 }))
       await page.getByRole('button', { name: 'Approve auditor for sam' }).click()
-      await expect(page.getByRole('alert').filter({ has: page.getByLabel('Dismiss') })).toContainText(
-        'status 502',
-      )
+      await expect(toast(page)).toContainText(/Could not approve auditor for sam@example.com.*status 502/)
       await polled(page, (soon) => soon(card(page, 'Waiting for your approval')).toContainText('status 502'))
       await expectUnmoved()
+
+      await page.unrouteAll()
+      await page.getByRole('button', { name: 'Reject auditor for ana' }).press('Enter')
+      await page.getByText('You rejected').waitFor()
+      await expect(toast(page)).toBeVisible()
+      await page.getByRole('button', { name: 'Approve auditor for sam' }).press('Enter')
+      await expect(toast(page)).toHaveCount(0)
     })
   })
 }
@@ -200,7 +223,7 @@ test('an error is still reported if its dialog was closed while the request was 
   await page.keyboard.press('Escape')
   await expect(dialog).toHaveCount(0)
   await route.fulfill({ status: 502 })
-  await expect(page.getByRole('alert').filter({ hasText: 'status 502' })).toBeVisible()
+  await expect(toast(page)).toContainText(/Withdraw your request for auditor.*status 502/)
 })
 
 test('a late result waits for the form that was opened in the meantime', async ({ page }) => {
@@ -234,9 +257,31 @@ test('a row says so when its request is still pending, but no longer waits for t
   await expect(queue.getByRole('button')).toHaveCount(0)
 })
 
-test('the request form warns if the role would not be usable', async ({ page }) => {
-  await signIn(page, 'ana', '/access?role=vault')
+test('somebody who could not use a role is told so, and is not led back to the page', async ({
+  page,
+  api,
+}) => {
+  await signIn(page, 'ana', encodeURIComponent('/access?role=vault&next=/admin'))
   await expect(page.getByRole('dialog')).toContainText(/could not use this role right now.*corp_device/)
+  await submitWithReason(page, 'Audit')
+  await page.getByRole('button', { name: 'Done' }).click()
+  const [{ id }] = (await api('ana', '/api/requests')).requests
+  await api('zoe', `/api/requests/${id}/approve`, {})
+  const main = page.getByRole('main')
+  await polled(page, (soon) => soon(main).toContainText(/vault, but you cannot use it.*corp_device/))
+  await page.clock.fastForward(6000)
+  await expect(main).not.toContainText('opens by itself')
+  await expect(page).toHaveURL(/role=vault/)
+})
+
+test('a search finds somebody who has a grant but has not signed in, on both tabs', async ({ page, api }) => {
+  for (const email of ['new.starter@example.com', 'other@example.com']) await grant(api, email)
+  await signIn(page, 'kim', '/admin/people')
+  await card(page, 'Who has signed in').getByLabel('Search').fill('New Starter')
+  const rows = [/Person/, /new.starter@/]
+  await expect(card(page, 'Who has a grant, but has not signed in').getByRole('row')).toHaveText(rows)
+  await selectTab(page, 'Active grants')
+  await expect(card(page, 'Active grants').getByRole('row')).toHaveText(rows)
 })
 
 test('the second click of a double click decides nothing', async ({ page, api }) => {
@@ -250,17 +295,40 @@ test('the second click of a double click decides nothing', async ({ page, api })
   expect((await api('sam', `/api/requests/${id}`)).status).toBe('rejected')
 })
 
-test('a row counts the approvals that others give, and moves nothing', async ({ page, api }) => {
-  await page.setViewportSize({ width: 360, height: 800 })
+test('an approval is refused if another arrived after the last poll', async ({ page, api, expected }) => {
+  expected.push(/409/)
   const { id } = await requestRole(api, 'sam', 'treasury')
   await signIn(page, 'kim', '/access')
-  const queue = card(page, 'Waiting for your approval')
-  await expect(queue).toContainText('0 of 2 given')
-  const expectUnmoved = await recordControls(page)
-  await api('zoe', `/api/requests/${id}/approve`, {})
-  await polled(page, (soon) => soon(queue).toContainText('1 of 2 given'))
-  await expectUnmoved()
+  const pausedRoute = new Promise((resolve) => page.route('**/approve', resolve))
+  await page.getByRole('button', { name: 'Approve treasury for sam' }).click()
+  const route = await pausedRoute
+  await api('zoe', `/api/requests/${id}/approve`, { comment: 'Only if finance confirms' })
+  await route.continue()
+  await expect(toast(page)).toContainText('Somebody else has approved this request')
+  await expect(page.getByRole('main')).toContainText(/zoe@example.com: “Only if finance confirms”/)
+  expect((await api('sam', `/api/requests/${id}`)).status).toBe('pending')
   await api('sam', `/api/requests/${id}/withdraw`, {})
+})
+
+test('a row shows a link in full, and follows its request after the first approval', async ({
+  page,
+  api,
+}) => {
+  await page.setViewportSize({ width: 360, height: 800 })
+  const link = `https://tickets.example.com/${'a1'.repeat(40)}`
+  const { id } = await api('sam', '/api/requests', { role: 'treasury', reason: `See ${link}`, minutes: 60 })
+  await signIn(page, 'kim', '/access')
+  const queue = card(page, 'Waiting for your approval')
+  const lineCount = queue.getByText(link, { exact: true }).evaluate((text) => text.getClientRects().length)
+  expect(await lineCount).toBeGreaterThan(1)
+  await queue.getByRole('button', { name: 'Approve' }).click()
+  await expect(queue).toContainText(/1 of 2 given.*It needs another approval/)
+  await api('zoe', `/api/requests/${id}/reject`, {})
+  await polled(page, (soon) =>
+    soon(queue.getByRole('alert')).toHaveText(
+      'After your approval, this request was rejected by zoe@example.com.',
+    ),
+  )
 })
 
 test('the last row of an older page of the queue stays after it is decided', async ({ page, api }) => {

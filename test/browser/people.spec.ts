@@ -98,6 +98,7 @@ test('the list takes its filter from the URL, and a person’s page grants and r
     .getByRole('link')
     .click()
   await expect(card(page, 'Roles')).toContainText('The email is not verified')
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText('max@example.com (unverified)')
   await openDialog(page, 'Grant role')
   await submitWithReason(page, 'Until he has verified it')
   await expect(card(page, 'Roles')).toContainText(/Granted by kim@example.com.*Expires in 4 h/)

@@ -158,7 +158,7 @@ it('a grantor and an approver who have no email are shown by their workforce pri
   const principal = approver.workforce_identity.iam_principal
   const as = person('named')
   await app.post('/api/admin/grants', { subject: principal, role: 'admin', reason: 'Why' })
-  await act(app, approver, (await requestRole(app, as)).json, 'approve')
+  const { id } = (await act(app, approver, (await requestRole(app, as)).json, 'approve')).json
 
   const names = { [approver.sub]: principal }
   const details = await app.get('person?name=named@example.com')
@@ -166,6 +166,9 @@ it('a grantor and an approver who have no email are shown by their workforce pri
   expect(details.accounts[0].reasons[0].reason).toContain(`Granted by ${principal} until`)
   expect((await app.get('grants')).names).toEqual(names)
   expect((await app.request('/api/requests', { as })).json.names).toEqual(names)
+  expect((await app.request(`/api/requests/${id}`, { as })).json.names).toEqual(names)
+  const { text } = await app.page('/access/me', as)
+  expect(text).toContain(`Granted by ${principal}`)
 })
 
 it.each([

@@ -3,7 +3,7 @@
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest'
 import { startChat } from '../support/chat'
 import { createPostgresDatabase, POSTGRES_URL, query } from '../support/postgres'
-import { person } from '../support/tokens'
+import { external, person, workforce } from '../support/tokens'
 import { kim, olu, startWithDatabase } from './fixtures'
 import { act, REQUEST_POLICY, requestRole } from './request-fixtures'
 
@@ -49,6 +49,29 @@ describe.skipIf(!POSTGRES_URL)('notifications', () => {
       expect((await app.page(path, as)).body).toMatch(/<title>[^<]*\[staging\] /)
     }
     expect((await app.page('/', kim)).body).toMatch(/<header.*?>staging<.*?<\/header>/)
+  })
+
+  it('name the holder of a grant to an account ID, as the answer does', async () => {
+    await withoutPauses()
+    const ravi = workforce('staff', 'ravi', { email: 'ravi@example.com' })
+    const max = external('max@example.com')
+    const answers = []
+    for (const [claims, subject] of [
+      [ravi, ravi.workforce_identity.iam_principal],
+      [max, max.sub],
+    ]) {
+      await app.visit(claims)
+      const { json } = await app.post('/api/admin/grants', { subject, role: 'viewer', reason: 'Why' })
+      await app.post(`/api/admin/grants/${json.id}/revoke`, { reason: 'Done' })
+      answers.push(json)
+    }
+    expect(answers).toMatchObject([
+      { holder: 'ravi@example.com' },
+      { holder: max.sub, names: { [max.sub]: 'max@example.com (unverified)' } },
+    ])
+    await expect
+      .poll(() => chat.messages.join(''))
+      .toMatch(/to ravi@.*from ravi@.*to max\S+ \(unverified\).*from max\S+ \(unverified\)/s)
   })
 
   it('report a request, its outcome and break-glass, and two instances together keep to the webhook’s pace', async () => {

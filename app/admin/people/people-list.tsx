@@ -15,6 +15,8 @@ import { sourceLabelOf } from '../../_components/source-label'
 import { Table } from '../../_components/table'
 import { Literal, Text } from '../../_components/text'
 import { Time } from '../../_components/time'
+import { UnclaimedGrantList } from './grant-list'
+import { SearchField } from './search-field'
 
 export function PeopleList({ roles }: { roles: readonly string[] }): ReactNode {
   const { values, bind } = useUrlFilter('q', 'role')
@@ -25,17 +27,7 @@ export function PeopleList({ roles }: { roles: readonly string[] }): ReactNode {
   const filter = (
     <Form>
       <Fields>
-        <Field label="Search">
-          {(control) => (
-            <input
-              {...control}
-              {...bind('q')}
-              type="search"
-              dir="auto"
-              placeholder="Name, email or account ID"
-            />
-          )}
-        </Field>
+        <SearchField {...bind('q')} placeholder="Name, email or account ID" />
         <Field label="Can use the role">
           {(control) => (
             <select {...control} {...bind('role')}>
@@ -52,15 +44,20 @@ export function PeopleList({ roles }: { roles: readonly string[] }): ReactNode {
     </Form>
   )
   return (
-    <PagedList paged={paged} title="Who has signed in" filter={filter}>
-      {({ people }) => (
-        <Table
-          columns={['Person', 'Signed in with', 'Roles', 'Last visit']}
-          rows={people.map((person) => ({ key: person.subject, cells: renderCells(person) }))}
-          empty={values.q || values.role ? 'Nobody matches.' : 'Nobody has signed in yet.'}
-        />
-      )}
-    </PagedList>
+    <>
+      <PagedList paged={paged} title="Who has signed in" filter={filter}>
+        {({ people }) => (
+          <Table
+            columns={['Person', 'Signed in with', 'Roles', 'Last visit']}
+            rows={people.map((person) => ({ key: person.subject, cells: renderCells(person) }))}
+            empty={
+              values.q || values.role ? 'Nobody who has signed in matches.' : 'Nobody has signed in yet.'
+            }
+          />
+        )}
+      </PagedList>
+      {values.q.trim() && <UnclaimedGrantList search={values.q} />}
+    </>
   )
 }
 

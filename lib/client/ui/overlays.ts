@@ -12,7 +12,7 @@ export interface Overlay {
 interface Overlays {
   /** Only the first is shown. A result that arrives late waits here, and does not replace an open form. */
   dialogs: readonly Overlay[]
-  toast: (Overlay & { tone: 'good' | 'bad' }) | null
+  toast: (Overlay & { tone: 'good' | 'bad'; topic?: string }) | null
 }
 
 const NONE: Overlays = { dialogs: [], toast: null }
@@ -34,8 +34,14 @@ export function closeDialog(): void {
   update({ dialogs: overlays.dialogs.slice(1) })
 }
 
-export function showToast(content: ReactNode, tone: 'good' | 'bad' = 'good'): void {
-  update({ toast: { id: ++lastId, content, tone } })
+/** `topic` names what an error is about, such as the URL of the change that failed. */
+export function showToast(content: ReactNode, tone: 'good' | 'bad' = 'good', topic?: string): void {
+  update({ toast: { id: ++lastId, content, tone, topic } })
+}
+
+/** Removes an error once a retry has succeeded. A toast about anything else stays. */
+export function hideToastAbout(topic: string): void {
+  if (overlays.toast?.topic === topic) hideToast()
 }
 
 export function hideToast(): void {

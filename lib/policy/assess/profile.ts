@@ -1,7 +1,7 @@
 // The app is asked about people who are not here to answer. It may know their token, their last visit, only an
 // email, or nothing at all. A profile describes each of those in one form.
 import { domainOf } from '../../iap/email'
-import { displayNameOf, isSubject } from '../../iap/identity'
+import { isSubject, labelOf } from '../../iap/identity'
 import { isUnknownGroup, type GroupSet, type HeldGrant, type Person, type Sighting } from '../evaluate/decide'
 import { createValueLookups, type RuleInputs } from '../evaluate/match-rules'
 import { isAccessLevel, type Condition } from '../model/rules'
@@ -71,7 +71,7 @@ export interface Holder {
 
 export function toHolder(person: Person): Holder {
   const { identity, grants } = person
-  return { name: displayNameOf(identity), profile: profileFromSighting(person), grants, hasSignedIn: true }
+  return { name: labelOf(identity), profile: profileFromSighting(person), grants, hasSignedIn: true }
 }
 
 /** Leaves out the broad rules that could only be guessed to match, for a list that has their own rows. */

@@ -1,5 +1,5 @@
 // Words the 403 for a person who holds none of the roles that a check needs. Nothing here decides access.
-import { displayNameOf, subjectsOf, verifiedEmailOf } from '../../iap/identity'
+import { labelOf, subjectsOf, verifiedEmailOf } from '../../iap/identity'
 import type { Person } from '../../policy/evaluate/decide'
 import { suggestRolesToRequest, type RequestableRole } from '../../policy/evaluate/request-eligibility'
 import { expandRole, whomToContact } from '../../policy/model/policy'
@@ -18,6 +18,7 @@ import {
 import { withTimeout } from '../../util/timeout'
 import { getDatabaseTime, getRuntime, getStore } from '../runtime/runtime'
 import type { EffectiveAccess } from './effective-access'
+import { withGrantorNames } from './grantor-names'
 
 const MAX_RETURN_PATH_LENGTH = 2000
 const LOOKUP_LIMIT_MS = 500
@@ -45,7 +46,8 @@ export async function explainDenial(
   { url, isPrefetch }: CheckedRequest,
 ): Promise<ExplainedDenial> {
   const { policy, store } = getRuntime()
-  const { person, areGrantsUnknown } = access
+  const { areGrantsUnknown } = access
+  const person = isPrefetch ? access.person : await withGrantorNames(access.person)
   const { email, subject } = person.identity
   const explanations = explain(policy, person, { isWanted: ({ role }) => roles.includes(role) })
   const remedy = explanations.find(({ nextStep }) => nextStep)
@@ -65,7 +67,7 @@ export async function explainDenial(
   )
 
   const refusal = new Refusal('forbidden', {
-    detail: phrase`This needs the role ${joinPhrases(roles.map(asRole), ' or the role ')}, which ${asPerson(displayNameOf(person.identity))} does not hold. ${withoutOrigins(causePhrase)}`,
+    detail: phrase`This needs the role ${joinPhrases(roles.map(asRole), ' or the role ')}, which ${asPerson(labelOf(person.identity))} does not hold. ${withoutOrigins(causePhrase)}`,
     nextStep: pending
       ? describePendingRequest(pending)
       : describeOptions(remedy?.pieces?.nextStep, roleToRequest !== undefined, whomToContact(policy)),

@@ -8,13 +8,16 @@ const MAX_DIFFERENCES = 8
 /** Leaves room in one post for the app's name and the link. */
 const MAX_SUMMARY_LENGTH = MAX_POST_LENGTH - 700
 
+type FormatPerson = (emailOrSubject: string) => string
+
 /** Words a notification for a chat room. `origin` comes from the settings, never from a request's headers. */
 export function toChatMessage(
   notification: Notification,
   appName: string,
   origin: string | null,
+  names?: ReadonlyMap<string, string>,
 ): ChatMessage {
-  const [summary, path] = describeNotification(notification)
+  const [summary, path] = describeNotification(notification, (name) => formatName(names?.get(name) ?? name))
   const isUrgent =
     'isBreakGlass' in notification && notification.isBreakGlass && notification.status === 'approved'
   const isPending = 'status' in notification && notification.status === 'pending'
@@ -36,13 +39,16 @@ function listPrincipals(notification: Notification): string[] {
 }
 
 /** Returns what happened, and the path of the page that has the details. */
-function describeNotification(notification: Notification): [summary: string, path: string] {
+function describeNotification(
+  notification: Notification,
+  formatPerson: FormatPerson,
+): [summary: string, path: string] {
   switch (notification.kind) {
     case 'granted': {
       const { role, holder, expiresAt, reason } = notification.grant
       const until = expiresAt ? `until ${formatUtcMinute(expiresAt)}` : 'with no expiry'
       return [
-        `${formatName(notification.by)} granted ${role} to ${formatName(holder)} directly, ${until}. Reason: “${escapeForChat(reason)}”`,
+        `${formatPerson(notification.by)} granted ${role} to ${formatPerson(holder)} directly, ${until}. Reason: “${escapeForChat(reason)}”`,
         '/admin/people',
       ]
     }
@@ -50,18 +56,18 @@ function describeNotification(notification: Notification): [summary: string, pat
       const { by, grant, reason, isStillHeld } = notification
       const reasonSuffix = reason ? ` Reason: “${escapeForChat(reason)}”` : ''
       return [
-        `${formatName(by)} revoked a grant of ${grant.role} from ${formatName(grant.holder)}${isStillHeld ? ', who still holds the role in another way' : ''}.${reasonSuffix}`,
+        `${formatPerson(by)} revoked a grant of ${grant.role} from ${formatPerson(grant.holder)}${isStillHeld ? ', who still holds the role in another way' : ''}.${reasonSuffix}`,
         '/admin/people',
       ]
     }
     case 'offboarded':
       return [
-        `${formatName(notification.by)} offboarded ${formatName(notification.name)}. Grants revoked: ${notification.revoked}. Requests closed: ${notification.closed}. Reason: “${escapeForChat(notification.reason)}”`,
+        `${formatPerson(notification.by)} offboarded ${formatPerson(notification.name)}. Grants revoked: ${notification.revoked}. Requests closed: ${notification.closed}. Reason: “${escapeForChat(notification.reason)}”`,
         '/admin/people',
       ]
     case 'returned':
       return [
-        `${formatName(notification.name)} has signed in, although they were offboarded at ${formatUtcMinute(notification.offboardedAt)}.`,
+        `${formatPerson(notification.name)} has signed in, although they were offboarded at ${formatUtcMinute(notification.offboardedAt)}.`,
         '/admin/review',
       ]
     case 'policy': {
@@ -80,17 +86,20 @@ function describeNotification(notification: Notification): [summary: string, pat
       ]
     }
     default:
-      return [describeRequest(notification), '/access']
+      return [describeRequest(notification, formatPerson), '/access']
   }
 }
 
-function describeRequest(request: Extract<Notification, { status: string }>): string {
+function describeRequest(
+  request: Extract<Notification, { status: string }>,
+  formatPerson: FormatPerson,
+): string {
   const { role, status, decisions, expiresAt, isBreakGlass } = request
-  const requester = formatName(request.requestedBy)
+  const requester = formatPerson(request.requestedBy)
   const duration = durationInWords(request.minutes)
   const reason = escapeForChat(request.reason)
   const approvers = (status === 'rejected' ? decisions.slice(-1) : decisions)
-    .map(({ by }) => formatName(by))
+    .map(({ by }) => formatPerson(by))
     .join(' and ')
   const comment = decisions.at(-1)?.comment
   const commentSuffix = comment ? ` Comment: “${escapeForChat(comment)}”` : ''

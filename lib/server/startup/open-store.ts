@@ -63,7 +63,7 @@ export async function openStore(
     toChatMessage:
       notifyUrl === null
         ? undefined
-        : (notification) => toChatMessage(notification, withEnvironment(APP_NAME), appOrigin),
+        : (notification, names) => toChatMessage(notification, withEnvironment(APP_NAME), appOrigin, names),
   })
 }
 

@@ -5,6 +5,7 @@ import { afterCursor, toResultPage, UUID, type ResultPage, type Paging } from '.
 import { grants, IS_BREAK_GLASS } from '../db/schema'
 import type { Grant } from '../model/grant'
 import type { ResolvedPrincipal } from '../people/people'
+import { toGrantCondition, type GrantFilter } from './grant-filter'
 
 const PAGE_SIZE = 5000
 const MAX_ENDED_GRANTS = 100
@@ -97,11 +98,16 @@ export async function listGrantsOfPrincipal(
     })
 }
 
-export async function listGrants(db: Db, { cursor, limit }: Paging, now: Date): Promise<ResultPage<Grant>> {
+export async function listGrants(
+  db: Db,
+  { cursor, limit, ...filter }: Paging & GrantFilter,
+  now: Date,
+): Promise<ResultPage<Grant>> {
+  const scope = and(isActiveAt(now), afterCursor(cursor, grants.createdAt, grants.id, UUID))
   const rows = await db
     .select(GRANT_FIELDS)
     .from(grants)
-    .where(and(isActiveAt(now), afterCursor(cursor, grants.createdAt, grants.id, UUID)))
+    .where(await toGrantCondition(db, scope, filter))
     .orderBy(desc(grants.createdAt), desc(grants.id))
     .limit(limit + 1)
   const { items, next } = toResultPage(rows, limit, (row) => [row.createdAt, row.id])

@@ -13,6 +13,7 @@ import type { UnitOfWork } from '../db/unit-of-work'
 import { actorOf, type EventDetail } from '../model/audit-event'
 import type { Grant } from '../model/grant'
 import { RefusedChange, type Attempt } from '../model/refused-change'
+import { findDisplayNames } from '../people/display-names'
 import { aliasesOf } from '../people/people'
 import { confirmActorRole } from './actor-role'
 import { checkExclusiveRoles } from './exclusive-roles'
@@ -62,7 +63,8 @@ export async function createGrant(
 
   if (parentGrant) checkParentGrant(parentGrant, newGrant)
   if ((await db.$count(grants, and(eq(column, target), eq(grants.role, role), isActiveAt(now)))) > 0) {
-    const detail = phrase`${asPerson(target)} already has an active grant of the role ${asRole(role)}.`
+    const name = (await findDisplayNames(db, [target])).get(target) ?? target
+    const detail = phrase`${asPerson(name)} already has an active grant of the role ${asRole(role)}.`
     throw new Refusal('conflict', { detail, nextStep: 'To change the grant, revoke it first.' })
   }
   await checkExclusiveRoles(unit.policy, role, 'grant', () => unit.readHolders(target))

@@ -22,6 +22,19 @@ export type Notification =
   | { kind: 'returned'; name: string; principals: readonly string[]; at: Date; offboardedAt: string }
   | { kind: 'policy'; revision: string | null; differences: readonly PolicyDifference[] }
 
+/** Returns the emails and subjects of the people whom a notification mentions. */
+export function peopleInNotification(notification: Notification): string[] {
+  if ('grant' in notification) return [notification.by, notification.grant.holder]
+  if ('by' in notification) return [notification.by, notification.name]
+  if ('name' in notification) return [notification.name]
+  return 'decisions' in notification
+    ? [notification.requestedBy, ...notification.decisions.map(({ by }) => by)]
+    : []
+}
+
+/** `names` has what to show in place of each subject that the notification mentions. */
+export type ToChatMessage = (notification: Notification, names: ReadonlyMap<string, string>) => ChatMessage
+
 /** A notification as the text that is posted to the webhook. */
 export interface ChatMessage {
   text: string

@@ -1,13 +1,15 @@
 import { and, desc, gt, sql, type SQL } from 'drizzle-orm'
 import { lowerAscii } from '../../iap/email'
 import { isSubject, subjectsOf, type Identity } from '../../iap/identity'
+import { toSearchWords } from '../../util/search'
 import type { Db } from '../db/driver'
 import { afterCursor, toResultPage, type ResultPage, type Paging } from '../db/paging'
-import { sanitize, sanitizeKey } from '../db/sanitize'
+import { sanitizeKey } from '../db/sanitize'
 import { IS_BREAK_GLASS, people } from '../db/schema'
 import { actorOf } from '../model/audit-event'
 import type { StoredGroupLookup } from '../model/visit'
 import { readEmailPeriods, type EmailPeriod } from './email-history'
+import { personHasWord } from './search'
 
 const BATCH_SIZE = 200
 
@@ -66,7 +68,7 @@ export async function listPeople(
     .where(
       and(
         afterCursor(paging.cursor, lastSeenAt, subject, /^[^\0]+$/),
-        search ? sql`strpos(${people.searchText}, ${toSearchText(search)}) > 0` : undefined,
+        ...toSearchWords(search).map(personHasWord),
       ),
     )
     .orderBy(desc(lastSeenAt), desc(subject))
@@ -175,9 +177,4 @@ export function aliasesOf(identity: Identity): string[] {
   return [...subjectsOf(identity), ...(identity.email === null ? [] : [lowerAscii(identity.email)])].map(
     sanitizeKey,
   )
-}
-
-/** Removes case and accents, so that "zoe" finds "Zoë". */
-export function toSearchText(text: string): string {
-  return sanitize(text).normalize('NFD').replace(/\p{M}/gu, '').toLowerCase()
 }

@@ -1,11 +1,12 @@
 import { and, gt, inArray, not, sql } from 'drizzle-orm'
 import { subjectsOf, type Identity } from '../../iap/identity'
+import { toSearchText } from '../../util/search'
 import type { Db } from '../db/driver'
-import { sanitizeKey } from '../db/sanitize'
+import { sanitize, sanitizeKey } from '../db/sanitize'
 import { groupLists, offboardedNames, people } from '../db/schema'
 import { actorOf } from '../model/audit-event'
 import type { RoleUse, Visit } from '../model/visit'
-import { HAS_RECORDED_RETURN, toSearchText } from './people'
+import { HAS_RECORDED_RETURN } from './people'
 
 /** A person's first visit after an offboarding. */
 export interface Return {
@@ -63,7 +64,7 @@ async function upsertPeople(db: Db, visits: readonly Visit[]): Promise<void> {
     subject: sanitizeKey(identity.subject),
     actor: sanitizeKey(actorOf(identity)),
     searchText: toSearchText(
-      [identity.email, identity.name, identity.subject, identity.principal].join('\n'),
+      sanitize([identity.email, identity.name, identity.subject, identity.principal].join('\n')),
     ),
     identity,
     groups: groups?.memberOf ?? [],

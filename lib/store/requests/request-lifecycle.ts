@@ -1,7 +1,7 @@
 // Creates, decides and withdraws access requests. A request for a role that needs no approvals is
 // break-glass, and is granted at once.
 import { and, eq, gt, inArray, isNotNull, lte, ne, or, sql, type SQL } from 'drizzle-orm'
-import { displayNameOf } from '../../iap/identity'
+import { labelOf } from '../../iap/identity'
 import { toHolder } from '../../policy/assess/profile'
 import type { Person, Sighting } from '../../policy/evaluate/decide'
 import { holdsRole } from '../../policy/evaluate/held-roles'
@@ -85,6 +85,8 @@ export async function createRequest(unit: UnitOfWork, newRequest: NewRequest): P
 export interface NewDecision extends Pick<RequestDecision, 'decision' | 'comment'> {
   /** An approver may give less time than was requested. */
   minutes?: number | null
+  /** The `by` of each earlier approval that the approver was shown. If it is given, any other approval stops this one. */
+  seenApprovers?: readonly string[] | null
   /** The requester's latest known identity, with their current groups. */
   requester: Sighting
 }
@@ -106,6 +108,7 @@ export async function decideRequest(
       nextStep: 'It is waiting for another approver.',
     })
   }
+  if (newDecision.seenApprovers) checkApprovalsSeen(row, newDecision.seenApprovers)
   // One rejection closes a request. An approval is checked against the current policy.
   const isApproval = decision === 'approved'
   const requestedMinutes = row.requestedMinutes ?? row.minutes
@@ -233,7 +236,7 @@ function checkTerms(policy: Policy, requester: Sighting, { role, minutes }: NewR
   const terms = findRequestableRole(policy, requester, role)
   if (!terms) {
     throw new Refusal('forbidden', {
-      detail: phrase`The policy does not let ${asPerson(displayNameOf(requester.identity))} request the role ${asRole(role)}.`,
+      detail: phrase`The policy does not let ${asPerson(labelOf(requester.identity))} request the role ${asRole(role)}.`,
       nextStep: `If the role is needed, contact ${whomToContact(policy)}.`,
     })
   }
@@ -316,6 +319,15 @@ export function checkApprover(
     const detail = 'A just-in-time role cannot be used to approve or reject requests.'
     throw new RefusedChange(attempt, 'forbidden', { detail, nextStep })
   }
+}
+
+/** A count would not do, because an offboarding can remove one approval before another arrives. */
+function checkApprovalsSeen({ decisions }: RequestRow, seenApprovers: readonly string[]): void {
+  if (decisions.every(({ by }) => seenApprovers.includes(by))) return
+  throw new Refusal('conflict', {
+    detail: 'Somebody else has approved this request in the meantime.',
+    nextStep: 'Read their approval in the request, and then decide again.',
+  })
 }
 
 function checkActive({ revokedAt, expiresAt }: Grant, now: Date): void {

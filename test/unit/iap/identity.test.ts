@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { parseIdentity } from '@/lib/iap/identity'
+import { labelOf, parseIdentity } from '@/lib/iap/identity'
 import { CORP_DEVICE, external, identityOf, person, workforce } from '../../support/tokens'
 
 const saml = {
@@ -154,4 +154,13 @@ it('reads custom claims, and none that the person or Identity Platform sets', ()
     desks: ['a', '7'],
   })
   expect(identityOf(person('kim', { gcip })).customClaims).toEqual({})
+})
+
+it.each([
+  ['kim@example.com', person('kim')],
+  ['kim@example.com (unverified)', external('kim@example.com')],
+  ['Kim Lee (unverified)', { sub: 'securetoken.google.com/p:1', gcip: { name: 'Kim Lee\u202e' } }],
+  ['securetoken.google.com/p:1', { sub: 'securetoken.google.com/p:1', gcip: { name: ' ' } }],
+])('shows a person as %s', (label, claims) => {
+  expect(labelOf(identityOf(claims))).toBe(label)
 })

@@ -3,7 +3,7 @@
 import type { ReactNode } from 'react'
 import { toQueryString } from '@/lib/client/data/use-paged-list'
 import { usePolledData } from '@/lib/client/data/use-polled-data'
-import { displayNameOf } from '@/lib/iap/identity'
+import { isSubject, labelOf } from '@/lib/iap/identity'
 import type { GrantOption } from '@/lib/server/admin/people/grants'
 import type { PersonResponse } from '@/lib/server/admin/people/people'
 import { Avatar } from '../../../_components/avatar'
@@ -33,7 +33,9 @@ export function PersonDetails({ name, grantOptions }: Props): ReactNode {
   const { error, retry } = polled
   const person = polled.isLoading ? undefined : polled.data
   const account = person?.accounts[0]
-  const displayName = account ? displayNameOf(account) : name
+  const displayName = account ? labelOf(account) : name
+  // Most links to this page have the account ID.
+  const isNameLoading = isSubject(name) && !person && !error
   const buttons = person && (
     <>
       <OffboardButton
@@ -49,8 +51,8 @@ export function PersonDetails({ name, grantOptions }: Props): ReactNode {
   return (
     <>
       <PageHeader
-        title={<Id text={displayName} />}
-        picture={<Avatar name={account?.name ?? displayName} size={44} />}
+        title={isNameLoading ? 'Person' : <Id text={displayName} />}
+        picture={<Avatar name={isNameLoading ? '' : (account?.name ?? displayName)} size={44} />}
         action={buttons}
       >
         {account ? (

@@ -1,16 +1,9 @@
-import * as z from 'zod'
 import { getAccess, requireRole, route } from '@/lib/server/access'
-import { grantRole } from '@/lib/server/admin/people/grants'
-import { findNamesField, peopleInGrants } from '@/lib/server/admin/shared/display-names'
-import { pagingFields, parseQuery } from '@/lib/server/admin/shared/parse-input'
-import { getStore } from '@/lib/server/runtime/runtime'
-
-const querySchema = z.object(pagingFields)
+import { grantRole, listGrants } from '@/lib/server/admin/people/grants'
 
 export const GET = route(async (request) => {
   await requireRole('admin')
-  const { items, next } = await getStore().listGrants(parseQuery(request, querySchema))
-  return Response.json({ grants: items, next, ...(await findNamesField(peopleInGrants(items))) })
+  return Response.json(await listGrants(request))
 })
 
 export const POST = route(async (request) => {

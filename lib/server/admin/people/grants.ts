@@ -1,4 +1,5 @@
 import * as z from 'zod'
+import { displayNameOf, labelOf } from '../../../iap/identity'
 import { parsePersonName, type PersonName } from '../../../iap/person-name'
 import { assessRole } from '../../../policy/assess/assess'
 import { directGrantLimit, findRole } from '../../../policy/model/policy'
@@ -10,13 +11,20 @@ import { listHolders } from '../../../store/roster'
 import { asPerson, phrase, type Phrase } from '../../../util/phrase'
 import type { EffectiveAccess } from '../../authz/effective-access'
 import { getRuntime, getStore } from '../../runtime/runtime'
+import { findNamesField, peopleInGrants, type DisplayNames } from '../shared/display-names'
 import { makeChange } from '../shared/make-change'
 import { notifyUnlessPaused } from '../shared/notify'
-import { timestampSchema, parseBody, reasonSchema } from '../shared/parse-input'
+import { timestampSchema, pagingFields, parseBody, parseQuery, reasonSchema } from '../shared/parse-input'
 import { toWarnings, type Warnings } from '../shared/warnings'
 import { warnOfAdminLoss } from './role-holders'
 
-export type GrantResponse = Grant & Warnings
+export type GrantResponse = Grant & Warnings & { names?: DisplayNames }
+
+export interface GrantsResponse {
+  grants: Grant[]
+  next: string | null
+  names?: DisplayNames
+}
 
 export interface GrantOption {
   role: string
@@ -42,6 +50,11 @@ const newGrantSchema = z.strictObject({
   expiresAt: timestampSchema.nullish(),
 })
 const revocationSchema = z.strictObject({ reason: reasonSchema })
+const listQuerySchema = z.object({
+  ...pagingFields,
+  q: z.string().optional(),
+  signedIn: z.literal('false', 'Use "false", or leave this parameter out.').optional(),
+})
 
 function nameSchema(field: 'email' | 'subject'): z.ZodType<PersonName> {
   return z.string(NAME_ERRORS[field]).transform((text, context) => {
@@ -58,6 +71,16 @@ export function roleNames(): string[] {
     .sort()
 }
 
+export async function listGrants(request: Request): Promise<GrantsResponse> {
+  const { q, signedIn, ...paging } = parseQuery(request, listQuerySchema)
+  const { items, next } = await getStore().listGrants({
+    ...paging,
+    search: q,
+    isUnclaimed: signedIn === 'false',
+  })
+  return { grants: items, next, ...(await findNamesField(peopleInGrants(items))) }
+}
+
 export async function grantRole(request: Request, access: EffectiveAccess): Promise<GrantResponse> {
   const store = getStore()
   const newGrant = await parseNewGrant(request)
@@ -72,7 +95,16 @@ export async function grantRole(request: Request, access: EffectiveAccess): Prom
       phrase`Nobody has signed in with the ${grant.email ? 'verified email' : 'account ID'} ${asPerson(person.name)} yet. They also need access to IAP, which a grant does not give.`,
     )
   }
-  return { ...grant, ...toWarnings(warnings) }
+  // As in a list of grants, the holder of a grant to an account ID is named by their email.
+  const account = grant.subject === null ? undefined : person.accounts[0]?.identity
+  const holder = account ? displayNameOf(account) : grant.holder
+  const label = account ? labelOf(account) : holder
+  return {
+    ...grant,
+    holder,
+    ...(label !== holder && { names: { [holder]: label } }),
+    ...toWarnings(warnings),
+  }
 }
 
 /** Returns what an admin should know before revoking a grant. It changes nothing. */

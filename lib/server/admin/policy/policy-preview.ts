@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { displayNameOf } from '../../../iap/identity'
+import { labelOf } from '../../../iap/identity'
 import { findAdminOutlook, warnOfAdminOutlook } from '../../../policy/analysis/admins'
 import { toCanonicalPolicy } from '../../../policy/diff/canonical-policy'
 import { listOtherChanges } from '../../../policy/diff/diff-notes'
@@ -73,7 +73,7 @@ export async function previewPolicy(request: Request): Promise<PreviewResponse> 
       checked++
       if (gained.length + lost.length === 0) continue
       changes.push({ subject: identity.subject, email: identity.email, gained, lost })
-      names.set(identity.subject, displayNameOf(identity))
+      names.set(identity.subject, labelOf(identity))
     }
   }
 

@@ -37,7 +37,10 @@ import { summarizeRole, type RoleSummary } from './role-options'
 export type QueuedRequest = PendingRequest &
   Warnings & { requesterName: string; opens: RoleSummary; approvals: number }
 
+export type RequestResponse = AccessRequest & { names?: DisplayNames }
+
 const MINUTES_ERROR = 'Enter a whole number of minutes, 1 or more.'
+const SEEN_ERROR = 'Send a list with the "by" of each decision that you have seen.'
 const minutesSchema = z.int(MINUTES_ERROR).min(1, MINUTES_ERROR)
 const newRequestSchema = z.strictObject({
   role: z.string('Choose a role.').min(1, 'Choose a role.').max(64, 'Choose a role.'),
@@ -45,7 +48,10 @@ const newRequestSchema = z.strictObject({
   minutes: minutesSchema,
 })
 const rejectionSchema = z.strictObject({ comment: optionalTextSchema })
-const approvalSchema = rejectionSchema.extend({ minutes: minutesSchema.nullish() })
+const approvalSchema = rejectionSchema.extend({
+  minutes: minutesSchema.nullish(),
+  seenApprovers: z.array(z.string(SEEN_ERROR), SEEN_ERROR).nullish(),
+})
 const withdrawalSchema = z.object({
   status: z.enum(['pending', 'approved'], 'Use "pending" or "approved".').optional(),
 })
@@ -143,14 +149,16 @@ export async function withdrawOwnRequest(
  * Returns a request to its requester, or to an approver of its role. Anybody else gets a 404, as if the
  * request did not exist.
  */
-export async function readRequest(id: string, access: EffectiveAccess): Promise<AccessRequest> {
+export async function readRequest(id: string, access: EffectiveAccess): Promise<RequestResponse> {
   const [accessRequest, reader] = await Promise.all([getStore().requests.get(id), withFreshGrants(access)])
   if (accessRequest) {
     const mayRead = (person: Person): boolean =>
       accessRequest.subject === sanitizeKey(person.identity.subject) ||
       isInApprovalQueue(person, accessRequest.role)
     assertGroupsKnownIfNeeded(reader, mayRead)
-    if (mayRead(reader.person)) return accessRequest
+    if (mayRead(reader.person)) {
+      return { ...accessRequest, ...(await findNamesField(peopleInRequests([accessRequest]))) }
+    }
   }
   throw new Refusal('not_found', { detail: 'There is no such request.' })
 }

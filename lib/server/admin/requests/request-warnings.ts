@@ -6,12 +6,13 @@ import { warnOfNoApprover, warnOfRemainingRole, warnOfRequest } from '../../../p
 import type { AccessRequest } from '../../../store/model/access-request'
 import type { Phrase } from '../../../util/phrase'
 import { withFreshGrants, type EffectiveAccess } from '../../authz/effective-access'
+import { withGrantorNames } from '../../authz/grantor-names'
 import { getRuntime, getStore } from '../../runtime/runtime'
 import { listLastingHolders } from '../people/role-holders'
 import { toWarnings, type Warnings } from '../shared/warnings'
 
 export async function warnRequester(access: EffectiveAccess, role: string): Promise<Warnings> {
-  const requester = (await withFreshGrants(access)).person
+  const requester = await withGrantorNames((await withFreshGrants(access)).person)
   return toWarnings([
     ...warnOfRequest(getRuntime().policy, toHolder(requester), role),
     ...(await warnIfNoApprover(requester.identity, role)),
@@ -38,7 +39,7 @@ export async function warnApprover(requests: readonly AccessRequest[]): Promise<
 
 /** Says how the caller would still have the role without the grants that their own requests gave them. */
 export async function warnOfEndingAccess(access: EffectiveAccess, role: string): Promise<Warnings> {
-  const person = (await withFreshGrants(access)).person
+  const person = await withGrantorNames((await withFreshGrants(access)).person)
   const grants = person.grants.filter((grant) => !(grant.isRequested && grant.role === role))
   const holder = toHolder({ ...person, grants })
   return toWarnings(warnOfRemainingRole(getRuntime().policy, holder, role, { hidesRules: true }))

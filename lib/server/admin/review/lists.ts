@@ -4,6 +4,7 @@ import type { ReviewRow } from '../../../policy/analysis/review-rows'
 import type { GrantEnding } from '../../../store/grants/grant-queries'
 import { forEachInTurns } from '../../../util/in-turns'
 import { toText, type Phrase } from '../../../util/phrase'
+import { hasEveryWord } from '../../../util/search'
 import type { Comparison } from './compare'
 
 /** The kinds of change, in the order in which they are listed. A removal is named by its cause, if it has one. */
@@ -27,9 +28,13 @@ export interface Slice<T> {
   size: number
 }
 
-export interface ListQuery {
-  /** In lower case. */
-  search: string
+export interface Search {
+  words: readonly string[]
+  /** The search texts of the people who have any of the words, by subject. A row does not have a person's name. */
+  searchTexts?: ReadonlyMap<string, string>
+}
+
+export interface ListQuery extends Search {
   page: number
   size: number
 }
@@ -72,15 +77,13 @@ async function listEntries(
   ranked: Iterable<[number | null, Entry]>,
   query: ListQuery,
 ): Promise<Slice<Entry>> {
-  const { search } = query
+  const { words, searchTexts } = query
   const groups = new Map<string, Entry[]>()
   await forEachInTurns(ranked, ([rank, entry]) => {
     if (rank === null) return
     const { person, subject, role, rule } = entry.row
     const name = (rule ? toText(rule.name) : person).toLowerCase()
-    if (!name.includes(search) && !role.toLowerCase().includes(search) && subject?.toLowerCase() !== search) {
-      return
-    }
+    if (!hasEveryWord(words, name, role, subject, subject && searchTexts?.get(subject))) return
 
     const key = `${rank} ${rule ? 0 : 1} ${name} ${subject}`
     const group = groups.get(key) ?? []
@@ -125,7 +128,7 @@ export async function listRoles(
       counts[flags.includes('break_glass_active') ? 'break_glass' : standing]++
     }
   })
-  const matches = [...countsByRole].filter(([role]) => role.toLowerCase().includes(query.search))
+  const matches = [...countsByRole].filter(([role]) => hasEveryWord(query.words, role))
   return toSlice(
     matches.sort(([a], [b]) => (a < b ? -1 : 1)),
     query,

@@ -3,11 +3,13 @@ import type { ReviewRow } from '../../../policy/analysis/review-rows'
 import type { GrantEnding } from '../../../store/grants/grant-queries'
 import type { CompletedReview, OpenReview } from '../../../store/reviews'
 import { forEachInTurns } from '../../../util/in-turns'
+import { toSearchWords } from '../../../util/search'
 import { getRuntime, getStore } from '../../runtime/runtime'
+import { findDisplayNames, type DisplayNames } from '../shared/display-names'
 import { compareRows, readEndings } from './compare'
 import { oneAtATime } from './copy-rows'
 import { listChanges, listRoles, listRows, toSlice } from './lists'
-import type { Entry, ListQuery, RoleCounts, Slice } from './lists'
+import type { Entry, ListQuery, RoleCounts, Search, Slice } from './lists'
 import { readCurrentRows, readEarlierReview } from './reviews'
 
 const PAGE_SIZE = 40
@@ -43,13 +45,18 @@ export interface ReviewView {
   reviews?: Slice<CompletedReview> & { all: CompletedReview[] }
   /** How the grants in `lists` have ended since the open review was started. */
   endings?: ReadonlyMap<string, GrantEnding>
+  /** The names for the people and grantors in `lists` whom a row has by their subject. */
+  names?: DisplayNames
 }
 
 /** `reader` is the caller's display name. */
-export function readView(query: ViewQuery, reader: string): Promise<ReviewView> {
+export function readView(viewQuery: ViewQuery, reader: string): Promise<ReviewView> {
   return oneAtATime(async () => {
-    const { tab, review, role } = query
+    const { tab, review, role, q } = viewQuery
     const { policy, store } = getRuntime()
+    const words = toSearchWords(q)
+    const searchTexts = words.length > 0 ? await store?.findSearchTexts(words) : undefined
+    const query = { ...viewQuery, words, searchTexts }
     const completed = review ? await getStore().reviews.getWithRows(review) : null
     const open = completed ? null : await store?.reviews.getOpenWithRows()
     const rows = (completed ?? open)?.rows ?? (tab === 'completed' ? [] : await readCurrentRows())
@@ -84,16 +91,18 @@ export function readView(query: ViewQuery, reader: string): Promise<ReviewView> 
       await forEachInTurns(rows, ({ person }) => (view.ownCount += Number(person === reader)))
       await addEndings(view)
     }
+    if (store) view.names = await findDisplayNames(peopleInLists(view))
     return view
   })
 }
 
 function queryOf(
   name: ListName | 'roles' | 'reviews',
-  { tab, q = '', list = name, page }: ViewQuery,
+  { tab, words, searchTexts, list = name, page }: ViewQuery & Search,
 ): ListQuery {
   return {
-    search: q.trim().toLowerCase(),
+    words,
+    searchTexts,
     page: (list === name && Math.floor(Number(page))) || 1,
     size: tab === 'attention' ? SHORT_PAGE_SIZE : PAGE_SIZE,
   }
@@ -104,7 +113,11 @@ async function listCompleted(): Promise<CompletedReview[]> {
 }
 
 /** This is a function of its own so that the other review's rows are freed when it returns. */
-async function addChanges(view: ReviewView, rows: readonly ReviewRow[], query: ViewQuery): Promise<void> {
+async function addChanges(
+  view: ReviewView,
+  rows: readonly ReviewRow[],
+  query: ViewQuery & Search,
+): Promise<void> {
   const { open, completed } = view
   const isEarlier = ({ completedAt }: CompletedReview): boolean =>
     !completed || completedAt < completed.completedAt
@@ -130,6 +143,12 @@ async function addEndings(view: ReviewView): Promise<void> {
   view.endings = await getStore().findGrantEndings(
     rows.flatMap(({ grants = [] }) => grants.flatMap(({ id }) => id ?? [])),
   )
+}
+
+function peopleInLists({ lists }: ReviewView): string[] {
+  return Object.values(lists)
+    .flatMap(({ items }) => items)
+    .flatMap(({ row: { person, grants = [] } }) => [person, ...grants.map(({ grantedBy }) => grantedBy)])
 }
 
 function rankLeaver({ flags }: ReviewRow): number | null {
