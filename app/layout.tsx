@@ -2,12 +2,15 @@ import type { Metadata } from 'next'
 import { headers } from 'next/headers'
 import type { CSSProperties, ReactNode } from 'react'
 import { HooksProvider } from '@/lib/client/hooks'
+import { AdminExpiryContext } from '@/lib/client/ui/admin-expiry'
+import { ServerClock } from '@/lib/client/ui/use-now'
+import { findJustInTimeGrant } from '@/lib/policy/evaluate/request-eligibility'
 import { getAccessIfAny } from '@/lib/server/access'
 import { isApprover } from '@/lib/server/admin/requests/approval-queue'
 import { APP_NAME, CONFIG } from '@/lib/server/config'
 import { BUILD_MANIFEST } from '@/lib/server/runtime/build-manifest'
 import { withEnvironment } from '@/lib/server/runtime/environment-label'
-import { getRuntime } from '@/lib/server/runtime/runtime'
+import { getDatabaseTime, getRuntime } from '@/lib/server/runtime/runtime'
 import { readableAccents } from '@/lib/util/accent-colour'
 import { MARK_PATH } from '@/lib/util/product-mark'
 import '@fontsource-variable/inter'
@@ -33,6 +36,7 @@ export const metadata: Metadata = {
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const access = await getAccessIfAny()
   const nonce = (await headers()).get('x-nonce') ?? undefined
+  const adminGrant = access && findJustInTimeGrant(getRuntime().policy, access.person, 'admin')
   return (
     // A theme switch, such as shadcn's, changes this element before React hydrates it.
     <html
@@ -46,13 +50,17 @@ export default async function RootLayout({ children }: { children: ReactNode }):
       </head>
       <body>
         <HooksProvider roles={access?.roles ?? []} nonce={nonce} hasDatabase={getRuntime().store !== null}>
-          {access ? (
-            <Shell identity={access.identity} roles={access.roles} isApprover={isApprover(access)}>
-              {children}
-            </Shell>
-          ) : (
-            <main data-look="own">{children}</main>
-          )}
+          <ServerClock now={+getDatabaseTime()}>
+            {access ? (
+              <AdminExpiryContext value={adminGrant?.expiresAt ?? null}>
+                <Shell identity={access.identity} roles={access.roles} isApprover={isApprover(access)}>
+                  {children}
+                </Shell>
+              </AdminExpiryContext>
+            ) : (
+              <main data-look="own">{children}</main>
+            )}
+          </ServerClock>
         </HooksProvider>
       </body>
     </html>

@@ -1,5 +1,5 @@
 // Internal: made for the built-in pages.
-import type { ReactNode } from 'react'
+import type { MouseEvent, ReactNode } from 'react'
 import type { PagedListState } from '@/lib/client/data/use-paged-list'
 import { Card, Empty, Row } from './blocks'
 import { Failure } from './failure'
@@ -47,10 +47,10 @@ export function PagedList<T>(props: Props<T>): ReactNode {
       {error && <Failure error={error} retry={retry} />}
       {(newer ?? older) && (
         <Row>
-          <button type="button" aria-disabled={!newer} onClick={newer ?? undefined}>
+          <button type="button" aria-disabled={!newer} onClick={(event) => turnPage(event, newer)}>
             Newer
           </button>
-          <button type="button" aria-disabled={!goToOlder} onClick={goToOlder ?? undefined}>
+          <button type="button" aria-disabled={!goToOlder} onClick={(event) => turnPage(event, goToOlder)}>
             Older
           </button>
           {isLoading && !error && <small>Loading…</small>}
@@ -68,4 +68,12 @@ export function PagedList<T>(props: Props<T>): ReactNode {
       {list}
     </>
   )
+}
+
+/** The buttons are below the list, and a new page is read from its top. */
+function turnPage({ currentTarget }: MouseEvent, goToPage: (() => void) | null): void {
+  if (!goToPage) return
+  goToPage()
+  const card = currentTarget.parentElement?.parentElement
+  if (card && card.getBoundingClientRect().top < 0) card.scrollIntoView()
 }

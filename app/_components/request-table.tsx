@@ -1,5 +1,6 @@
 // Internal: made for the built-in pages.
 import type { ReactNode } from 'react'
+import { serverNow } from '@/lib/client/server-clock'
 import { durationInWords } from '@/lib/policy/model/duration'
 import { describeShortening } from '@/lib/policy/wording/durations'
 import type { DisplayNames } from '@/lib/server/admin/shared/display-names'
@@ -21,7 +22,7 @@ const STATUS_LABELS: Record<AccessRequest['status'], [string, Tone]> = {
 
 /** Returns true if the request was approved and its grant is still active. The name is published. */
 export const isLive = ({ status, expiresAt }: AccessRequest): boolean =>
-  status === 'approved' && Date.parse(expiresAt ?? '') > Date.now()
+  status === 'approved' && Date.parse(expiresAt ?? '') > serverNow()
 
 interface Props {
   requests: readonly AccessRequest[]

@@ -1,8 +1,9 @@
 import { Children, cloneElement, Fragment, isValidElement, type ReactNode } from 'react'
-import { pieceToText, type Phrase } from '@/lib/util/phrase'
+import { pieceToText, type Phrase, type Piece } from '@/lib/util/phrase'
 import { splitLiterals, hasRightToLeftText } from '@/lib/util/untranslatable-text'
 import { Id } from './id'
 import styles from './text.module.css'
+import { ExactTime } from './time'
 
 /** `Text` also protects the text inside these elements. */
 const PROSE_ELEMENTS = new Set<unknown>([Fragment, 'a', 'li', 'p', 'small', 'strong', 'ul'])
@@ -39,10 +40,15 @@ export function Text({ as: Tag = 'span', children }: Props): ReactNode {
 export function Words({ text, renderProse = (prose) => prose }: WordsProps): ReactNode {
   const pieces = (typeof text === 'string' ? [text] : text).map((piece, index) => (
     <Fragment key={index}>
-      {typeof piece === 'string' ? renderProse(piece) : renderLiteral(pieceToText(piece))}
+      {typeof piece === 'string' ? renderProse(piece) : renderMarkedPiece(piece)}
     </Fragment>
   ))
   return <Text>{pieces}</Text>
+}
+
+function renderMarkedPiece(piece: Exclude<Piece, string>): ReactNode {
+  if (piece.kind === 'time') return <ExactTime at={piece.text} precision="minute" />
+  return renderLiteral(pieceToText(piece))
 }
 
 function renderContent(children: ReactNode): ReactNode {

@@ -7,6 +7,7 @@ import { CodeBlock, CopyButton } from '../_components/copy'
 import { Id } from '../_components/id'
 import { Table } from '../_components/table'
 import { Literal } from '../_components/text'
+import { ExactTime } from '../_components/time'
 import { TokenTimes } from './token-times'
 
 const CLAIM_DESCRIPTIONS = new Map([
@@ -16,8 +17,8 @@ const CLAIM_DESCRIPTIONS = new Map([
   ['sub', 'Your account ID. Its prefix says where the account is from.'],
   ['email', 'Your email. Identity Platform puts a prefix before it.'],
   ['hd', 'The domain that manages your Google account.'],
-  ['iat', 'When the token was issued, in seconds since 1970.'],
-  ['exp', 'When the token expires, in seconds since 1970.'],
+  ['iat', 'When the token was issued, also in seconds since 1970.'],
+  ['exp', 'When the token expires, also in seconds since 1970.'],
   ['identity_source', 'The kind of identity, as IAP names it.'],
   ['google.access_levels', 'The access levels that this request met.'],
   ['google.device_id', 'The ID of your device, if a device policy applies.'],
@@ -25,7 +26,7 @@ const CLAIM_DESCRIPTIONS = new Map([
   ['workforce_identity.workforce_pool_name', 'The workforce pool that you signed in through.'],
   ['additional_claims', 'SAML attributes that IAP passes on.'],
   ['gcip.sub', 'Your user ID in Identity Platform.'],
-  ['gcip.auth_time', 'When you signed in, in seconds since 1970.'],
+  ['gcip.auth_time', 'When you signed in, also in seconds since 1970.'],
   ['gcip.name', 'Your name, from the provider.'],
   ['gcip.picture', 'The URL of your picture. This app never loads it.'],
   ['gcip.email', 'Your email, from the provider.'],
@@ -36,6 +37,7 @@ const CLAIM_DESCRIPTIONS = new Map([
   ['gcip.firebase.sign_in_attributes', 'Attributes from the provider. Rules can match them.'],
 ])
 const NESTED_CLAIMS = ['google', 'workforce_identity', 'gcip', 'gcip.firebase']
+const TIME_CLAIMS = ['iat', 'exp', 'gcip.auth_time']
 
 function describeClaim(name: string): string {
   const gcipMember = /^gcip\.([^.]+)/.exec(name)?.[1]
@@ -54,6 +56,21 @@ function flattenClaim(name: string, claim: unknown): [string, unknown][] {
     : [[name, claim]]
 }
 
+function renderValue(name: string, value: unknown): ReactNode {
+  const raw = (
+    <code translate="no">
+      {typeof value === 'string' ? <Id text={value} /> : <Literal>{JSON.stringify(value, null, 1)}</Literal>}
+    </code>
+  )
+  const time = new Date(TIME_CLAIMS.includes(name) && typeof value === 'number' ? value * 1000 : NaN)
+  if (Number.isNaN(+time)) return raw
+  return (
+    <>
+      <ExactTime at={time.toISOString()} /> <small>{raw}</small>
+    </>
+  )
+}
+
 export function ClaimsCard({ claims }: { claims: Claims }): ReactNode {
   const rawJson = JSON.stringify(claims, null, 2)
   const rows = Object.entries(claims)
@@ -64,13 +81,7 @@ export function ClaimsCard({ claims }: { claims: Claims }): ReactNode {
         <code translate="no" key="name">
           <Id text={name} />
         </code>,
-        <code translate="no" key="value">
-          {typeof value === 'string' ? (
-            <Id text={value} />
-          ) : (
-            <Literal>{JSON.stringify(value, null, 1)}</Literal>
-          )}
-        </code>,
+        renderValue(name, value),
         <small key="meaning">{describeClaim(name)}</small>,
       ],
     }))

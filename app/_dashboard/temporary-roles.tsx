@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react'
 import type { Access } from '@/lib/server/access'
+import { getDatabaseTime } from '@/lib/server/runtime/runtime'
 import { Card } from '../_components/blocks'
 import { RoleBadge } from '../_components/notice'
 import { Table } from '../_components/table'
@@ -8,7 +9,7 @@ import { RefreshAfter } from './refresh-after'
 
 /** Lists the person's grants that expire, with the time that is left. */
 export function TemporaryRoles({ access }: { access: Access }): ReactNode {
-  const { person, roles, areGrantsUnknown, askedAt } = access
+  const { person, roles, areGrantsUnknown } = access
   const rows = person.grants.flatMap(({ id = '', role, expiresAt }) => {
     if (!expiresAt) return []
     const cells = [
@@ -17,7 +18,7 @@ export function TemporaryRoles({ access }: { access: Access }): ReactNode {
       </>,
       <>
         <Time at={expiresAt} isExact />
-        <RefreshAfter delayMs={Date.parse(expiresAt) - askedAt} />
+        <RefreshAfter delayMs={Date.parse(expiresAt) - +getDatabaseTime()} />
       </>,
     ]
     return { key: id, cells }

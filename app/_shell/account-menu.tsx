@@ -8,6 +8,7 @@ import { RoleBadges } from '../_components/notice'
 import { sourceLabelOf } from '../_components/source-label'
 import { Literal, Text } from '../_components/text'
 import styles from './account-menu.module.css'
+import { UtcSwitch } from './utc-switch'
 
 const MENU_ID = 'iap-admin-account'
 
@@ -48,6 +49,9 @@ export function AccountMenu({
         </div>
         <div className={styles.roles}>
           <small>Roles</small> <RoleBadges roles={roles} />
+        </div>
+        <div>
+          <UtcSwitch />
         </div>
         <div>
           <a className={styles.item} href={signOutUrlFor(identity.source)}>

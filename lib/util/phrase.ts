@@ -1,5 +1,6 @@
 // A phrase is text whose values are still marked as what they are. A page uses the marks to keep a role's name
 // from being translated, or to show a time in the reader's zone. Everything else uses the plain text.
+import { exactTime } from './format-time'
 
 /** An `origin` says where a rule was written, such as "line 12". The text of a `time` is in ISO format. */
 export type Piece = string | { kind: 'role' | 'person' | 'value' | 'time' | 'origin'; text: string }
@@ -56,5 +57,5 @@ export function withoutOrigins(pieces: Phrase): Phrase {
 }
 
 export function formatUtcMinute(iso: string): string {
-  return `${iso.slice(0, 16).replace('T', ' ')} UTC`
+  return exactTime(iso, 'UTC', 'minute')
 }

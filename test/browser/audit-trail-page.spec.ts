@@ -1,5 +1,7 @@
 import { card, expect, expectAccessible, open, signIn, startSession, test } from './fixtures'
 
+test.use({ timezoneId: 'Australia/Adelaide' })
+
 test('the details of a break-glass request lead to all that was done with its grant', async ({ page }) => {
   await signIn(page, 'ana', '/admin/audit?action=request.created')
   await card(page, 'Events')
@@ -71,6 +73,31 @@ test('several actions can be chosen, and stay chosen on the next page', async ({
   await expectAccessible(page)
   await page.getByRole('button', { name: 'Older' }).click()
   await expect(page).toHaveURL(/action=person.seen&action=access.denied&page=/)
+  await expect(page.getByText('Loading…')).toHaveCount(0)
+  await expect(card(page, 'Events').getByRole('row').nth(1)).toBeInViewport()
+})
+
+test('the dates are the reader’s days, unless a link has others', async ({ page }) => {
+  const chartRequest = page.waitForRequest(/audit\/days/)
+  await signIn(page, 'ana', '/admin/audit')
+  expect((await chartRequest).url()).toContain('timeZone=Australia%2FAdelaide')
+
+  const from = page.getByLabel('From (Australia/Adelaide)')
+  const halfTyped = page.waitForResponse(/api\/admin\/audit\?.*timeZone/)
+  await from.pressSequentially('013120')
+  expect((await halfTyped).status()).toBe(200)
+  await expect(from).toHaveAccessibleDescription(/four digits/)
+  await page.keyboard.type('40')
+  await expect(card(page, 'Events')).toContainText('No event matches')
+  await expect(page.getByRole('link', { name: 'Export CSV' })).toHaveAttribute(
+    'href',
+    /from=2040-01-31&timeZone=Australia%2FAdelaide/,
+  )
+
+  await open(page, '/admin/audit?from=2040-01-31')
+  await expect(page.getByLabel('From (UTC)')).toHaveValue('2040-01-31')
+  await page.getByRole('button', { name: 'Use days in Australia/Adelaide' }).click()
+  await expect(page).toHaveURL('/admin/audit?from=2040-01-31&timeZone=Australia%2FAdelaide')
 })
 
 test('an export uses the filter in the fields, before the list has followed it', async ({ page }) => {
@@ -136,7 +163,7 @@ test('refusals, revocations, returns and reviews are described in words', async 
       'iap:person.returned',
       { offboardedAt: '2030-01-01T09:00:00.000Z' },
       'signed in after being offboarded',
-      /Offboarded2030-01-01 09:00:00 UTC/,
+      /Offboarded2030-01-01 19:30:00 UTC\+10:30/,
     ],
     [
       'iap:person.offboarded',

@@ -4,6 +4,8 @@ import { testWithoutIap } from './app-variants'
 import { NAVIGATION_PATHS } from './built-in-paths'
 import { card, expect, expectAccessible, open, signIn, test } from './fixtures'
 
+test.use({ timezoneId: 'Asia/Kolkata' })
+
 test('a person signs in by keyboard, and the dashboard shows their identity, roles and token', async ({
   page,
 }) => {
@@ -21,6 +23,7 @@ test('a person signs in by keyboard, and the dashboard shows their identity, rol
   await expect(card(page, 'Roles')).toContainText('Included in admin')
   await expect(card(page, 'Access levels')).toContainText('corp_device in Google’s access policy 123')
   await expect(card(page, 'Token claims')).toContainText(/expires in \d+ min/)
+  await expect(card(page, 'Token claims')).toContainText(/exp[\d-]+ [\d:]+ UTC\+5:30 \d{10}/)
   await page.getByRole('button', { name: 'Copy: all claims' }).click()
   expect(JSON.parse(await page.evaluate(() => navigator.clipboard.readText())).hd).toBe('example.com')
 
@@ -41,6 +44,20 @@ test('the dashboard shows the roles that a person holds or could get, and folds 
   ])
   await page.getByText('Other roles: 1').click()
   await expect(roles.last()).toContainText('adminNot held')
+})
+
+test('a phone shows the whole of each claim', async ({ page }) => {
+  await page.setViewportSize({ width: 360, height: 800 })
+  await signIn(page, 'ravi', '/access/me')
+  const values = card(page, 'Token claims').locator('code span, td time')
+  await expect(values.getByText(/^principal:/).first()).toBeVisible()
+  const isCut = (spans) =>
+    spans.some(
+      (span) =>
+        span.scrollWidth > span.clientWidth ||
+        span.getBoundingClientRect().right > span.closest('td').getBoundingClientRect().right + 1,
+    )
+  expect(await values.evaluateAll(isCut)).toBe(false)
 })
 
 test('the dashboard explains each kind of identity, and the navigation lists only its pages', async ({

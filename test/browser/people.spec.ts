@@ -42,7 +42,7 @@ test('an admin grants and revokes a role, and an auditor sees who did', async ({
   await expect(page).toHaveURL(/q=REPORTS/)
 
   await selectTab(page, 'Active grants')
-  await expect(card(page, 'Active grants')).toContainText(/<b>Café<\/b> report.*in 4 h/)
+  await expect(card(page, 'Active grants')).toContainText(/<b>Café<\/b> report.*in (4 h|3 h 5\d min)/)
   const revoke = page.getByRole('button', { name: `Revoke viewer from ${robot}` })
   await revoke.press('Enter')
   await expectAccessible(page)
@@ -101,7 +101,7 @@ test('the list takes its filter from the URL, and a person’s page grants and r
   await expect(page.getByRole('heading', { level: 1 })).toHaveText('max@example.com (unverified)')
   await openDialog(page, 'Grant role')
   await submitWithReason(page, 'Until he has verified it')
-  await expect(card(page, 'Roles')).toContainText(/Granted by kim@example.com.*Expires in 4 h/)
+  await expect(card(page, 'Roles')).toContainText(/Granted by kim@example.com.*Expires in (4 h|3 h 5\d min)/)
   await page.getByRole('button', { name: /^Revoke viewer/ }).click()
   await page.getByRole('dialog').getByLabel('Reason').fill('No longer needed')
   await page.getByRole('dialog').getByRole('button', { name: 'Revoke' }).click()

@@ -63,7 +63,7 @@ for (const isTranslated of [false, true]) {
     )
 
     await open(sam, '/access/me')
-    await expect(card(sam, 'Your temporary roles')).toContainText(/auditor\s*in 2 h/)
+    await expect(card(sam, 'Your temporary roles')).toContainText(/auditor\s*in 1 h 5\d min/)
     await open(sam, '/access?role=auditor&next=/admin/audit')
     await expect(sam.getByRole('link', { name: 'Open Audit trail' })).toHaveAttribute('href', '/admin/audit')
     await expect(sam.getByRole('dialog')).toHaveCount(0)

@@ -66,7 +66,7 @@ it('a refusal leads to a request, an approval gives the role, and ending access 
   expect(Math.ceil(secondsToGrantExpiry / 600)).toBe(6)
   expect((await act(app, joe, request, 'reject')).status, 'a second decision').toBe(409)
   expect((await app.request('/admin/audit', { as: sam })).status).toBe(200)
-  expect((await app.page('/access/me', sam)).text).toMatch(/Expires in 1 h/)
+  expect((await app.page('/access/me', sam)).text).toMatch(/Expires in 5\d min/)
 
   await requestRole(app, sam)
   expect(await list(app, kim, 'to_decide')).toMatchObject([
@@ -134,6 +134,7 @@ it('a refusal says that a request is waiting, for as long as it is pending', asy
     requestUrl: '/access?role=auditor&next=%2Fadmin',
     nextStep: `Your request for the role auditor has been waiting since ${inUtc(request.createdAt)}. It needs approval from somebody with the role admin.`,
   })
+  expect((await app.page('/admin', as)).text).toMatch(/waiting since .* UTC \((just now|\d+ min ago)\)\./)
   expect(await refusalAt('/api/admin/audit'), 'a handler').toHaveProperty('pendingRequest')
   expect(await refusalAt('/admin/people'), 'another role').not.toHaveProperty('pendingRequest')
   expect(await refusalAt('/admin', { 'sec-purpose': 'prefetch' })).not.toHaveProperty('pendingRequest')

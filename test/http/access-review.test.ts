@@ -63,7 +63,7 @@ it('the page names rules by their words, folds included roles, and shows a grant
   expect(text).toMatch(/kim@example.comadminincludes auditor, viewer/)
   expect(text).not.toMatch(/kim@example.com(auditor|viewer)/)
   expect((await app.page('/admin/review', ana)).text).toMatch(
-    /Flagged rows.*former@example.combillingGrant has no effect.*Grant of \d{4}-\d\d-\d\d: “Review”/,
+    /Flagged rows.*former@example.combillingGrant has no effect.*Grant of \d{4}-\d\d-\d\d \d\d:\d\d UTC: “Review”/,
   )
 })
 

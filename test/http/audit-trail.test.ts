@@ -19,6 +19,7 @@ it.each([
   'breakGlass=yes',
   'from=yesterday',
   'from=0000-01-01',
+  'timeZone=Mars/Olympus',
   'limit=0',
   'actor=kim',
   'to=2020-01-01&from=2021-01-01',
@@ -81,6 +82,40 @@ it('an export agrees with the list, with the count, and with the event that ends
     exclude: 'person.seen',
   })
   expect(finished.detail).toEqual({ ...started.detail, rows: 6, exportId: started.id })
+})
+
+it.skipIf(!POSTGRES_URL)('the list, the chart and the export agree on a zone’s day of 25 hours', async () => {
+  // Adelaide went from UTC+10:30 to UTC+9:30 on 6 April 2025.
+  const times = ['05T13:29:59.999', '05T13:30:00.000', '06T14:29:59.999', '06T14:30:00.000'].map(
+    (time) => `2025-04-${time}Z`,
+  )
+  await query(
+    app.databaseUrl,
+    `insert into audit_events (at, actor, action, target, detail)
+     select unnest('{${times}}'::timestamptz[]), 'old@example.com', 'clock.changed', 'clock', '{}'`,
+  )
+  onTestFinished(() =>
+    query(
+      app.databaseUrl,
+      `delete from audit_events where target = 'clock'; delete from audit_days where action = 'clock.changed'`,
+    ),
+  )
+  const timesOf = (events) => events.map(({ at }) => at).reverse()
+  const day = 'from=2025-04-06&to=2025-04-06'
+  expect(timesOf((await app.get(`audit?${day}`)).events), 'without a zone').toEqual(times.slice(2))
+
+  const zone = 'timeZone=Australia/Adelaide'
+  const rows = parseCsv(await app.request(`/api/admin/audit?format=csv&${day}&${zone}`, { as: kim }))
+  expect(timesOf(rows)).toEqual(times.slice(1, 3))
+  expect(timesOf((await app.get(`audit?${day}&${zone}`)).events)).toEqual(times.slice(1, 3))
+  expect(await app.get(`audit/days?${day}&${zone}`)).toMatchObject({ total: 2 })
+  for (const filter of ['exclude=person.seen', 'target=clock', 'person=old@example.com']) {
+    expect((await app.get(`audit/days?to=2025-04-07&${zone}&${filter}`)).days.slice(-3)).toEqual([
+      { day: '2025-04-05', count: 1 },
+      { day: '2025-04-06', count: 2 },
+      { day: '2025-04-07', count: 1 },
+    ])
+  }
 })
 
 it('an export leaves out its own event, and has those of earlier exports', async () => {

@@ -4,22 +4,26 @@ import Link from 'next/link'
 import type { ReactNode } from 'react'
 import { toQueryString, type Query } from '@/lib/client/data/use-paged-list'
 import { useUrlFilter } from '@/lib/client/data/use-url-filter'
+import { useIsHydrated } from '@/lib/client/ui/use-hydrated'
 import { Row } from '../../_components/blocks'
 import { Field, Fields } from '../../_components/field'
 import { Form } from '../../_components/form'
 import { Notice } from '../../_components/notice'
 import { ActionFilter, useActions } from './action-filter'
 import { Chart } from './chart'
+import { DateFields, isHalfTyped, OtherZoneNotice, useZoneOfDays } from './date-fields'
 import { AUDIT_API, EventList, useEvents } from './event-list'
 import { GrantStory } from './grant-story'
 import { PersonSuggestions } from './person-suggestions'
 
-const FIELDS = ['person', 'target', 'from', 'to', 'grant', 'request', 'breakGlass'] as const
+const FIELDS = ['person', 'target', 'from', 'to', 'timeZone', 'grant', 'request', 'breakGlass'] as const
 
 /** Most events are visits, so the page leaves them out unless they are asked for. */
 function toFilter(read: (name: (typeof FIELDS)[number] | 'visits') => string, action: string[]): Query {
   const exclude = action.length === 0 && read('visits') !== 'true' ? 'person.seen' : ''
-  return { ...Object.fromEntries(FIELDS.map((name) => [name, read(name)])), action, exclude }
+  const readDate = (name: 'from' | 'to'): string => (isHalfTyped(read(name)) ? '' : read(name))
+  const fields = Object.fromEntries(FIELDS.map((name) => [name, read(name)]))
+  return { ...fields, from: readDate('from'), to: readDate('to'), action, exclude }
 }
 
 export function AuditTrail(): ReactNode {
@@ -32,6 +36,9 @@ export function AuditTrail(): ReactNode {
   const exportFilter = toFilter((name) => bind(name).value, tickedActions)
   const paged = useEvents(filter)
   const errors = paged.error?.problem?.fields
+  const timeZone = useZoneOfDays((name) => values[name])
+  // The reader's zone is known only once the page is hydrated.
+  const isHydrated = useIsHydrated()
 
   return (
     <>
@@ -53,12 +60,7 @@ export function AuditTrail(): ReactNode {
               <input {...control} {...bind('target')} type="search" placeholder="Such as /admin/audit" />
             )}
           </Field>
-          <Field label="From (UTC)" error={errors?.from}>
-            {(control) => <input {...control} {...bind('from')} type="date" />}
-          </Field>
-          <Field label="To (UTC)" error={errors?.to}>
-            {(control) => <input {...control} {...bind('to')} type="date" />}
-          </Field>
+          <DateFields bind={bind} set={set} errors={errors} />
         </Fields>
         <PersonSuggestions search={person} onChoose={(name) => set('person', name)} />
         <Row>
@@ -77,6 +79,7 @@ export function AuditTrail(): ReactNode {
           bindAction={(action) => bindCheckbox('action', action)}
         />
       </Form>
+      {isHydrated && <OtherZoneNotice bind={bind} set={set} />}
       {(grant || request) && (
         <Notice
           tone={(errors?.grant ?? errors?.request) ? 'bad' : 'plain'}
@@ -92,7 +95,9 @@ export function AuditTrail(): ReactNode {
       {!errors && (grant || request) && (
         <GrantStory url={`${AUDIT_API}/story${toQueryString({ grant, request })}`} />
       )}
-      {!errors && !grant && !request && <Chart url={`${AUDIT_API}/days${toQueryString(filter)}`} />}
+      {!errors && !grant && !request && (
+        <Chart url={isHydrated ? `${AUDIT_API}/days${toQueryString({ ...filter, timeZone })}` : null} />
+      )}
       <EventList filter={exportFilter} paged={paged} />
     </>
   )

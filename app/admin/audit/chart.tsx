@@ -7,7 +7,7 @@ import { Failure } from '../../_components/failure'
 import { Text } from '../../_components/text'
 import styles from './chart.module.css'
 
-export function Chart({ url }: { url: string }): ReactNode {
+export function Chart({ url }: { url: string | null }): ReactNode {
   const { data, error, isLoading } = useSWR<EventCounts, RequestError>(url, request, {
     keepPreviousData: true,
     refreshInterval: 30_000,

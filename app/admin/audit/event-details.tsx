@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react'
-import { utcTime } from '@/lib/client/ui/format-time'
 import { isBuiltInAction, type EventDetail } from '@/lib/store/model/audit-event'
 import { Facts, Row, Stack } from '../../_components/blocks'
 import { EventsLink } from '../../_components/events-link'
 import { Id } from '../../_components/id'
 import { Literal } from '../../_components/text'
+import { ExactTime } from '../../_components/time'
 import { toReadablePath, type EventRow } from './event-rows'
 
 /** Labels for the keys of a built-in event's `detail` that are not plain words. */
@@ -48,7 +48,7 @@ export function EventDetails({ event, apiPaths }: EventRow): ReactNode {
     <Stack>
       <Facts
         items={[
-          ['Time', utcTime(at)],
+          ['Time', <ExactTime key="at" at={at} />],
           ['Action', <Literal key="action">{action}</Literal>],
           ['Target', <Literal key="target">{isBuiltIn ? toReadablePath(target) : target}</Literal>],
           ...Object.entries(detail).map(
@@ -78,7 +78,7 @@ export function EventDetails({ event, apiPaths }: EventRow): ReactNode {
 function renderValue(value: EventDetail[string], builtInKey: string): ReactNode {
   if (typeof value === 'boolean') return value ? 'Yes' : 'No'
   if (value === null) return builtInKey === 'expiresAt' ? 'Never' : null
-  if (/At$|^from$|^to$/.test(builtInKey)) return utcTime(String(value))
+  if (/At$|^from$|^to$/.test(builtInKey)) return <ExactTime at={String(value)} />
   if (builtInKey === 'attempted') return String(value).replaceAll('_', ' ')
   return String(value)
     .split('\n')

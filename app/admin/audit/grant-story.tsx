@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
 import { usePolledData } from '@/lib/client/data/use-polled-data'
-import { utcTime } from '@/lib/client/ui/format-time'
+import { useNow } from '@/lib/client/ui/use-now'
 import { durationInWords } from '@/lib/policy/model/duration'
 import { describeShortening } from '@/lib/policy/wording/durations'
 import type { StoryResponse } from '@/lib/server/admin/audit/audit-trail'
@@ -10,6 +10,7 @@ import { EventsLink } from '../../_components/events-link'
 import { Failure } from '../../_components/failure'
 import { Badge } from '../../_components/notice'
 import { Literal } from '../../_components/text'
+import { ExactTime } from '../../_components/time'
 import { isApiPath, toReadablePath } from './event-rows'
 import { EventSentence, renderActor, renderPerson } from './event-sentence'
 
@@ -17,6 +18,7 @@ import { EventSentence, renderActor, renderPerson } from './event-sentence'
 export function GrantStory({ url }: { url: string }): ReactNode {
   const polled = usePolledData<StoryResponse>(url)
   const { error, retry } = polled
+  const now = useNow()
   const story = polled.isLoading ? undefined : polled.data
   return (
     <Card title="Summary">
@@ -38,7 +40,7 @@ export function GrantStory({ url }: { url: string }): ReactNode {
               'Refused attempts',
               story.refusals.length > 0 && listEvents(story.refusals, story.hasMoreRefusals, story),
             ],
-            ['End', describeEnd(story)],
+            ['End', describeEnd(story, now)],
             ['Revoked with it', story.revokedWithIt.length > 0 && listRevokedGrants(story)],
           ]}
         />
@@ -55,7 +57,7 @@ function describeRequest({ request, names }: StoryResponse): ReactNode {
   return (
     <>
       {renderPerson(requestedBy, names, subject)} requested <Literal>{role}</Literal> for{' '}
-      {durationInWords(minutes)} at {utcTime(createdAt)}: “{reason}”
+      {durationInWords(minutes)} at <ExactTime at={createdAt} />: “{reason}”
     </>
   )
 }
@@ -66,7 +68,7 @@ function describeApproval({ request, grant, names }: StoryResponse): ReactNode {
       grant && (
         <>
           {renderPerson(grant.grantedBy, names)} granted <Literal>{grant.role}</Literal> to{' '}
-          {renderPerson(grant.holder, names)} at {utcTime(grant.createdAt)}: “{grant.reason}”
+          {renderPerson(grant.holder, names)} at <ExactTime at={grant.createdAt} />: “{grant.reason}”
         </>
       )
     )
@@ -81,7 +83,8 @@ function describeApproval({ request, grant, names }: StoryResponse): ReactNode {
   if (request.decisions.length === 0) return 'Nobody has decided on the request.'
   return request.decisions.map(({ by, decision, comment, at, minutes }, index) => (
     <p key={index}>
-      {renderPerson(by, names)} {decision} it{minutes && ` for ${durationInWords(minutes)}`} at {utcTime(at)}
+      {renderPerson(by, names)} {decision} it{minutes && ` for ${durationInWords(minutes)}`} at{' '}
+      <ExactTime at={at} />
       {comment ? <>: “{comment}”</> : '.'}
     </p>
   ))
@@ -115,7 +118,10 @@ function listEvents(events: StoredEvent[], hasMore: boolean, { names }: StoryRes
       )}
       {events.map((event) => (
         <li key={event.id}>
-          <small>{utcTime(event.at)}</small> <EventSentence event={event} names={names} />
+          <small>
+            <ExactTime at={event.at} />
+          </small>{' '}
+          <EventSentence event={event} names={names} />
         </li>
       ))}
     </ul>
@@ -132,7 +138,7 @@ function listRevokedGrants({ revokedWithIt, names }: StoryResponse): ReactNode {
 }
 
 /** The end comes from the grant, because no event marks an expiry. */
-function describeEnd({ request, grant, revocation, names }: StoryResponse): ReactNode {
+function describeEnd({ request, grant, revocation, names }: StoryResponse, now: number): ReactNode {
   if (!grant) {
     if (!request || request.status === 'pending') return 'The request is still pending.'
     const outcome = request.status === 'lapsed' ? 'expired' : `was ${request.status}`
@@ -141,7 +147,7 @@ function describeEnd({ request, grant, revocation, names }: StoryResponse): Reac
   if (grant.revokedAt) {
     return (
       <>
-        Revoked at {utcTime(grant.revokedAt)}
+        Revoked at <ExactTime at={grant.revokedAt} />
         {revocation && (
           <>
             {' '}
@@ -154,6 +160,10 @@ function describeEnd({ request, grant, revocation, names }: StoryResponse): Reac
     )
   }
   if (!grant.expiresAt) return 'The grant is active, and does not expire.'
-  const hasExpired = Date.parse(grant.expiresAt) <= Date.now()
-  return `${hasExpired ? 'Expired at' : 'The grant is active until'} ${utcTime(grant.expiresAt)}.`
+  return (
+    <>
+      {Date.parse(grant.expiresAt) <= now ? 'Expired at' : 'The grant is active until'}{' '}
+      <ExactTime at={grant.expiresAt} />.
+    </>
+  )
 }

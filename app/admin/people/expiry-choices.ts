@@ -1,33 +1,54 @@
-/** A numeric value is a number of hours. */
-const EXPIRY_CHOICES = [
+import type { GrantOption } from '@/lib/server/admin/people/grants'
+import { fromWallTime } from '@/lib/util/time-zone'
+
+const HOUR_MS = 3_600_000
+
+/** Each value is a number of hours. */
+const PRESETS = [
   ['1', 'In 1 hour'],
   ['4', 'In 4 hours'],
   ['24', 'In 1 day'],
   ['168', 'In 1 week'],
-  ['longest', 'As late as the policy allows'],
-  ['custom', 'At a specific time'],
-  ['never', 'Never'],
 ] as const
 
-/** An expiry stays this far below the policy's limit, as the browser's clock may be ahead of the server's. */
+/** An expiry stays this far below the policy's limit, as the page's clock may be a little ahead of the server's. */
 const CLOCK_SKEW_MS = 30_000
 
-/** Returns the choices, each a value and a label, that fit within the policy's limit in minutes. */
-export function listExpiryChoices(limit: number | null): (readonly [string, string])[] {
-  return EXPIRY_CHOICES.filter(([choice]) => isOffered(choice, limit))
+export interface ExpiryLimits extends Pick<GrantOption, 'limit'> {
+  adminExpiresAt: string | null
 }
 
-function isOffered(choice: string, limit: number | null): boolean {
-  if (limit === null) return choice !== 'longest'
-  const exceedsLimit = Number(choice) * 60 > limit
-  return choice !== 'never' && !exceedsLimit
+const adminEndOf = ({ adminExpiresAt }: ExpiryLimits): number =>
+  adminExpiresAt ? Date.parse(adminExpiresAt) : Infinity
+
+/** Returns the latest expiry that the server would accept, or Infinity. */
+export function findLatestExpiry(limits: ExpiryLimits, now: number): number {
+  const policyEnd = limits.limit === null ? Infinity : now + limits.limit * 60_000 - CLOCK_SKEW_MS
+  return Math.min(policyEnd, adminEndOf(limits))
 }
 
-export function computeExpiresAt(choice: string, localTime: string, limit: number | null): string | null {
+/** Returns the choices, each a value and a label, that the server would accept. */
+export function listExpiryChoices(limits: ExpiryLimits, now: number): (readonly [string, string])[] {
+  if (limits.limit === 0) return []
+  const presets = PRESETS.filter(
+    ([hours]) => +hours * 60 <= (limits.limit ?? Infinity) && now + +hours * HOUR_MS <= adminEndOf(limits),
+  )
+  const custom = ['custom', 'At a specific time'] as const
+  const latest = findLatestExpiry(limits, now)
+  if (latest === Infinity) return [...presets, custom, ['never', 'Never']]
+  const label = latest === adminEndOf(limits) ? 'Until my access ends' : 'As late as the policy allows'
+  return [...presets, ['longest', label], custom]
+}
+
+/** Returns the expiry for any choice except a specific time. */
+export function computeExpiresAt(choice: string, limits: ExpiryLimits, now: number): string | null {
   if (choice === 'never') return null
-  const longestMs = limit ? limit * 60_000 - CLOCK_SKEW_MS : Infinity
-  const chosenMs = Number(choice) * 3_600_000 || Infinity
-  const date = new Date(choice === 'custom' ? localTime : Date.now() + Math.min(chosenMs, longestMs))
-  // An incomplete time is sent as "", which the server refuses. It must never be read as "no expiry".
-  return Number.isNaN(date.getTime()) ? '' : date.toISOString()
+  const chosen = choice === 'longest' ? Infinity : now + Number(choice) * HOUR_MS
+  return new Date(Math.min(chosen, findLatestExpiry(limits, now))).toISOString()
+}
+
+/** An incomplete time is sent as "", which the server refuses. It must never be read as "no expiry". */
+export function parseTypedExpiry(text: string, timeZone: string): string {
+  const wallTime = /^[1-9]\d{3}-/.test(text) ? Date.parse(`${text}Z`) : NaN
+  return Number.isNaN(wallTime) ? '' : new Date(fromWallTime(wallTime, timeZone)).toISOString()
 }

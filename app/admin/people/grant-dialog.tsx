@@ -1,17 +1,22 @@
 'use client'
 
 import { Plus } from 'lucide-react'
-import { useState, type ReactNode } from 'react'
+import { useContext, useState, type ReactNode } from 'react'
+import { serverNow } from '@/lib/client/server-clock'
+import { AdminExpiryContext } from '@/lib/client/ui/admin-expiry'
+import { useNow } from '@/lib/client/ui/use-now'
+import { useTimeZone } from '@/lib/client/ui/use-time-zone'
 import { parsePersonName } from '@/lib/iap/person-name'
-import { durationInWords, grantLimitInWords } from '@/lib/policy/model/duration'
+import { grantLimitInWords } from '@/lib/policy/model/duration'
 import type { GrantOption, GrantResponse } from '@/lib/server/admin/people/grants'
+import { exactTime } from '@/lib/util/format-time'
 import { Facts } from '../../_components/blocks'
 import { DialogButton } from '../../_components/dialog'
 import { Field, Fields } from '../../_components/field'
 import { FormDialog, ReasonField, RoleField } from '../../_components/form-dialog'
 import { Literal } from '../../_components/text'
 import { confirmChange } from '../../_components/warning-list'
-import { computeExpiresAt, listExpiryChoices } from './expiry-choices'
+import { computeExpiresAt, findLatestExpiry, listExpiryChoices, parseTypedExpiry } from './expiry-choices'
 
 interface Props {
   options: readonly GrantOption[]
@@ -31,11 +36,18 @@ export function GrantButton(props: Props): ReactNode {
 function GrantDialog({ options, fixedPrincipal }: Props): ReactNode {
   const [role, setRole] = useState('viewer')
   const [chosenExpiry, setChosenExpiry] = useState('4')
+  const now = useNow()
+  const timeZone = useTimeZone()
   const { limit = null, description } = options.find((option) => option.role === role) ?? {}
-  const offeredExpiries = listExpiryChoices(limit || null)
-  const fallbackExpiry = limit ? 'longest' : '4'
-  const expiry = offeredExpiries.some(([choice]) => choice === chosenExpiry) ? chosenExpiry : fallbackExpiry
+  const limits = { limit, adminExpiresAt: useContext(AdminExpiryContext) }
+  const offeredExpiries = listExpiryChoices(limits, now)
+  const isOffered = (choice: string): boolean => offeredExpiries.some(([value]) => value === choice)
+  const expiry = [chosenExpiry, 'longest', '4'].find(isOffered) ?? 'never'
   const isCustom = expiry === 'custom'
+  const latest = findLatestExpiry(limits, now)
+  const upToLatest = Number.isFinite(latest)
+    ? `, up to ${exactTime(new Date(latest).toISOString(), timeZone, 'minute')}`
+    : ''
 
   function toBody(field: (name: string) => string): object {
     const principal = field('who')
@@ -43,7 +55,9 @@ function GrantDialog({ options, fixedPrincipal }: Props): ReactNode {
       ['email' in parsePersonName(principal) ? 'email' : 'subject']: principal,
       role,
       reason: field('reason'),
-      expiresAt: computeExpiresAt(expiry, field('expiresAt'), limit),
+      expiresAt: isCustom
+        ? parseTypedExpiry(field('expiresAt'), timeZone)
+        : computeExpiresAt(expiry, limits, serverNow()),
     }
   }
 
@@ -84,32 +98,34 @@ function GrantDialog({ options, fixedPrincipal }: Props): ReactNode {
                   : `It can be granted ${grantLimitInWords(limit)}.`
               }
             />
-            <Field label="Expires" error={isCustom ? undefined : errors.expiresAt}>
-              {(control) => (
-                <select
-                  {...control}
-                  name="expiry"
-                  value={expiry}
-                  onChange={({ target }) => setChosenExpiry(target.value)}
-                >
-                  {offeredExpiries.map(([value, label]) => (
-                    <option key={value} value={value}>
-                      {label}
-                    </option>
-                  ))}
-                </select>
-              )}
-            </Field>
+            {offeredExpiries.length > 0 && (
+              <Field label="Expires" error={isCustom ? undefined : errors.expiresAt}>
+                {(control) => (
+                  <select
+                    {...control}
+                    name="expiry"
+                    value={expiry}
+                    onChange={({ target }) => setChosenExpiry(target.value)}
+                  >
+                    {offeredExpiries.map(([value, label]) => (
+                      <option key={value} value={value}>
+                        {label}
+                      </option>
+                    ))}
+                  </select>
+                )}
+              </Field>
+            )}
             {isCustom && (
               <Field
                 label="Time of expiry"
-                hint="In your own time zone."
-                error={
-                  errors.expiresAt &&
-                  `Choose a date and time in the future${limit ? `, within ${durationInWords(limit)}` : ''}.`
-                }
+                hint={`In the time zone ${timeZone}${upToLatest}.`}
+                error={errors.expiresAt && `Choose a date and time in the future${upToLatest}.`}
               >
-                {(control) => <input {...control} name="expiresAt" type="datetime-local" />}
+                {(control) => (
+                  // Without `max`, the browser takes six digits for the year.
+                  <input {...control} name="expiresAt" type="datetime-local" max="9998-12-31T23:59" />
+                )}
               </Field>
             )}
           </Fields>

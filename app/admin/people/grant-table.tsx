@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react'
+import { serverNow } from '@/lib/client/server-clock'
 import type { DisplayNames } from '@/lib/server/admin/shared/display-names'
 import type { Grant } from '@/lib/store/model/grant'
 import { EventsLink } from '../../_components/events-link'
@@ -17,7 +18,7 @@ interface Props {
 }
 
 export function isActiveGrant({ revokedAt, expiresAt }: Grant): boolean {
-  return revokedAt === null && (expiresAt === null || Date.parse(expiresAt) > Date.now())
+  return revokedAt === null && (expiresAt === null || Date.parse(expiresAt) > serverNow())
 }
 
 export function GrantTable({ grants, names, empty, hidesPerson }: Props): ReactNode {

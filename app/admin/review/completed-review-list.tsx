@@ -1,14 +1,13 @@
 import type { ReactNode } from 'react'
 import { nameReviewFile } from '@/lib/server/admin/review/export'
 import { MAX_LISTED_REVIEWS, type ReviewView } from '@/lib/server/admin/review/views'
-import { formatUtcMinute } from '@/lib/util/phrase'
 import { Card } from '../../_components/blocks'
 import { DownloadLink } from '../../_components/download-link'
 import { Field } from '../../_components/field'
 import { Person } from '../../_components/person-link'
 import { Table } from '../../_components/table'
 import { Literal } from '../../_components/text'
-import { Time } from '../../_components/time'
+import { Time, TimeOption } from '../../_components/time'
 import { QueryForm, SlicePager } from './list-controls'
 import { ReviewLink } from './navigation'
 import { hrefOf } from './url-state'
@@ -20,9 +19,7 @@ export function CompletedReviewList({ reviews }: { reviews: NonNullable<ReviewVi
       {(control) => (
         <select {...control} name={name} defaultValue={all[index]?.id}>
           {all.map(({ id, completedAt }) => (
-            <option key={id} value={id}>
-              {formatUtcMinute(completedAt)}
-            </option>
+            <TimeOption key={id} value={id} at={completedAt} />
           ))}
         </select>
       )}

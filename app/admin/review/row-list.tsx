@@ -10,7 +10,7 @@ import { Badge, RoleBadge, type Tone } from '../../_components/notice'
 import { Person } from '../../_components/person-link'
 import { RowActions, Table } from '../../_components/table'
 import { Literal, Text, Words } from '../../_components/text'
-import { Time } from '../../_components/time'
+import { ExactTime, Time } from '../../_components/time'
 import { RevokeButton } from '../people/revoke-button'
 import { SlicePager } from './list-controls'
 import styles from './review.module.css'
@@ -123,14 +123,18 @@ function renderGrants(
   isPast: boolean,
   endings: ReviewView['endings'],
 ): ReactNode {
-  return grants.map(({ id = '', isBorrowed, createdAt, expiresAt, grantedBy, reason }) => {
+  return grants.map(({ id = '', isBorrowed, createdAt = '', expiresAt, grantedBy, reason }) => {
     const ending = endings?.get(id)
     return (
       <div key={id} className={styles.grant}>
         <Text as="small">
-          {`Grant of ${createdAt?.slice(0, 10)}`}
-          {grants.length > 1 &&
-            ` by ${grantedBy}, ${expiresAt ? `until ${expiresAt.slice(0, 10)}` : 'with no expiry'}`}
+          Grant of <ExactTime at={createdAt} precision="minute" />
+          {grants.length > 1 && (
+            <>
+              {` by ${grantedBy}, ${expiresAt ? 'until ' : 'with no expiry'}`}
+              {expiresAt && <ExactTime at={expiresAt} precision="minute" />}
+            </>
+          )}
           : “<Literal>{reason}</Literal>”
         </Text>
         <RowActions>

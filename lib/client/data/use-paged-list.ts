@@ -1,5 +1,6 @@
 import { useSearchParams } from 'next/navigation'
 import { isList } from '../../util/json'
+import { useNow } from '../ui/use-now'
 import { usePolledData, type PolledData } from './use-polled-data'
 
 /**
@@ -35,6 +36,8 @@ export function usePagedList<T extends { next: string | null }>(
   const cursors = useSearchParams().get(cursorParam)?.split('.').filter(Boolean) ?? []
   const url = `${path}${toQueryString({ ...query, cursor: cursors.at(-1) ?? '' })}`
   const polled = usePolledData<T>(url, refreshInterval)
+  // A grant ends without any change to the data, so the list is also rendered again as time passes.
+  useNow()
 
   function goToPage(newCursors: string[]): void {
     if (newCursors.join('.').length > MAX_CURSORS_LENGTH) return goToPage(newCursors.slice(1))

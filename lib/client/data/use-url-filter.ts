@@ -48,7 +48,8 @@ export function useUrlFilter<Name extends string>(...names: Name[]): UrlFilter<N
   }, [draftQuery])
 
   const shown = draft ?? lists
-  const setList = (name: Name, list: string[]): void => setDraft({ ...shown, [name]: list })
+  const setList = (name: Name, list: string[]): void =>
+    setDraft((latest) => ({ ...(latest ?? lists), [name]: list }))
   return {
     values: mapNames((name) => lists[name][0] ?? ''),
     lists,

@@ -1,6 +1,7 @@
 import type { Problem } from '../../refusal'
 import { readableAccents } from '../../util/accent-colour'
 import { findContactLink } from '../../util/contact-link'
+import { relativeTime } from '../../util/format-time'
 import { html, renderPage, type Html } from '../../util/html'
 import { pieceToText, type Phrase } from '../../util/phrase'
 import { splitLiterals } from '../../util/untranslatable-text'
@@ -37,7 +38,7 @@ dd code { display: block; padding: 8px 12px; background: var(--fill); border-rad
 /**
  * Renders a refusal as a self-contained page, because the app's assets would be refused to the same caller.
  */
-export function renderRefusalPage(problem: Problem, appName: string): string {
+export function renderRefusalPage(problem: Problem, appName: string, now: Date): string {
   const { status, code, title, detail, nextStep, pieces, reference, tokenAudience, confirmCommand } = problem
   const facts = [
     ...Object.entries(problem.roleDescriptions ?? {}).map(
@@ -49,7 +50,7 @@ export function renderRefusalPage(problem: Problem, appName: string): string {
     ['Warning', problem.warning],
     [
       problem.pendingRequest ? 'Your request' : 'What to do',
-      renderPhrase(pieces?.nextStep ?? [nextStep], problem.contact),
+      renderPhrase(pieces?.nextStep ?? [nextStep], now, problem.contact),
     ],
   ] as const
   const isSignedIn = status !== 401 && code !== 'keys_unavailable' && code !== 'not_configured'
@@ -57,7 +58,7 @@ export function renderRefusalPage(problem: Problem, appName: string): string {
   return renderPage(
     { title, productName: appName, style: REFUSAL_STYLE },
     html`<h1>${problem.pendingRequest ? 'Your request is waiting for approval' : title}</h1>
-      <p>${renderPhrase(pieces?.detail ?? [detail])}</p>
+      <p>${renderPhrase(pieces?.detail ?? [detail], now)}</p>
       <dl>
         ${facts.flatMap(([name, value]) =>
           value
@@ -79,10 +80,14 @@ export function renderRefusalPage(problem: Problem, appName: string): string {
   )
 }
 
-function renderPhrase(pieces: Phrase, contact?: string): Html {
-  const parts = pieces.map((piece) =>
-    typeof piece === 'string' ? linkContact(piece, contact) : renderLiteral(pieceToText(piece)),
-  )
+function renderPhrase(pieces: Phrase, now: Date, contact?: string): Html {
+  const parts = pieces.map((piece) => {
+    if (typeof piece === 'string') return linkContact(piece, contact)
+    const literal = renderLiteral(pieceToText(piece))
+    if (piece.kind !== 'time') return literal
+    // The page has no script that could learn the reader's zone.
+    return html`${literal} (${relativeTime((Date.parse(piece.text) - +now) / 1000)})`
+  })
   return html`${parts}`
 }
 

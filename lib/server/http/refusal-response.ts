@@ -1,7 +1,7 @@
 import type { Refusal } from '../../refusal'
 import { APP_NAME } from '../runtime/app-config'
 import { withEnvironment } from '../runtime/environment-label'
-import { getRuntime } from '../runtime/runtime'
+import { getDatabaseTime, getRuntime } from '../runtime/runtime'
 import { renderRefusalPage } from './refusal-page'
 import { securityHeaders } from './security-headers'
 
@@ -10,7 +10,9 @@ export function respondWithRefusal(request: Request, refusal: Refusal): Response
   const problem = getRuntime().refusals.recordRefusal(refusal, request)
   const acceptsHtml = request.headers.get('accept')?.includes('text/html')
   const type = acceptsHtml ? 'text/html; charset=utf-8' : 'application/problem+json'
-  const body = acceptsHtml ? renderRefusalPage(problem, withEnvironment(APP_NAME)) : JSON.stringify(problem)
+  const body = acceptsHtml
+    ? renderRefusalPage(problem, withEnvironment(APP_NAME), getDatabaseTime())
+    : JSON.stringify(problem)
   return new Response(body, {
     status: problem.status,
     headers: { ...securityHeaders(), 'content-type': type },

@@ -33,6 +33,8 @@ export interface EventFilter extends TimeRange {
   request?: string
   /** Selects the events of every break-glass request, as `request` does for one. */
   breakGlass?: boolean
+  /** The zone by whose days the events are counted. The default is UTC. It selects nothing. */
+  timeZone?: string
 }
 
 const { at, actor, action, target, detail } = auditEvents

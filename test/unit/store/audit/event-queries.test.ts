@@ -66,6 +66,9 @@ describeOnEachDatabase('the audit trail', () => {
         { from: hoursAgo(900), to: hoursAgo(18) },
         { from: hoursAgo(17) },
         { to: hoursAgo(19) },
+        { timeZone: 'Asia/Kolkata' },
+        { timeZone: 'America/Los_Angeles', from: hoursAgo(900), to: hoursAgo(18) },
+        { timeZone: 'Pacific/Kiritimati', from: hoursAgo(73) },
       ]) {
         const filter = { ...selection, ...range }
         const expected = all.filter(
@@ -74,6 +77,8 @@ describeOnEachDatabase('the audit trail', () => {
             !filter.exclude?.includes(action) &&
             !(new Date(at) < filter.from || new Date(at) > filter.to),
         )
+        const { format } = new Intl.DateTimeFormat('sv', { timeZone: filter.timeZone ?? 'UTC' })
+        const dayOf = (at) => format(new Date(at))
         const { days, total } = await store.countEvents(filter)
         expect({ filter, events: await listEveryPage(filter, 17), total, days }).toEqual({
           filter,
@@ -81,7 +86,7 @@ describeOnEachDatabase('the audit trail', () => {
           total: expected.length,
           days: days.map(({ day }) => ({
             day,
-            count: expected.filter(({ at }) => at.startsWith(day)).length,
+            count: expected.filter(({ at }) => dayOf(at) === day).length,
           })),
         })
       }
