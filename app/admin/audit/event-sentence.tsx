@@ -32,12 +32,18 @@ export function renderActor({ action, actor, detail }: StoredEvent, names: Displ
 /** Says in one sentence who did what, followed by the reason or comment that they gave, and any cause. */
 export function EventSentence({ event, names }: { event: StoredEvent; names: DisplayNames }): ReactNode {
   const quote = findQuote(event)
+  // A cause is stored as plain text, in which a translator could not tell the roles from the other words.
   const cause = isBuiltInAction(event.action) && event.detail.cause
   return (
     <Text>
       {renderActor(event, names)} {describeAction(event, names)}{' '}
       {isBuiltInAction(event.action) && event.detail.breakGlass && <Badge tone="bad">Emergency access</Badge>}{' '}
-      {quote && <small>“{quote}”</small>} {cause && <small className={styles.cause}>{cause}</small>}
+      {quote && <small>“{quote}”</small>}{' '}
+      {cause && (
+        <small className={styles.cause}>
+          <Literal>{cause}</Literal>
+        </small>
+      )}
     </Text>
   )
 }
