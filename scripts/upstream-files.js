@@ -17,7 +17,7 @@ export const UPSTREAM_FILES = [
   'docs/{grants,groups,guide,load-balancer,notifications,offboarding,performance,policy,policy-changes,recipes,requests,review,security,settings,troubleshooting,upgrading}.md',
   'lib/{audience,client,google,iap,policy,server,store}/**',
   'lib/refusal.ts',
-  'lib/util/{accent-colour,blank-text,contact-link,error-cause,format-time,html,in-turns,initials,json,phrase,product-mark,route-pattern,same-origin-path,time-zone,timeout,untranslatable-text}.ts',
+  'lib/util/{accent-colour,blank-text,contact-link,error-cause,format-time,html,in-turns,initials,json,phrase,product-mark,route-pattern,same-origin-path,search,time-zone,timeout,untranslatable-text}.ts',
   'scripts/{check/**,{build,format,install-browser,install-dependencies,lint-layers,local-postgres,project-copies,run,run-step,source-files,take-screenshots,test,upstream-files,with-postgres}.js,{fill-compile-cache,write-policy-schema}.ts}',
   'test/{command,fixtures,http,lab,rollout,support,unit}/**',
   'test/deploy/module.test.ts',

@@ -53,17 +53,7 @@ export function SendingForm({ send, children, ...attributes }: SendingFormProps)
       markedBefore.current = findMarkedFields(form)
       // The person may have closed the dialog or left the page meanwhile.
       if (form.isConnected) setError(failure)
-      else
-        {showToast(
-          title ? (
-            <>
-              “{title}” did not succeed. {failure.message}
-            </>
-          ) : (
-            failure.message
-          ),
-          'bad',
-        )}
+      else showToast(title ? `“${title}” did not succeed. ${failure.message}` : failure.message, 'bad')
     }
     isInFlight.current = false
     setIsSending(false)

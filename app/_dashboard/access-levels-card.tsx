@@ -1,3 +1,5 @@
+'use client'
+
 import type { ReactNode } from 'react'
 import { splitAccessLevel } from '@/lib/iap/access-level'
 import type { Identity } from '@/lib/iap/identity'

@@ -1,3 +1,5 @@
+// The larger cards are client components, although they hold no state. The page then carries their data beside
+// its HTML, and not a second copy of every element, which makes it about a quarter faster to serve.
 import { headers } from 'next/headers'
 import type { ReactNode } from 'react'
 import { whomToContact } from '@/lib/policy/model/policy'

@@ -6,7 +6,7 @@ import { useApprovalCount } from '@/lib/client/data/use-approval-count'
 import { useMyRequests } from '@/lib/client/data/use-my-requests'
 import { durationInWords } from '@/lib/policy/model/duration'
 import type { RoleOption } from '@/lib/server/admin/requests/role-options'
-import { Card, Empty } from '../_components/blocks'
+import { Card } from '../_components/blocks'
 import { Failure } from '../_components/failure'
 import { Notice, RoleBadge } from '../_components/notice'
 import { Text } from '../_components/text'
@@ -35,6 +35,7 @@ export function ApprovalsNotice(): ReactNode {
 export function PendingRequests({ roleOptions }: { roleOptions: readonly RoleOption[] }): ReactNode {
   const { data, error, retry } = useMyRequests()
   const pending = data?.requests.filter(({ status }) => status === 'pending')
+  if (!error && !pending?.length) return null
   const link = (
     <Link href="/access" prefetch={false}>
       All requests
@@ -43,7 +44,6 @@ export function PendingRequests({ roleOptions }: { roleOptions: readonly RoleOpt
   return (
     <Card title="Your pending requests" action={link}>
       {error && <Failure error={error} retry={retry} />}
-      {!error && !pending?.length && <Empty>{pending ? 'You have no pending request.' : 'Loading…'}</Empty>}
       {pending?.map((request) => (
         <div key={request.id}>
           <Text as="p">

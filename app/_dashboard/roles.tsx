@@ -5,8 +5,7 @@ import type { RoleOption } from '@/lib/server/admin/requests/role-options'
 import { withGrantorNames } from '@/lib/server/authz/grantor-names'
 import { getRuntime } from '@/lib/server/runtime/runtime'
 import { Disclosure, Empty } from '../_components/blocks'
-import { Badge } from '../_components/notice'
-import { Reasons } from '../_components/reasons'
+import { RoleList } from './role-list'
 
 /** Shows the roles that the person holds or could get, and folds the rest. */
 export async function Roles({
@@ -26,13 +25,13 @@ export async function Roles({
   return (
     <>
       {shown.length > 0 ? (
-        <Reasons reasons={shown} badgesFor={(role) => canRequest(role) && <Badge>Can request</Badge>} />
+        <RoleList reasons={shown} requestable={shown.map(({ role }) => role).filter(canRequest)} />
       ) : (
         <Empty>{isDenied ? all[0]?.reason : 'You hold no role.'}</Empty>
       )}
       {others.length > 0 && (
         <Disclosure label={`Other roles: ${others.length}`}>
-          <Reasons reasons={others} />
+          <RoleList reasons={others} />
         </Disclosure>
       )}
     </>

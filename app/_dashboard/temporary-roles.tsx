@@ -23,13 +23,10 @@ export function TemporaryRoles({ access }: { access: Access }): ReactNode {
     ]
     return { key: id, cells }
   })
+  if (rows.length === 0 && !areGrantsUnknown) return null
   return (
     <Card title="Your temporary roles">
-      <Table
-        columns={['Role', 'Expires']}
-        rows={rows}
-        empty={areGrantsUnknown ? 'They cannot be listed right now.' : 'You have no temporary role.'}
-      />
+      <Table columns={['Role', 'Expires']} rows={rows} empty="They cannot be listed right now." />
     </Card>
   )
 }

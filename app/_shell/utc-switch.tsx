@@ -9,8 +9,6 @@ export function UtcSwitch(): ReactNode {
     <label>
       <input
         type="checkbox"
-        // `ReturnNotice` takes any input with a value for text that the person has typed.
-        value=""
         checked={usePrefersUtc()}
         disabled={!useIsHydrated()}
         onChange={({ target }) => setPrefersUtc(target.checked)}

@@ -359,7 +359,7 @@ test('the dashboard drops a temporary role when its time is up', async ({ page, 
   // The server's clock cannot be advanced, so the grant is ended there by hand.
   await revoke(api, vaultGrant)
   await page.clock.fastForward('10:05')
-  await expect(card(page, 'Your temporary roles')).toContainText('You have no temporary role.')
+  await expect(card(page, 'Your temporary roles')).toHaveCount(0)
 })
 
 test('a temporary role that expires while the app cannot be reached loses nothing typed', async ({

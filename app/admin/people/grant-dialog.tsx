@@ -140,7 +140,8 @@ function GrantDialog({ options, fixedPrincipal }: Props): ReactNode {
 function confirmGrant(grant: GrantResponse): void {
   const confirmation = (
     <>
-      You granted <Literal>{grant.role}</Literal> to <Literal>{grant.holder}</Literal>
+      You granted <Literal>{grant.role}</Literal> to{' '}
+      <Literal>{grant.names?.[grant.holder] ?? grant.holder}</Literal>
     </>
   )
   confirmChange(confirmation, grant)

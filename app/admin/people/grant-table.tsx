@@ -69,7 +69,7 @@ function renderCells(grant: Grant, names: Props['names']): ReactNode[] {
     ),
     <RowActions key="actions">
       <EventsLink of="grant" id={grant.id} />
-      {!endedAt && <RevokeButton grant={grant} />}
+      {!endedAt && <RevokeButton grant={{ ...grant, holder: names?.[holder] ?? holder }} />}
     </RowActions>,
   ]
 }

@@ -3,7 +3,7 @@
 import { useRouter } from 'next/navigation'
 import type { ReactNode } from 'react'
 import { useMutation } from '@/lib/client/data/use-mutation'
-import { showToast } from '@/lib/client/ui/overlays'
+import { hideToastAbout, showToast } from '@/lib/client/ui/overlays'
 import type { CompletedReview, OpenReview } from '@/lib/store/reviews'
 import { DialogButton } from '../../_components/dialog'
 import { Field } from '../../_components/field'
@@ -22,8 +22,12 @@ export function StartButton({ onStarted }: StartProps): ReactNode {
   const { send, isSending } = useMutation<OpenReview>()
   async function start(): Promise<void> {
     const outcome = await send(OPEN_URL, {})
-    if (outcome?.error) showToast(outcome.error.message, 'bad')
-    else if (outcome) onStarted(outcome.result)
+    if (outcome?.error) {
+      showToast(`Could not start a review. ${outcome.error.message}`, 'bad', OPEN_URL)
+    } else if (outcome) {
+      hideToastAbout(OPEN_URL)
+      onStarted(outcome.result)
+    }
   }
   return (
     <Form onSubmit={start}>

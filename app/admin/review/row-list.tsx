@@ -73,7 +73,11 @@ function renderCells(
   const [changeLabel, tone, isRemoval] = change ? CHANGE_LABELS[change] : []
   const isPast = isRemoval ?? view.completed !== undefined
   return [
-    rule ? <Words text={rule.name} /> : <Person name={subject ?? person} label={person} />,
+    rule ? (
+      <Words text={rule.name} />
+    ) : (
+      <Person name={subject ?? person} label={view.names?.[person] ?? person} />
+    ),
     <>
       <RoleBadge role={role} />
       {includes && renderIncludes(includes)}
@@ -87,7 +91,7 @@ function renderCells(
       <small>
         <Words text={message ?? row.whyPieces ?? row.why} />
       </small>
-      {renderGrants(row, isPast, view.endings)}
+      {renderGrants(row, isPast, view)}
     </>,
     expires ? <Time at={expires} /> : row.standing !== 'break_glass' && 'Never',
     !rule && <div className={styles.unbroken}>{renderUse(row)}</div>,
@@ -121,7 +125,7 @@ function renderIncludes(roles: readonly string[]): ReactNode {
 function renderGrants(
   { role, person, grants = [] }: ReviewRow,
   isPast: boolean,
-  endings: ReviewView['endings'],
+  { endings, names }: ReviewView,
 ): ReactNode {
   return grants.map(({ id = '', isBorrowed, createdAt = '', expiresAt, grantedBy, reason }) => {
     const ending = endings?.get(id)
@@ -131,7 +135,7 @@ function renderGrants(
           Grant of <ExactTime at={createdAt} precision="minute" />
           {grants.length > 1 && (
             <>
-              {` by ${grantedBy}, ${expiresAt ? 'until ' : 'with no expiry'}`}
+              {` by ${names?.[grantedBy] ?? grantedBy}, ${expiresAt ? 'until ' : 'with no expiry'}`}
               {expiresAt && <ExactTime at={expiresAt} precision="minute" />}
             </>
           )}
@@ -140,7 +144,9 @@ function renderGrants(
         <RowActions>
           <EventsLink of="grant" id={id} />
           {!isPast && ending && <small>{CHANGE_LABELS[ending][0]}</small>}
-          {!isPast && !ending && <RevokeButton grant={{ id, isBorrowed, role, holder: person }} />}
+          {!isPast && !ending && (
+            <RevokeButton grant={{ id, isBorrowed, role, holder: names?.[person] ?? person }} />
+          )}
         </RowActions>
       </div>
     )

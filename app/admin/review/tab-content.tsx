@@ -26,7 +26,7 @@ export function TabContent(props: ViewProps): ReactNode {
           dir="auto"
           defaultValue={q}
           aria-label="Search"
-          placeholder={view.roles ? 'Role' : 'Email, rule or role'}
+          placeholder={view.roles ? 'Role' : 'Name, email, rule or role'}
         />
       </QueryForm>
       {tab === 'attention' && <Attention {...props} />}

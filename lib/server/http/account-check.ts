@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { displayNameOf, type Identity } from '../../iap/identity'
+import { labelOf, type Identity } from '../../iap/identity'
 import { Refusal } from '../../refusal'
 import { ACCOUNT_HEADER } from './account-header'
 
@@ -16,7 +16,7 @@ export function checkAccount(headers: Headers, identity: Identity): void {
   const pageAccountTag = headers.get(ACCOUNT_HEADER)
   if (pageAccountTag === null || pageAccountTag === accountTagOf(identity)) return
   throw new Refusal('account_changed', {
-    detail: `This browser is now signed in as ${displayNameOf(identity)}.`,
+    detail: `This browser is now signed in as ${labelOf(identity)}.`,
     logged: { email: identity.email, subject: identity.subject },
   })
 }

@@ -167,7 +167,7 @@ test('the dashboard makes no call of eval that the browser blocks', async ({ pag
     addEventListener('securitypolicyviolation', ({ blockedURI }) => window.blocked.push(blockedURI))
   })
   await signIn(page, 'kim', '/access/me')
-  await expect(card(page, 'Your pending requests')).not.toContainText('Loading…')
+  await expect(page.getByRole('button', { name: 'Copy: all claims' })).toBeEnabled()
   expect(await page.evaluate(() => window.blocked)).not.toContain('eval')
 })
 
