@@ -45,9 +45,7 @@ export default async function RootLayout({ children }: { children: ReactNode }):
       data-tailwind={BUILD_MANIFEST.tailwindPages ? '' : undefined}
       suppressHydrationWarning
     >
-      <head>
-        <DevNonceScript nonce={nonce} />
-      </head>
+      <head>{process.env.NODE_ENV === 'development' && <DevNonceScript nonce={nonce} />}</head>
       <body>
         <HooksProvider roles={access?.roles ?? []} nonce={nonce} hasDatabase={getRuntime().store !== null}>
           <ServerClock now={+getDatabaseTime()}>

@@ -56,16 +56,19 @@ function renderContent(children: ReactNode): ReactNode {
   return isProseOnly ? isolateDirection(children, children) : wrapPieces(children)
 }
 
+/** `Children.map` is slow, and one element needs none of its keys. */
 function wrapPieces(children: ReactNode): ReactNode {
-  return Children.map(children, (child) => {
-    if (typeof child === 'string' || typeof child === 'number') {
-      return isolateDirection(`${child}`, splitLiterals(`${child}`).map(wrapPiece))
-    }
-    if (!isValidElement<{ children?: ReactNode; translate?: string }>(child)) return child
-    if (!PROSE_ELEMENTS.has(child.type) || child.props.translate === 'no') return child
-    const wrapChildren = child.type === Fragment ? wrapPieces : renderContent
-    return cloneElement(child, undefined, wrapChildren(child.props.children))
-  })
+  return isValidElement(children) ? wrapChild(children) : Children.map(children, wrapChild)
+}
+
+function wrapChild(child: ReactNode): ReactNode {
+  if (typeof child === 'string' || typeof child === 'number') {
+    return isolateDirection(`${child}`, splitLiterals(`${child}`).map(wrapPiece))
+  }
+  if (!isValidElement<{ children?: ReactNode; translate?: string }>(child)) return child
+  if (!PROSE_ELEMENTS.has(child.type) || child.props.translate === 'no') return child
+  const wrapChildren = child.type === Fragment ? wrapPieces : renderContent
+  return cloneElement(child, undefined, wrapChildren(child.props.children))
 }
 
 /**

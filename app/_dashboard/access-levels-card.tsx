@@ -1,5 +1,3 @@
-'use client'
-
 import type { ReactNode } from 'react'
 import { splitAccessLevel } from '@/lib/iap/access-level'
 import type { Identity } from '@/lib/iap/identity'

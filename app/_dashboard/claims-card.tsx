@@ -1,5 +1,3 @@
-'use client'
-
 import type { ReactNode } from 'react'
 import { parseIfJsonText, STANDARD_CLAIMS } from '@/lib/iap/identity'
 import type { Claims } from '@/lib/iap/token'

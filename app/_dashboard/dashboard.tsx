@@ -1,9 +1,10 @@
 // The larger cards are client components, although they hold no state. The page then carries their data beside
-// its HTML, and not a second copy of every element, which makes it about a quarter faster to serve.
+// its HTML, and not a second copy of every element, which makes it faster to serve.
 import { headers } from 'next/headers'
 import type { ReactNode } from 'react'
 import { whomToContact } from '@/lib/policy/model/policy'
 import type { Access } from '@/lib/server/access'
+import { listPageLinks } from '@/lib/server/admin/navigation'
 import { isApprover } from '@/lib/server/admin/requests/approval-queue'
 import { listRoleOptions } from '@/lib/server/admin/requests/role-options'
 import { getRuntime } from '@/lib/server/runtime/runtime'
@@ -11,13 +12,11 @@ import { Card, Columns, PageHeader } from '../_components/blocks'
 import { WithContactLink } from '../_components/contact-link'
 import { Notice } from '../_components/notice'
 import { RequestButton } from '../_components/request-dialog'
-import { AccessLevelsCard } from './access-levels-card'
-import { ClaimsCard } from './claims-card'
-import { IdentityCard } from './identity-card'
 import { PageLinks } from './page-links'
 import { ApprovalsNotice, PendingRequests } from './requests'
 import { Roles } from './roles'
 import { TemporaryRoles } from './temporary-roles'
+import { TokenCards } from './token-cards'
 import { findDashboardWarnings } from './warnings'
 
 export async function Dashboard({ access }: { access: Access }): Promise<ReactNode> {
@@ -36,7 +35,7 @@ export async function Dashboard({ access }: { access: Access }): Promise<ReactNo
         </Notice>
       ))}
       {isApprover(access) && <ApprovalsNotice />}
-      <PageLinks roles={roles} />
+      <PageLinks links={listPageLinks(roles)} />
       {store && (
         <Columns>
           <TemporaryRoles access={access} />
@@ -53,11 +52,7 @@ export async function Dashboard({ access }: { access: Access }): Promise<ReactNo
       >
         <Roles access={access} roleOptions={roleOptions} />
       </Card>
-      <Columns>
-        <IdentityCard identity={identity} />
-        <AccessLevelsCard identity={identity} />
-      </Columns>
-      <ClaimsCard claims={claims} />
+      <TokenCards identity={identity} claims={claims} />
     </>
   )
 }

@@ -1,5 +1,3 @@
-'use client'
-
 import type { ReactNode } from 'react'
 import type { Identity, NamedValues } from '@/lib/iap/identity'
 import { Card, Facts } from '../_components/blocks'

@@ -1,6 +1,8 @@
+'use client'
+
 import Link from 'next/link'
 import type { ReactNode } from 'react'
-import { listPageLinks } from '@/lib/server/admin/navigation'
+import type { PageLink } from '@/lib/server/admin/navigation'
 import { Card, Empty } from '../_components/blocks'
 import { PageIcon } from '../_components/page-icon'
 import styles from './page-links.module.css'
@@ -8,8 +10,8 @@ import styles from './page-links.module.css'
 /** The pages that everybody has, and which therefore say nothing about a person's access. */
 const COMMON_PATHS = ['/', '/access/me', '/access', '/audience']
 
-export function PageLinks({ roles }: { roles: readonly string[] }): ReactNode {
-  const pages = listPageLinks(roles).filter(({ path }) => !COMMON_PATHS.includes(path))
+export function PageLinks({ links }: { links: readonly PageLink[] }): ReactNode {
+  const pages = links.filter(({ path }) => !COMMON_PATHS.includes(path))
   return (
     <Card title="What you can open">
       {pages.length === 0 ? (

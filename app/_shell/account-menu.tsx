@@ -1,5 +1,3 @@
-'use client'
-
 import { ChevronDown, LogOut } from 'lucide-react'
 import type { ReactNode } from 'react'
 import { signOutUrlFor } from '@/lib/client/session/iap-urls'

@@ -33,7 +33,7 @@ export function DevNonceScript({ nonce }: { nonce: string | undefined }): ReactN
   const isInserted = useRef(false)
   useServerInsertedHTML(() => {
     // Next calls this again for each part of the document that it streams.
-    if (process.env.NODE_ENV !== 'development' || isInserted.current) return null
+    if (isInserted.current) return null
     isInserted.current = true
     return <script nonce={nonce} dangerouslySetInnerHTML={{ __html: SCRIPT }} />
   })

@@ -32,9 +32,9 @@ export function ReturnNotice({ granted, obstacle, page: { url, title } }: Props)
   useEffect(() => {
     if (!willRedirect) return
     const timer = setTimeout(() => {
-      if ([...document.querySelectorAll<HTMLInputElement>('main input')].some(({ value }) => value !== ''))
-        {setMayRedirect(false)}
-      else location.assign(url)
+      if ([...document.querySelectorAll<HTMLInputElement>('main input')].some(({ value }) => value !== '')) {
+        setMayRedirect(false)
+      } else location.assign(url)
     }, REDIRECT_DELAY_MS)
     return () => clearTimeout(timer)
   }, [willRedirect, url])
