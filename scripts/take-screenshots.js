@@ -62,7 +62,7 @@ async function takeScreenshots(page) {
   await page.getByText('You approved').waitFor()
 
   await signIn('sam', '/access/me')
-  await save('dashboard', 'You have no pending request.')
+  await save('dashboard', 'Your temporary roles')
   await signIn('kim', '/admin/audit')
   await save('audit-trail', 'Checking the quarterly access review')
   await signIn('kim', '/admin/people')
