@@ -7,7 +7,7 @@ import { createActivityRecorder } from '@/lib/server/runtime/activity-recorder'
 import { actor } from '../../../support/store'
 import { external, identityOf, person, workforce } from '../../../support/tokens'
 import { LEVEL_SETS, policyFile, ROLES } from '../../policy/generated-policies'
-import { clock, store } from '../../store/fixtures'
+import { clock, execute, store } from '../../store/fixtures'
 
 export const EMAILS = ['kim@example.com', 'lee@example.com', 'new@other.example']
 const GROUP = 'ops@example.com'
@@ -106,5 +106,9 @@ export async function play(step, { policy, activity, members, lastEmails }) {
 /** A role check reads the real clock, and must agree with the store about the time. */
 export function useStoreClock() {
   const dateNow = vi.spyOn(Date, 'now').mockImplementation(() => clock.now)
-  onTestFinished(() => dateNow.mockRestore())
+  onTestFinished(async () => {
+    dateNow.mockRestore()
+    // PGlite has set a timer by the mocked clock, years ahead. A query makes it set that timer again.
+    await execute('select')
+  })
 }
