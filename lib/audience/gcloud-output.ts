@@ -54,10 +54,11 @@ export function parseGcloudOutput(pasted: string): GcloudOutput {
   const parts: Parts = {}
   for (const name of Object.keys(found) as PartName[]) {
     const [value, other] = new Set(found[name].filter(Boolean))
-    if (other)
+    if (other) {
       return fail(
         `${AUDIENCE_PARTS[name].label}: found both ${value} and ${other}. Paste the output for just one.`,
       )
+    }
     if (value) parts[name] = value
   }
   if (Object.keys(parts).length === 0) {

@@ -47,8 +47,9 @@ export function Tester({ self, canLookUpPeople }: Props): ReactNode {
   const resultRef = useRef<HTMLDivElement>(null)
   useEffect(() => {
     const result = resultRef.current
-    if (data && result && result.getBoundingClientRect().top > innerHeight - MIN_VISIBLE_PX)
+    if (data && result && result.getBoundingClientRect().top > innerHeight - MIN_VISIBLE_PX) {
       result.closest('section')?.scrollIntoView()
+    }
   }, [data])
 
   async function fillFrom(body: object): Promise<void> {
