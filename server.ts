@@ -18,7 +18,7 @@ const DEFAULT_LIMITS = { requestsMs: 8000, dueWorkMs: 9500, exitMs: 9800 }
 
 // By default V8 lets the heap grow to four times its live size, which under load exceeds App Engine's
 // smallest instance. The related flag --max-semi-space-size works only on the command line.
-setFlagsFromString('--heap-growing-percent=100')
+setFlagsFromString('--heap-growing-percent=50')
 
 const dir = import.meta.dirname
 

@@ -69,7 +69,7 @@ export async function serveBaseline(env) {
   // The app's two V8 settings: one from its command line, and one that server.ts makes.
   return serve(
     process.execPath,
-    [...START.slice(0, -1), '--heap-growing-percent=100', join(STANDALONE, 'server.js')],
+    [...START.slice(0, -1), '--heap-growing-percent=50', join(STANDALONE, 'server.js')],
     env,
   )
 }

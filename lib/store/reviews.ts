@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto'
 import { desc, eq, sql, type SQL } from 'drizzle-orm'
 import { displayNameOf } from '../iap/identity'
 import { completeStoredRow } from '../policy/analysis/earlier-reviews'
-import { countRows, toRows, type ReviewCopy } from '../policy/analysis/review-copy'
+import { countRows, toRows, type ReviewCopy, type ReviewRows } from '../policy/analysis/review-copy'
 import type { ReviewRow } from '../policy/analysis/review-rows'
 import { Refusal } from '../refusal'
 import type { Db } from './db/driver'
@@ -52,7 +52,7 @@ export interface ReviewRepository {
   /** Keeps the review that is open, unless its id is `replacedId`. */
   start: (newCopy: NewCopy, by: Actor, replacedId?: string) => Promise<Outcome<OpenReview>>
   getOpen: () => Promise<OpenReview | null>
-  getOpenWithRows: () => Promise<{ review: OpenReview; rows: ReviewRow[] } | null>
+  getOpenWithRows: () => Promise<{ review: OpenReview; rows: ReviewRows } | null>
   /** Signs off the open review with this id, or a copy that was made just now. */
   complete: (
     what: { openId: string } | NewCopy,
@@ -62,7 +62,7 @@ export interface ReviewRepository {
   /** Lists the completed reviews, newest first. */
   list: (paging: Paging) => Promise<ResultPage<CompletedReview>>
   /** Throws if there is no such completed review. */
-  getWithRows: (id: string) => Promise<{ review: CompletedReview; rows: ReviewRow[] }>
+  getWithRows: (id: string) => Promise<{ review: CompletedReview; rows: ReviewRows }>
 }
 
 interface Options {
@@ -96,7 +96,7 @@ export function createReviewRepository({ read, write }: Options): ReviewReposito
       const [found] = await read((db) =>
         db.select({ review: OPEN_COLUMNS, copy: openReviews.copy }).from(openReviews).execute(),
       )
-      return found ? { review: found.review, rows: await toRows(JSON.parse(found.copy) as ReviewCopy) } : null
+      return found ? { review: found.review, rows: toRows(JSON.parse(found.copy) as ReviewCopy) } : null
     },
     complete: (what, note, by) =>
       write(by, (unit) => completeReview(unit, what, note), ['reviews', 'changes']),
@@ -149,8 +149,9 @@ async function completeReview(
 
   const earlier = await findCompleted()
   if (earlier?.completedBy === signer) return { review: earlier, isNew: false }
-  if (earlier)
-    {throw new Refusal('conflict', { detail: `${earlier.completedBy} has already signed off this review.` })}
+  if (earlier) {
+    throw new Refusal('conflict', { detail: `${earlier.completedBy} has already signed off this review.` })
+  }
 
   const source = 'openId' in what ? sql`${openReviews} where id = ${id}` : selectCopy(what)
   await db.execute(sql`insert into ${reviews} (id, completed_at, completed_by, note, started_at, policy, count, copy, rows)
@@ -210,7 +211,7 @@ async function listReviews(db: Db, { cursor, limit }: Paging): Promise<ResultPag
   return toResultPage(rows, limit, (row) => [new Date(row.completedAt), row.id])
 }
 
-async function findReview(db: Db, id: string): Promise<{ review: CompletedReview; rows: ReviewRow[] }> {
+async function findReview(db: Db, id: string): Promise<{ review: CompletedReview; rows: ReviewRows }> {
   const [found] = await db
     .select({ review: COMPLETED_COLUMNS, json: sql<string>`coalesce(${reviews.copy}, ${reviews.rows})` })
     .from(reviews)
@@ -222,7 +223,14 @@ async function findReview(db: Db, id: string): Promise<{ review: CompletedReview
     })
   }
   const stored = JSON.parse(found.json) as ReviewCopy | ReviewRow[]
-  const rows = Array.isArray(stored) ? stored.map(completeStoredRow) : await toRows(stored)
-  for (const row of rows) if (row.person === found.review.completedBy) row.flags = [...row.flags, 'signer']
-  return { review: found.review, rows }
+  const rows = Array.isArray(stored) ? stored.map(completeStoredRow) : toRows(stored)
+  const { review } = found
+  return {
+    review,
+    rows: { length: rows.length, [Symbol.iterator]: () => flagSigner(rows, review.completedBy) },
+  }
+}
+
+function* flagSigner(rows: ReviewRows, signer: string): Generator<ReviewRow> {
+  for (const row of rows) yield row.person === signer ? { ...row, flags: [...row.flags, 'signer'] } : row
 }

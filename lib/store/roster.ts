@@ -95,12 +95,19 @@ export async function readRoster(
 function findAbsentGroups(
   { identity, groups, groupLookup }: KnownPerson,
   settings: string,
-  groupsByList: ReadonlyMap<string, GroupSet>,
+  groupsByList: Map<string, GroupSet>,
 ): GroupSet {
   if (groupLookup?.email !== sanitizeKey(actorOf(identity)) || groupLookup.settings !== settings) {
     return NO_GROUPS
   }
-  const lookedUp = groupsByList.get(groupLookup.list ?? '') ?? new Set(groupLookup.notMemberOf)
+  let lookedUp = groupsByList.get(groupLookup.list ?? '')
+  if (!lookedUp) {
+    // An earlier release listed each person's other groups. People with the same lookups share a set, to save memory.
+    const names = [...groups, ...(groupLookup.notMemberOf ?? [])].sort()
+    const key = JSON.stringify(names)
+    lookedUp = groupsByList.get(key) ?? new Set(names)
+    groupsByList.set(key, lookedUp)
+  }
   return { has: (group) => lookedUp.has(group) && !groups.includes(group) }
 }
 

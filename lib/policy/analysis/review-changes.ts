@@ -7,6 +7,7 @@ import { lastsLonger } from '../assess/assess'
 import { describeRowChange, type RowChange } from '../wording/review-changes'
 import { hasNoEffect } from './entitlements'
 import { findExcess } from './recorded-ways'
+import type { ReviewRows } from './review-copy'
 import type { ReviewRow } from './review-rows'
 
 export interface ChangedRow {
@@ -25,8 +26,11 @@ export interface ReviewChanges {
   changed: ChangedRow[]
 }
 
+/** Says which key identifies a broad rule. A review by an earlier release has only `earlierKey`. */
+type RuleKey = 'key' | 'earlierKey'
+
 /** Returns a text that changes whenever the policy changes, or a row's person, role, grant, expiry or flags do. */
-export async function hashReview(policyHash: string, rows: readonly ReviewRow[]): Promise<string> {
+export async function hashReview(policyHash: string, rows: ReviewRows): Promise<string> {
   const lines: string[] = []
   await forEachInTurns(rows, (row) => {
     const flags = row.flags.filter((flag) => flag !== 'stale' && flag !== 'unused')
@@ -40,56 +44,52 @@ export async function hashReview(policyHash: string, rows: readonly ReviewRow[])
  * A person is matched by subject, so a new email is no change. Somebody who had not signed in is matched by name,
  * so their first visit is none either.
  */
-export async function diffReviews(
-  before: readonly ReviewRow[],
-  after: readonly ReviewRow[],
-): Promise<ReviewChanges> {
-  const ruleKey = [before, after].every((rows) => rows.every(({ rule }) => !rule || rule.key))
-    ? 'key'
-    : 'earlierKey'
-  // A guess only repeats the row of its broad rule.
-  const givesAccess = (row: ReviewRow): boolean => !row.isGuess && !hasNoEffect(row)
-  const changes: ReviewChanges = {
-    added: after.filter(givesAccess),
-    removed: before.filter(givesAccess),
-    changed: [],
+export async function diffReviews(before: ReviewRows, after: ReviewRows): Promise<ReviewChanges> {
+  let ruleKey: RuleKey = 'key'
+  for (const rows of [before, after]) {
+    await forEachInTurns(rows, ({ rule }) => {
+      if (rule && !rule.key) ruleKey = 'earlierKey'
+    })
   }
-  await pairUp(
-    changes,
+  const bySubject = await pairUp(
+    { removed: before, added: after },
     ruleKey,
     (row) => row.subject ?? row.person,
     () => true,
   )
-  await pairUp(
-    changes,
+  const byName = await pairUp(
+    bySubject,
     ruleKey,
     (row) => row.person,
     (earlier, later) => [earlier, later].some((row) => row.lastSeen === null && !row.isOtherAccount),
   )
 
   // Somebody who is using break-glass has not lost the right to it.
-  const inUse = changes.added.filter(({ flags }) => flags.includes('break_glass_active'))
+  const inUse = byName.added.filter(({ flags }) => flags.includes('break_glass_active'))
   const isInUse = ({ standing, role, person }: ReviewRow): boolean =>
     standing === 'break_glass' && inUse.some((row) => row.role === role && row.person === person)
   return {
-    added: changes.added,
-    removed: changes.removed.filter((row) => !isInUse(row)),
-    changed: changes.changed.sort((a, b) => Number(b.widens) - Number(a.widens)),
+    added: byName.added,
+    removed: byName.removed.filter((row) => !isInUse(row)),
+    changed: bySubject.changed.concat(byName.changed).sort((a, b) => Number(b.widens) - Number(a.widens)),
   }
 }
 
-/** Takes each pair of a removed and an added row with the same role and holder out of those lists, and compares it. */
+/** Compares each pair of a removed and an added row with the same role and holder. The other rows stay as they are. */
 async function pairUp(
-  changes: ReviewChanges,
-  ruleKey: 'key' | 'earlierKey',
+  { removed, added }: Record<'removed' | 'added', ReviewRows>,
+  ruleKey: RuleKey,
   holderOf: (row: ReviewRow) => string,
   isPair: (earlier: ReviewRow, later: ReviewRow) => boolean,
-): Promise<void> {
+): Promise<ReviewChanges> {
+  const changes: Omit<ReviewChanges, 'removed'> = { added: [], changed: [] }
   const unpaired = new Map<string, ReviewRow[]>()
-  await forEachInTurns(changes.removed, (row) => {
+  await forEachInTurns(removed, (row) => {
+    if (!givesAccess(row)) return
     if (!unpaired.get(holderOf(row))?.push(row)) unpaired.set(holderOf(row), [row])
   })
-  await forEachInTurns(changes.added.splice(0), (row) => {
+  await forEachInTurns(added, (row) => {
+    if (!givesAccess(row)) return
     const earlierRows = unpaired.get(holderOf(row)) ?? []
     const index = earlierRows.findIndex(
       (earlier) =>
@@ -105,7 +105,12 @@ async function pairUp(
       changes.changed.push({ before, row, widens: change.widens, message: toText(pieces), pieces })
     }
   })
-  changes.removed = [...unpaired.values()].flat()
+  return { ...changes, removed: [...unpaired.values()].flat() }
+}
+
+/** A guess only repeats the row of its broad rule. */
+function givesAccess(row: ReviewRow): boolean {
+  return !row.isGuess && !hasNoEffect(row)
 }
 
 function compareRows(before: ReviewRow, after: ReviewRow): RowChange | null {
@@ -131,7 +136,7 @@ function compareRows(before: ReviewRow, after: ReviewRow): RowChange | null {
   return hasOtherGrants ? { widens: false, by: 'grants' } : null
 }
 
-function keyOfAccess({ role, standing, rule }: ReviewRow, ruleKey: 'key' | 'earlierKey'): string {
+function keyOfAccess({ role, standing, rule }: ReviewRow, ruleKey: RuleKey): string {
   return `${role} ${rule?.[ruleKey] ?? (standing === 'break_glass' ? 'by break-glass' : 'held')}`
 }
 

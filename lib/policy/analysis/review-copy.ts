@@ -1,7 +1,6 @@
 // Thousands of people have a role for the same reason. A copy of a review has each such entitlement once, and
 // that keeps a large review small, in the database and in memory.
 import { hash } from 'node:crypto'
-import { forEachInTurns } from '../../util/in-turns'
 import type { Entitlement } from './entitlements'
 import type { ReviewRow } from './review-rows'
 
@@ -13,6 +12,8 @@ export interface ReviewCopy {
   /** Each of a holder's `rows` is the index of an entitlement, and when the holder last used it. */
   holders: (Pick<ReviewRow, 'person' | 'subject' | 'lastSeen'> & { rows: [number, string?][] })[]
 }
+
+export type ReviewRows = Iterable<ReviewRow> & { length: number }
 
 export function createCopyWriter(): { copy: ReviewCopy; addHolder: (rows: readonly ReviewRow[]) => void } {
   const copy: ReviewCopy = { entitlements: [], holders: [] }
@@ -31,13 +32,17 @@ export function createCopyWriter(): { copy: ReviewCopy; addHolder: (rows: readon
   return { copy, addHolder }
 }
 
-export async function toRows({ entitlements, holders }: ReviewCopy): Promise<ReviewRow[]> {
-  const rows: ReviewRow[] = []
-  await forEachInTurns(holders, ({ person, subject, lastSeen, rows: entries }) => {
-    for (const [index, lastUsed] of entries) {
+/** Makes the rows anew each time that they are read, so that they need not all be in memory at once. */
+export function toRows(copy: ReviewCopy): ReviewRows {
+  return { length: countRows(copy), [Symbol.iterator]: () => iterateRows(copy) }
+}
+
+function* iterateRows({ entitlements, holders }: ReviewCopy): Generator<ReviewRow> {
+  for (const { person, subject, lastSeen, rows } of holders) {
+    for (const [index, lastUsed] of rows) {
       const shared = entitlements[index] as Shared
       // Each field is named, because a row that is made by a spread takes several times the memory.
-      rows.push({
+      yield {
         person,
         subject,
         lastSeen,
@@ -55,10 +60,9 @@ export async function toRows({ entitlements, holders }: ReviewCopy): Promise<Rev
         ways: shared.ways,
         rule: shared.rule,
         isOtherAccount: shared.isOtherAccount,
-      } satisfies Record<keyof ReviewRow, unknown>)
+      } satisfies Record<keyof ReviewRow, unknown>
     }
-  })
-  return rows
+  }
 }
 
 export function countRows({ holders }: ReviewCopy): number {

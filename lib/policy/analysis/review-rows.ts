@@ -9,7 +9,6 @@ import { displayNameOf, isSubject, subjectsOf, verifiedEmailOf } from '../../iap
 import type { Phrase } from '../../util/phrase'
 import { assess, isAlwaysDenied, listOpenWays } from '../assess/assess'
 import { ANYBODY, NO_GROUPS, profileFromName, profileFromSighting, withoutGuesses } from '../assess/profile'
-import type { GroupSet } from '../evaluate/decide'
 import { imaginaryGrant } from '../evaluate/held-roles'
 import { findRequestTerms } from '../evaluate/request-eligibility'
 import type { Policy } from '../model/policy'
@@ -57,8 +56,8 @@ interface Options extends ReviewTimes {
 /** What the accounts that signed in with one email have shown. */
 interface SeenEmail {
   entitlements: Entitlement[]
-  /** The last visit of the Google account that has the email. Its groups are the email's groups. */
-  googleVisit?: PersonAtLastVisit
+  /** From the last visit of the Google account that has the email. Its groups are the email's groups. */
+  googleVisit?: Pick<PersonAtLastVisit, 'lastSeenAt' | 'absentGroups'>
 }
 
 export function createReviewBuilder({ policy, grants, offboardedNames, ...times }: Options): ReviewBuilder {
@@ -71,19 +70,20 @@ export function createReviewBuilder({ policy, grants, offboardedNames, ...times 
     seenEmails.set(email, seen)
     seen.entitlements.push(...entitlements)
     const isLatest = !seen.googleVisit || seen.googleVisit.lastSeenAt < person.lastSeenAt
-    if (person.identity.source === 'google' && isLatest) seen.googleVisit = person
-  }
+    if (person.identity.source !== 'google' || !isLatest) return
 
-  /** A person who has left says nothing about the groups of their email's next holder. */
-  function findAbsentGroups(visit: PersonAtLastVisit | undefined): GroupSet | undefined {
-    const hasLeft = visit && (visit.isOffboarded || isAlwaysDenied(policy, profileFromSighting(visit)))
-    return hasLeft ? NO_GROUPS : visit?.absentGroups
+    // A person who has left says nothing about the groups of their email's next holder.
+    const hasLeft = person.isOffboarded || isAlwaysDenied(policy, profileFromSighting(person))
+    seen.googleVisit = {
+      lastSeenAt: person.lastSeenAt,
+      absentGroups: hasLeft ? NO_GROUPS : person.absentGroups,
+    }
   }
 
   /** Another account with the same email may qualify for roles that the known accounts lack. */
   function listPrincipalRows(principal: string, principalGrants: readonly ActiveGrant[]): ReviewRow[] {
     const seen = seenEmails.get(principal)
-    const absentGroups = findAbsentGroups(seen?.googleVisit)
+    const absentGroups = seen?.googleVisit?.absentGroups
     const profile = withoutGuesses(profileFromName(principal, { absentGroups }))
     return listEntitlements(policy, { profile, grants: principalGrants, hasSignedIn: false })
       .filter((entitlement) => !seen?.entitlements.some((other) => covers(other, entitlement)))

@@ -38,7 +38,7 @@ export async function listLastingHolders(
   const readsEverybody = isThorough && givers.some(({ allow }) => allow.broadRules.length > 0)
   const people = readsEverybody ? undefined : await store?.findPeople(names)
   const roster = await store?.readRoster(people ? { people, names } : null)
-  const rows = await toRows(await copyRows(smallPolicy, roster, { people, countsGrant }))
+  const rows = [...toRows(await copyRows(smallPolicy, roster, { people, countsGrant }))]
   return rows.filter(
     ({ role, flags }) =>
       roles.includes(role) && !flags.includes('offboarded') && !flags.includes('no_effect'),

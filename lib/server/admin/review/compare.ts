@@ -1,4 +1,5 @@
 import { diffReviews, type ReviewChanges } from '../../../policy/analysis/review-changes'
+import type { ReviewRows } from '../../../policy/analysis/review-copy'
 import type { ReviewRow } from '../../../policy/analysis/review-rows'
 import type { GrantEnding } from '../../../store/grants/grant-queries'
 import { getStore } from '../../runtime/runtime'
@@ -14,8 +15,8 @@ export const NO_CHANGES: Comparison = { added: [], removed: [], changed: [] }
 
 /** `afterTime` is when the later rows were copied. The default is now. */
 export async function compareRows(
-  before: readonly ReviewRow[],
-  after: readonly ReviewRow[],
+  before: ReviewRows,
+  after: ReviewRows,
   afterTime?: string,
 ): Promise<Comparison> {
   const changes = await diffReviews(before, after)

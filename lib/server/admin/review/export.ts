@@ -21,7 +21,7 @@ export async function exportReview(request: Request, by: Identity): Promise<Resp
     ['holds', 'conditional'].includes(row.standing) &&
     !row.flags.includes('unknown_role') &&
     !hasNoEffect(row)
-  const rows = (await oneAtATime(readCurrentRows)).filter((row) => includesAll || isUsable(row))
+  const rows = [...(await oneAtATime(readCurrentRows))].filter((row) => includesAll || isUsable(row))
   return respondWithCsv(request, by, {
     fileName: 'access-review.csv',
     target: 'access review',
@@ -36,9 +36,10 @@ export async function exportStoredReview(request: Request, by: Identity, id: str
   const { reviews } = getStore()
   const isOpen = (await reviews.getOpen())?.id === id
   const open = isOpen ? await oneAtATime(reviews.getOpenWithRows) : null
-  const { review, rows } = open?.review.id === id ? open : await oneAtATime(() => reviews.getWithRows(id))
+  const stored = open?.review.id === id ? open : await oneAtATime(() => reviews.getWithRows(id))
+  const rows = [...stored.rows]
   return respondWithCsv(request, by, {
-    fileName: nameReviewFile(review),
+    fileName: nameReviewFile(stored.review),
     target: 'access review',
     filter: { reviewId: id, rows: rows.length },
     columns: ALL_COLUMNS,

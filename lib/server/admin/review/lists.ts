@@ -1,5 +1,6 @@
 // Searches, orders, folds and pages the rows of a review. Each function returns one page.
 import { lastsLonger } from '../../../policy/assess/assess'
+import type { ReviewRows } from '../../../policy/analysis/review-copy'
 import type { ReviewRow } from '../../../policy/analysis/review-rows'
 import type { GrantEnding } from '../../../store/grants/grant-queries'
 import { forEachInTurns } from '../../../util/in-turns'
@@ -47,7 +48,7 @@ export function toSlice<T>(items: readonly T[], { page: wanted, size }: ListQuer
 
 /** Lists rows by their rank, which is a digit, and then by holder. A row whose rank is null is left out. */
 export function listRows(
-  rows: readonly ReviewRow[],
+  rows: ReviewRows,
   rankOf: (row: ReviewRow) => number | null,
   query: ListQuery,
 ): Promise<Slice<Entry>> {
@@ -114,7 +115,7 @@ export type RoleCounts = Record<ReviewRow['standing'] | 'flagged', number>
 
 /** `roles` are listed even if they have no row. */
 export async function listRoles(
-  rows: readonly ReviewRow[],
+  rows: ReviewRows,
   roles: readonly string[],
   query: ListQuery,
 ): Promise<Slice<[string, RoleCounts]>> {

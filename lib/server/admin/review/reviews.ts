@@ -1,7 +1,7 @@
 // What the review API does: start a review, compare reviews, and sign one off.
 import * as z from 'zod'
 import { hashReview } from '../../../policy/analysis/review-changes'
-import { toRows } from '../../../policy/analysis/review-copy'
+import { toRows, type ReviewRows } from '../../../policy/analysis/review-copy'
 import type { ReviewRow } from '../../../policy/analysis/review-rows'
 import { invalidRequest, Refusal } from '../../../refusal'
 import type { CompletedReview, NewCopy, OpenReview, Outcome } from '../../../store/reviews'
@@ -32,14 +32,14 @@ const completionSchema = z.strictObject({
 const startSchema = z.strictObject({ restart: z.boolean('Use true or false.').optional() })
 const comparisonSchema = z.object({ since: z.string().optional(), until: z.string().optional() })
 
-export async function readCurrentRows(): Promise<ReviewRow[]> {
+export async function readCurrentRows(): Promise<ReviewRows> {
   return toRows((await copyCurrentRows()).copy)
 }
 
 /** Returns the completed review with this id, or else the latest one, if there is any. */
 export async function readEarlierReview(
   id?: string,
-): Promise<{ review: CompletedReview; rows: ReviewRow[] } | null> {
+): Promise<{ review: CompletedReview; rows: ReviewRows } | null> {
   const earlierId = id ?? (await getRuntime().store?.reviews.list({ limit: 1 }))?.items[0]?.id
   return earlierId === undefined ? null : getStore().reviews.getWithRows(earlierId)
 }
@@ -91,7 +91,7 @@ export async function completeReview(
 
   return oneAtATime(async () => {
     const newCopy = await copyCurrentRows()
-    if ((await hashReview(newCopy.policy, await toRows(newCopy.copy))) === version) return complete(newCopy)
+    if ((await hashReview(newCopy.policy, toRows(newCopy.copy))) === version) return complete(newCopy)
     throw new Refusal('conflict', {
       detail: 'Access has changed since you read this version, so it was not signed off.',
       nextStep: 'Start a review instead. Its copy can be signed off whatever changes meanwhile.',

@@ -1,4 +1,5 @@
 // Reads what one tab of the review page shows. Whole reviews stay in here, and only a page of each list leaves.
+import type { ReviewRows } from '../../../policy/analysis/review-copy'
 import type { ReviewRow } from '../../../policy/analysis/review-rows'
 import type { GrantEnding } from '../../../store/grants/grant-queries'
 import type { CompletedReview, OpenReview } from '../../../store/reviews'
@@ -113,11 +114,7 @@ async function listCompleted(): Promise<CompletedReview[]> {
 }
 
 /** This is a function of its own so that the other review's rows are freed when it returns. */
-async function addChanges(
-  view: ReviewView,
-  rows: readonly ReviewRow[],
-  query: ViewQuery & Search,
-): Promise<void> {
+async function addChanges(view: ReviewView, rows: ReviewRows, query: ViewQuery & Search): Promise<void> {
   const { open, completed } = view
   const isEarlier = ({ completedAt }: CompletedReview): boolean =>
     !completed || completedAt < completed.completedAt

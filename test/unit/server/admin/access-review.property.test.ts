@@ -108,7 +108,7 @@ describeOnEachDatabase('the access review', (kind) => {
           const { activity } = deploy(policy)
           for (const step of steps) await play(step, { policy, activity, members, lastEmails })
 
-          const rows = await readCurrentRows()
+          const rows = [...(await readCurrentRows())]
           const grants = await store.grantCache.getFresh(clock.now)
           for (const identity of listIdentities(lastEmails)) {
             const who = { identity, groups: groupsOf(identity, members), ...grants.forIdentity(identity) }
@@ -158,7 +158,7 @@ describeOnEachDatabase('the access review', (kind) => {
             return {
               policy,
               activity,
-              rows: await readCurrentRows(),
+              rows: [...(await readCurrentRows())],
               seen: new Map(lastEmails),
               index: createGrantIndex(() => 0, grants),
             }

@@ -73,7 +73,7 @@ async function expectViewsToAgree(runtime, identity, lookup, seen) {
   const checks = []
   for (const { role } of dashboard) checks.push(await check(identity, role))
   const [page] = (await readPerson(identity.subject)).accounts
-  const rows = (await readCurrentRows()).filter(({ subject }) => subject === identity.subject)
+  const rows = [...(await readCurrentRows())].filter(({ subject }) => subject === identity.subject)
   expect((await askTester(runtime, identity.subject)).reasons, 'the tester').toEqual(page.reasons)
   if (!lookup.failure) expect(page.reasons, 'the person’s page').toEqual(dashboard)
 
@@ -120,7 +120,7 @@ async function expectWarningsToComeTrue({ policy }, identity, lookup, role, seen
   expect(says(warnings, `${displayNameOf(identity)} still holds`)).toBe(await passes(identity, role))
   if (says(warnings, 'nobody will be admin')) {
     expect(
-      (await readCurrentRows()).filter(
+      [...(await readCurrentRows())].filter(
         (row) => row.role === 'admin' && row.standing === 'holds' && row.lastSeen && row.flags.length === 0,
       ),
     ).toEqual([])

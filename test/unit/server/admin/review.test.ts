@@ -31,7 +31,7 @@ const grant = (hours) =>
   )
 const offboard = () => store.offboard({ name: lee.email, reason: 'Left' }, admin)
 const readLeesRow = async () =>
-  (await readCurrentRows()).find(({ role, person }) => role === 'ops' && person === lee.email)
+  [...(await readCurrentRows())].find(({ role, person }) => role === 'ops' && person === lee.email)
 
 async function visit(afterMs = 61_000) {
   clock.now += afterMs
