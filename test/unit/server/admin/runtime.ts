@@ -108,7 +108,7 @@ export function useStoreClock() {
   const dateNow = vi.spyOn(Date, 'now').mockImplementation(() => clock.now)
   onTestFinished(async () => {
     dateNow.mockRestore()
-    // PGlite has set a timer by the mocked clock, years ahead. A query makes it set that timer again.
-    await execute('select')
+    // PGlite has set the timer for its statistics by the mocked clock, years ahead. This cancels that timer.
+    await execute('select pg_stat_force_next_flush()')
   })
 }
