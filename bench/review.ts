@@ -109,8 +109,9 @@ async function runLargeReview() {
   for (const round of [1, 2]) {
     const open = await send('starting', '/api/admin/reviews/open', {})
     await query(app.databaseUrl, changeAccess(`role_${round}`))
-    for (const tab of ['attention', 'roles', 'people'])
-      {await send(`the tab ${tab}`, `/admin/review?tab=${tab}`)}
+    for (const tab of ['attention', 'roles', 'people']) {
+      await send(`the tab ${tab}`, `/admin/review?tab=${tab}`)
+    }
     await Promise.all([1, 2, 3].map(() => send('three pages at once', '/admin/review')))
     ;({ count } = await send('signing', '/api/admin/reviews', { openId: open.id }))
   }

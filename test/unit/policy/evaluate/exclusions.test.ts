@@ -86,8 +86,9 @@ it('never gives two exclusive roles, and an outage only withholds roles', () => 
           states.flatMap(({ role, state }) => (state === 'held' ? role : [])).sort(),
           'the assessment',
         ).toEqual(roles)
-        for (const list of file.exclusive)
-          {expect(list.filter((role) => roles.includes(role)).length).toBeLessThan(2)}
+        for (const list of file.exclusive) {
+          expect(list.filter((role) => roles.includes(role)).length).toBeLessThan(2)
+        }
         expect(roles).toEqual(expect.arrayContaining(rolesWithoutJustInTime(random, who)))
         return { roles, possible: states.flatMap(({ role, state }) => (state === 'not_held' ? [] : role)) }
       }
