@@ -1,6 +1,7 @@
 // Retries, back-off and the differences between Google Chat and Slack are tested in
 // test/unit/server/notifications.
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest'
+import { DASHBOARD_PATH } from '@/lib/server/pages'
 import { startChat } from '../support/chat'
 import { createPostgresDatabase, POSTGRES_URL, query } from '../support/postgres'
 import { external, person, workforce } from '../support/tokens'
@@ -45,10 +46,10 @@ describe.skipIf(!POSTGRES_URL)('notifications', () => {
     const { id } = (await app.grant('staged@example.com', 'viewer')).json
     await app.post(`/api/admin/grants/${id}/revoke`, { reason: 'Done' })
     await expect.poll(() => chat.messages.join('')).toMatch(/^\(staging\) .*staged/)
-    for (const [path, as] of [['/', kim], ['/admin/people', kim], ['/admin']]) {
+    for (const [path, as] of [[DASHBOARD_PATH, kim], ['/admin/people', kim], ['/admin']]) {
       expect((await app.page(path, as)).body).toMatch(/<title>[^<]*\[staging\] /)
     }
-    expect((await app.page('/', kim)).body).toMatch(/<header.*?>staging<.*?<\/header>/)
+    expect((await app.page(DASHBOARD_PATH, kim)).body).toMatch(/<header.*?>staging<.*?<\/header>/)
   })
 
   it('name the holder of a grant to an account ID, as the answer does', async () => {
