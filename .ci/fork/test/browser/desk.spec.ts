@@ -29,7 +29,8 @@ async function stylesIn(page, selector) {
     JSON.stringify(
       all.map((element) => {
         const style = getComputedStyle(element)
-        const isTimed = element.closest('time, svg') ?? element.querySelector('time')
+        // In a table, the width of one time changes that of every column.
+        const isTimed = element.closest('time, svg, table:has(time)') ?? element.querySelector('time')
         const names = [...style].filter(
           (name) =>
             !/^--|origin|tap-highlight|tab-size|text-size-adjust/.test(name) &&
