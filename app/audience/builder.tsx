@@ -1,6 +1,7 @@
 'use client'
 
 import { useState, type ReactNode } from 'react'
+import { addPaste, warnOfUnconfirmedProject, type Draft } from '@/lib/audience/draft'
 import {
   DEPLOYMENTS,
   findInvalidParts,
@@ -13,7 +14,7 @@ import {
   type Parts,
 } from '@/lib/audience/formats'
 import { settingLinesFor } from '@/lib/audience/gcloud-commands'
-import { addPastedParts, parseGcloudOutput } from '@/lib/audience/gcloud-output'
+import { parseGcloudOutput } from '@/lib/audience/gcloud-output'
 import { Card, Empty, Stack } from '../_components/blocks'
 import { CodeBlock } from '../_components/copy'
 import { Field, Fields } from '../_components/field'
@@ -23,19 +24,17 @@ import { TokenMatch } from './token-match'
 
 export function Builder({ tokenAudience }: { tokenAudience: string }): ReactNode {
   const [deployment, setDeployment] = useState(splitAudience(tokenAudience)?.deployment ?? 'cloud_run')
-  const [typedParts, setTypedParts] = useState<Parts>({})
+  const [draft, setDraft] = useState<Draft>({ parts: {} })
   const [pasteError, setPasteError] = useState<string>()
-  const [pasteWarning, setPasteWarning] = useState<string>()
   const parts: Parts = Object.fromEntries(
-    Object.entries(typedParts).map(([name, value]) => [name, value.trim()]),
+    Object.entries(draft.parts).map(([name, value]) => [name, value.trim()]),
   )
+  const warning = [draft.whyCleared, warnOfUnconfirmedProject({ ...draft, parts })].join(' ').trim()
 
   function fillFromPaste(text: string): void {
     const output = parseGcloudOutput(text)
-    const added = addPastedParts(parts, output.parts)
     setPasteError((text.trim() && output.errors.join(' ')) || undefined)
-    setPasteWarning(added.warning)
-    setTypedParts(added.parts)
+    setDraft(addPaste({ ...draft, parts }, output))
     // An ID without its link does not say whether the load balancer is global.
     const keepsRegional =
       deployment === 'regional_load_balancer' && output.parts.SERVICE_ID && !text.includes('global')
@@ -72,8 +71,10 @@ export function Builder({ tokenAudience }: { tokenAudience: string }): ReactNode
                 <input
                   {...control}
                   spellCheck={false}
-                  value={typedParts[name] ?? ''}
-                  onChange={({ target }) => setTypedParts({ ...typedParts, [name]: target.value })}
+                  value={draft.parts[name] ?? ''}
+                  onChange={({ target }) =>
+                    setDraft({ ...draft, parts: { ...draft.parts, [name]: target.value } })
+                  }
                 />
               )}
             </Field>
@@ -97,9 +98,9 @@ export function Builder({ tokenAudience }: { tokenAudience: string }): ReactNode
           )}
         </Field>
       </Form>
-      {pasteWarning && (
+      {warning && (
         <Notice tone="warn" isUrgent>
-          {pasteWarning}
+          {warning}
         </Notice>
       )}
       {invalidParts.length > 0 || pasteError ? (

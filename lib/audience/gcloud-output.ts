@@ -7,6 +7,8 @@ export interface GcloudOutput {
   deployment: Deployment | null
   /** Empty if there is an error. */
   parts: Parts
+  /** Whether the project's own description is there, which shows that its ID and its number belong together. */
+  describesProject?: true
   errors: string[]
 }
 
@@ -28,9 +30,10 @@ export function parseGcloudOutput(pasted: string): GcloudOutput {
   const apps = findAll(fieldPattern('name', 'apps/[a-z][a-z0-9.:-]*')).map((name) =>
     name.slice('apps/'.length),
   )
+  const projectNumbers = findAll(fieldPattern('projectNumber', String.raw`\d+`))
   const found: Record<PartName, (string | undefined)[]> = {
     PROJECT_NUMBER: [
-      ...findAll(fieldPattern('projectNumber', String.raw`\d+`)),
+      ...projectNumbers,
       ...services.map((service) => service.PROJECT_NUMBER),
       ...bareNumbers.filter(({ length }) => length < MIN_SERVICE_ID_DIGITS),
     ],
@@ -66,25 +69,11 @@ export function parseGcloudOutput(pasted: string): GcloudOutput {
   }
   const loadBalancer = parts.REGION ? 'regional_load_balancer' : 'global_load_balancer'
   const platform = parts.SERVICE_NAME ? 'cloud_run' : apps.length > 0 ? 'app_engine' : null
-  return { deployment: parts.SERVICE_ID ? loadBalancer : platform, parts, errors: [] }
-}
-
-/** Adds pasted values to those that the form has. Values of two projects must never make one audience. */
-export function addPastedParts(earlier: Parts, pasted: Parts): { parts: Parts; warning?: string } {
-  const differing = (['PROJECT_ID', 'PROJECT_NUMBER'] as const).find(
-    (name) => earlier[name] && pasted[name] && earlier[name] !== pasted[name],
-  )
-  if (differing) {
-    const warning = `This is from the project ${pasted[differing]}, so the values from ${earlier[differing]} were cleared.`
-    return { parts: pasted, warning }
-  }
-  const parts = { ...earlier, ...pasted }
-  const isUnconfirmed =
-    earlier.PROJECT_NUMBER && !earlier.PROJECT_ID && pasted.PROJECT_ID && !pasted.PROJECT_NUMBER
-  if (!isUnconfirmed) return { parts }
   return {
+    deployment: parts.SERVICE_ID ? loadBalancer : platform,
     parts,
-    warning: `Check that ${parts.PROJECT_NUMBER} is the number of the project ${parts.PROJECT_ID}.`,
+    describesProject: projectNumbers.length > 0 || undefined,
+    errors: [],
   }
 }
 

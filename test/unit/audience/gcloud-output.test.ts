@@ -1,7 +1,8 @@
 import fc from 'fast-check'
 import { expect, it } from 'vitest'
 import { parse } from 'yaml'
-import { addPastedParts, parseGcloudOutput } from '@/lib/audience/gcloud-output'
+import { addPaste, warnOfUnconfirmedProject } from '@/lib/audience/draft'
+import { parseGcloudOutput } from '@/lib/audience/gcloud-output'
 import { SERVICE_ID } from './fixtures'
 
 const project = `createTime: '2024-01-01T00:00:00Z'\nlabels:\n  id: '77'\nname: My Project\nparent:\n  id: '999'\n  type: organization\nprojectId: my-project\nprojectNumber: '42'\n`
@@ -49,6 +50,7 @@ it.each([
   expect(parseGcloudOutput(text)).toEqual({
     deployment: 'global_load_balancer',
     parts: { PROJECT_NUMBER: '42', PROJECT_ID: 'my-project', SERVICE_ID },
+    describesProject: true,
     errors: [],
   })
 })
@@ -63,6 +65,7 @@ it.each([
   expect(parseGcloudOutput(text)).toEqual({
     deployment: null,
     parts: { PROJECT_NUMBER: '42', PROJECT_ID: 'my-project' },
+    describesProject: true,
     errors: [],
   })
 })
@@ -129,22 +132,30 @@ it.each([
   })
 })
 
-it('never joins the values of two projects that were pasted one after the other', () => {
-  const [ofProject, ofService, ofOther] = [project, service, service.replace('my-project', 'other')].map(
-    (text) => parseGcloudOutput(text).parts,
-  )
-  expect(addPastedParts(ofProject, ofService)).toEqual({ parts: { ...ofProject, SERVICE_ID } })
-  for (const [earlier, pasted] of [
-    [ofProject, ofOther],
-    [ofOther, ofProject],
-  ]) {
-    expect(addPastedParts(earlier, pasted)).toEqual({
-      parts: pasted,
-      warning: expect.stringContaining('cleared'),
-    })
-  }
-  expect(addPastedParts({ PROJECT_NUMBER: '7' }, ofService).warning).toMatch(
-    /7 is the number of the project my-project/,
+const otherService = service.replace('my-project', 'other')
+const pasteAll = (texts) => texts.map(parseGcloudOutput).reduce(addPaste, { parts: {} })
+
+it.each([
+  [project, otherService],
+  [otherService, project],
+])('never joins the values of two projects that were pasted one after the other (%#)', (first, second) => {
+  const { parts, whyCleared } = pasteAll([first, second])
+  expect(parts).toEqual(parseGcloudOutput(second).parts)
+  expect(whyCleared).toContain('cleared')
+})
+
+it.each([
+  ['a project and its service', [project, service], false],
+  ['a service and its project', [service, project], false],
+  ['a number and a service', ['123456789012', service], true],
+  ['a service and a number', [service, '123456789012'], true],
+  ['a number and a service in one paste', [`123456789012\n${service}`], true],
+  ['a number and a service, and more typing', ['123456789012', service, `${service} `], true],
+])('asks to check the project number only if nothing confirms it, after %s', (_, texts, isAsked) => {
+  const draft = pasteAll(texts)
+  expect(draft.parts).toMatchObject({ SERVICE_ID, PROJECT_NUMBER: expect.any(String) })
+  expect(warnOfUnconfirmedProject(draft)).toBe(
+    isAsked ? 'Check that 123456789012 is the number of the project my-project.' : undefined,
   )
 })
 
