@@ -4,8 +4,8 @@ import type { CSSProperties, ReactNode } from 'react'
 import { HooksProvider } from '@/lib/client/hooks'
 import { AdminExpiryContext } from '@/lib/client/ui/admin-expiry'
 import { ServerClock } from '@/lib/client/ui/use-now'
-import { findJustInTimeGrant } from '@/lib/policy/evaluate/request-eligibility'
 import { getAccessIfAny } from '@/lib/server/access'
+import { findAdminExpiry } from '@/lib/server/admin/me'
 import { isApprover } from '@/lib/server/admin/requests/approval-queue'
 import { APP_NAME, CONFIG } from '@/lib/server/config'
 import { BUILD_MANIFEST } from '@/lib/server/runtime/build-manifest'
@@ -36,7 +36,6 @@ export const metadata: Metadata = {
 export default async function RootLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const access = await getAccessIfAny()
   const nonce = (await headers()).get('x-nonce') ?? undefined
-  const adminGrant = access && findJustInTimeGrant(getRuntime().policy, access.person, 'admin')
   return (
     // A theme switch, such as shadcn's, changes this element before React hydrates it.
     <html
@@ -50,7 +49,7 @@ export default async function RootLayout({ children }: { children: ReactNode }):
         <HooksProvider roles={access?.roles ?? []} nonce={nonce} hasDatabase={getRuntime().store !== null}>
           <ServerClock now={+getDatabaseTime()}>
             {access ? (
-              <AdminExpiryContext value={adminGrant?.expiresAt ?? null}>
+              <AdminExpiryContext value={findAdminExpiry(access.person)}>
                 <Shell identity={access.identity} roles={access.roles} isApprover={isApprover(access)}>
                   {children}
                 </Shell>

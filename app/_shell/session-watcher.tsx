@@ -1,12 +1,14 @@
 'use client'
 
 import { usePathname, useRouter } from 'next/navigation'
-import { useEffect, useRef } from 'react'
+import { useContext, useEffect, useRef } from 'react'
 import useSWR, { mutate } from 'swr'
 import { request } from '@/lib/client/request'
+import { setServerTime } from '@/lib/client/server-clock'
 import { useAccountCheck } from '@/lib/client/session/account-change'
 import { useConnectionStatus } from '@/lib/client/session/connection-status'
 import { wakeAtRoleExpiry } from '@/lib/client/session/idle'
+import { AdminExpiryContext } from '@/lib/client/ui/admin-expiry'
 import type { MeResponse } from '@/lib/server/admin/me'
 
 /**
@@ -16,13 +18,16 @@ import type { MeResponse } from '@/lib/server/admin/me'
 export function SessionWatcher({ subject, roles }: { subject: string; roles: readonly string[] }): null {
   useAccountCheck(subject)
   const router = useRouter()
-  const renderedAccess = JSON.stringify([subject, roles])
+  const renderedAccess = JSON.stringify([subject, roles, useContext(AdminExpiryContext)])
   useSWR<MeResponse>('/api/me', request, {
     refreshInterval: 60_000,
     onSuccess(me) {
+      // The browser's clock may have been set since the page was loaded. An earlier release sends no time.
+      if (me.now) setServerTime(Date.parse(me.now))
       if (me.areGrantsUnknown) return
       wakeAtRoleExpiry(me.secondsToGrantExpiry)
-      if (JSON.stringify([me.identity.subject, me.roles]) !== renderedAccess) router.refresh()
+      const access = JSON.stringify([me.identity.subject, me.roles, me.adminExpiresAt ?? null])
+      if (access !== renderedAccess) router.refresh()
     },
   })
 

@@ -16,7 +16,7 @@ type Unit = (typeof UNITS)[number]
 export function relativeTime(seconds: number): string {
   const distance = Math.abs(seconds)
   const [unit, smallerUnit] = UNITS.filter(([, length]) => distance >= length)
-  if (!unit) return seconds > 30 ? 'in seconds' : 'just now'
+  if (!unit) return seconds > 5 ? 'in seconds' : 'just now'
   if (seconds < 0) return `${countIn(unit, distance)} ago`
   const rest = distance % unit[1]
   const isRestShown = smallerUnit && rest >= smallerUnit[1] && distance < 10 * unit[1]

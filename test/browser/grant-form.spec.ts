@@ -1,5 +1,5 @@
 import { testWithoutChat as test } from './app-variants'
-import { card, expect, expectAccessible, openDialog, signIn, submitWithReason } from './fixtures'
+import { card, expect, expectAccessible, openDialog, polled, signIn, submitWithReason } from './fixtures'
 
 test.use({ timezoneId: 'Australia/Adelaide' })
 
@@ -72,8 +72,29 @@ test('a just-in-time admin whose clock is an hour fast can grant until their acc
 
   await page.getByRole('link', { name: 'Access requests' }).click()
   await expect(page.getByRole('button', { name: 'End access: admin' })).toBeVisible()
+  // The page goes by its own clock until the server next tells it the time.
+  let answer
+  const mayAnswer = new Promise((resolve) => (answer = resolve))
+  await page.route('**/api/me', (route) => mayAnswer.then(() => route.continue()))
   await page.clock.fastForward('31:00')
-  await expect(card(page, 'Your requests').getByRole('row').nth(1)).toContainText(/Outage.*Ended/)
+  const row = card(page, 'Your requests').getByRole('row').nth(1)
+  await expect(row).toContainText(/Outage.*Ended/)
+  answer()
+  await polled(page, (expect) => expect(row).toContainText(/Outage.*End access/))
+})
+
+test('the grant form offers longer grants once a just-in-time admin has become a lasting one', async ({
+  page,
+  api,
+}) => {
+  const { id } = await api('olu', '/api/requests', { role: 'admin', reason: 'Outage', minutes: 30 })
+  await api('zoe', `/api/requests/${id}/approve`, {})
+  await page.clock.install()
+  await signIn(page, 'olu', '/admin/people/helper@example.com')
+  const form = await openDialog(page, 'Grant role')
+  await expect(form.getByLabel('Expires')).toContainText('Until my access ends')
+  await api('zoe', '/api/admin/grants', { email: 'olu@example.com', role: 'admin', reason: 'Promoted' })
+  await polled(page, (expect) => expect(form.getByLabel('Expires')).toContainText('In 4 hours'))
 })
 
 test('the grant form shows a grant’s warnings in place of plain success', async ({ page }) => {

@@ -3,7 +3,7 @@ import { exactTime, relativeTime } from '@/lib/util/format-time'
 
 it.each([
   [-5, 'just now'],
-  [45, 'in seconds'],
+  [20, 'in seconds'],
   [599, 'in 9 min'],
   [3599, 'in 59 min'],
   [3659, 'in 1 h'],
