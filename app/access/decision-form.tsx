@@ -39,7 +39,7 @@ export function DecisionForm({ request, progress, names }: Props): ReactNode {
     comment,
     ...(minutes < request.minutes && { minutes }),
     // The server refuses the approval if another has arrived since the latest poll.
-    seenApprovers: latest.decisions.map(({ by }) => by),
+    ...(request.approvals > 1 && { seenApprovers: latest.decisions.map(({ by }) => by) }),
   }
   const roleAndRequester = (
     <>

@@ -43,7 +43,8 @@ export function UnclaimedGrantList({ search }: { search: string }): ReactNode {
   const paged = usePagedList<GrantsResponse>(GRANTS_API, { q: search, signedIn: 'false' }, undefined, {
     cursorParam: 'unclaimed',
   })
-  if (paged.rowCount === 0 && !paged.newer && !paged.error) return null
+  const hasRows = paged.data?.signedIn === false && paged.rowCount > 0
+  if (!hasRows && !paged.newer && !paged.error) return null
   return (
     <PagedList paged={paged} title="Who has a grant, but has not signed in">
       {({ grants, names }) => <GrantTable grants={grants} names={names} empty="Nobody matches." />}

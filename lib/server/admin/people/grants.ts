@@ -24,6 +24,8 @@ export interface GrantsResponse {
   grants: Grant[]
   next: string | null
   names?: DisplayNames
+  /** Confirms that this filter was applied. An earlier release ignores it, and lists every grant. */
+  signedIn?: false
 }
 
 export interface GrantOption {
@@ -73,12 +75,14 @@ export function roleNames(): string[] {
 
 export async function listGrants(request: Request): Promise<GrantsResponse> {
   const { q, signedIn, ...paging } = parseQuery(request, listQuerySchema)
-  const { items, next } = await getStore().listGrants({
-    ...paging,
-    search: q,
-    isUnclaimed: signedIn === 'false',
-  })
-  return { grants: items, next, ...(await findNamesField(peopleInGrants(items))) }
+  const isUnclaimed = signedIn === 'false'
+  const { items, next } = await getStore().listGrants({ ...paging, search: q, isUnclaimed })
+  return {
+    grants: items,
+    next,
+    ...(await findNamesField(peopleInGrants(items))),
+    ...(isUnclaimed && { signedIn: false }),
+  }
 }
 
 export async function grantRole(request: Request, access: EffectiveAccess): Promise<GrantResponse> {
