@@ -4,7 +4,7 @@ import { get } from 'node:http'
 import { afterAll, expect, it, onTestFinished } from 'vitest'
 import { inOnePeriod } from '../support/clock'
 import { POSTGRES_URL, query } from '../support/postgres'
-import { person } from '../support/tokens'
+import { external, person } from '../support/tokens'
 import { ana, BREAK_GLASS_POLICY, inDays, kim, noor, olu, parseCsv, startWithDatabase } from './fixtures'
 
 const app = await startWithDatabase(BREAK_GLASS_POLICY)
@@ -188,13 +188,26 @@ it('a person without an email is offered, listed and granted to under one name',
   await app.post('/api/admin/grants', { subject: noor.sub, role: 'billing', reason: 'Why' })
   await expect
     .poll(async () => (await app.request('/api/admin/audit/people?q=NOO', { as: ana })).json)
-    .toEqual({ people: [{ subject: noor.sub, displayName: name, name: null }] })
+    .toEqual({
+      people: [{ subject: noor.sub, displayName: name, label: name, name: null }],
+      grantHolders: [],
+    })
   expect(await app.get(`audit?person=${name}`)).toMatchObject({
     events: [{ target: noor.sub }, { actor: noor.sub }],
     names: { [noor.sub]: name },
   })
   expect((await app.get('grants')).grants[0]).toMatchObject({ subject: noor.sub, holder: name })
   expect(await app.review()).toContainEqual(expect.objectContaining({ subject: noor.sub, person: name }))
+})
+
+it('the person filter offers an unverified email, and somebody who only has a grant', async () => {
+  const claims = external('quinn@partner.example')
+  await app.visit(claims)
+  await app.grant('quinn.new@example.com')
+  expect(await app.get('audit/people?q=quinn')).toMatchObject({
+    people: [{ displayName: claims.sub, label: 'quinn@partner.example (unverified)' }],
+    grantHolders: ['quinn.new@example.com'],
+  })
 })
 
 it.each(['story', 'story?grant=x', 'people', 'people?q=%20'])('audit/%s is refused', async (path) => {

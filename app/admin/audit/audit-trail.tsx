@@ -62,7 +62,7 @@ export function AuditTrail(): ReactNode {
           </Field>
           <DateFields bind={bind} set={set} errors={errors} />
         </Fields>
-        <PersonSuggestions search={person} onChoose={(name) => set('person', name)} />
+        <PersonSuggestions search={person} offersGrantHolders onChoose={(name) => set('person', name)} />
         <Row>
           <label>
             <input type="checkbox" {...bindCheckbox('breakGlass', 'true')} /> Only emergency access

@@ -12,7 +12,12 @@ import { QueryForm, SlicePager } from './list-controls'
 import { ReviewLink } from './navigation'
 import { hrefOf } from './url-state'
 
-export function CompletedReviewList({ reviews }: { reviews: NonNullable<ReviewView['reviews']> }): ReactNode {
+interface Props {
+  reviews: NonNullable<ReviewView['reviews']>
+  names: ReviewView['names']
+}
+
+export function CompletedReviewList({ reviews, names }: Props): ReactNode {
   const { items, all } = reviews
   const renderChoice = (label: string, name: string, index: number): ReactNode => (
     <Field label={label}>
@@ -41,7 +46,7 @@ export function CompletedReviewList({ reviews }: { reviews: NonNullable<ReviewVi
             <ReviewLink key="open" href={hrefOf({ review: review.id })}>
               <Time at={review.completedAt} isExact />
             </ReviewLink>,
-            <Person key="by" name={review.completedBy} />,
+            <Person key="by" name={review.completedBy} label={names?.[review.completedBy]} />,
             review.note && <Literal key="note">{review.note}</Literal>,
             review.count.toLocaleString('en'),
             <DownloadLink

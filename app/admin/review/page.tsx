@@ -42,7 +42,7 @@ async function Review({ query }: { query: ViewQuery }): Promise<ReactNode> {
     if (isRefusal(error) && error.code === 'not_found') notFound()
     throw error
   })
-  const { open, completed, ownCount } = view
+  const { open, completed, ownCount, names } = view
   const stored = completed ?? open
   const file = stored
     ? { href: `/api/admin/reviews/${stored.id}`, name: nameReviewFile(stored) }
@@ -50,7 +50,7 @@ async function Review({ query }: { query: ViewQuery }): Promise<ReactNode> {
   return (
     <>
       <ReviewHeader
-        {...{ open, completed, ownCount, file }}
+        {...{ open, completed, ownCount, names, file }}
         hasDatabase={store !== null}
         maySign={!findJustInTimeGrant(policy, person, 'auditor')}
       />

@@ -11,13 +11,14 @@ import { Time } from '../../_components/time'
 import { ReviewLink } from './navigation'
 import { RestartButton, SignOffButton, StartButton } from './review-buttons'
 
-interface Props extends Pick<ReviewView, 'open' | 'completed' | 'ownCount'> {
+interface Props extends Pick<ReviewView, 'open' | 'completed' | 'ownCount' | 'names'> {
   file: { href: string; name: string }
   hasDatabase: boolean
   maySign: boolean
 }
 
-export function ReviewHeader({ open, completed, ownCount, file, hasDatabase, maySign }: Props): ReactNode {
+export function ReviewHeader(props: Props): ReactNode {
+  const { open, completed, ownCount, names, file, hasDatabase, maySign } = props
   // A refresh of the page may bring a copy that somebody else has started. It must not be signed unnoticed.
   const [knownIds, setKnownIds] = useState([open?.id])
   const accept = ({ id }: OpenReview): void => setKnownIds((ids) => [...ids, id])
@@ -55,8 +56,8 @@ export function ReviewHeader({ open, completed, ownCount, file, hasDatabase, may
             )
           }
         >
-          Started by <Literal>{open.startedBy}</Literal>, <Time at={open.startedAt} isExact />. Later changes
-          belong to the next review.
+          Started by <Literal>{names?.[open.startedBy] ?? open.startedBy}</Literal>,{' '}
+          <Time at={open.startedAt} isExact />. Later changes belong to the next review.
           {!maySign && ' You cannot sign it off, because your auditor role is just-in-time.'}
         </Notice>
       )}
@@ -67,7 +68,7 @@ export function ReviewHeader({ open, completed, ownCount, file, hasDatabase, may
           action={<ReviewLink href="/admin/review">Leave this review</ReviewLink>}
         >
           <Text as="p">
-            Signed off by <Literal>{completed.completedBy}</Literal>,{' '}
+            Signed off by <Literal>{names?.[completed.completedBy] ?? completed.completedBy}</Literal>,{' '}
             <Time at={completed.completedAt} isExact />.
           </Text>
           {completed.note && (

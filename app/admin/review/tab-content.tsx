@@ -15,7 +15,7 @@ import { hrefOf } from './url-state'
 export function TabContent(props: ViewProps): ReactNode {
   const { view, query } = props
   const { tab, review, since, role, q } = query
-  if (view.reviews) return <CompletedReviewList reviews={view.reviews} />
+  if (view.reviews) return <CompletedReviewList reviews={view.reviews} names={view.names} />
   return (
     <>
       <QueryForm key={`${role} ${q}`} keeps={{ tab, review, since, role }} button="Search">
@@ -46,7 +46,7 @@ export function TabContent(props: ViewProps): ReactNode {
 
 function Attention(props: ViewProps): ReactNode {
   const { view, query } = props
-  const { since, lists } = view
+  const { since, lists, names } = view
   return (
     <>
       {since ? (
@@ -56,8 +56,8 @@ function Attention(props: ViewProps): ReactNode {
           title={query.since ? 'Changes between the two reviews' : 'Changes since the last review'}
           empty="Nothing has changed."
         >
-          Compared with the review that <Literal>{since.completedBy}</Literal> signed off{' '}
-          <Time at={since.completedAt} isExact />.
+          Compared with the review that <Literal>{names?.[since.completedBy] ?? since.completedBy}</Literal>{' '}
+          signed off <Time at={since.completedAt} isExact />.
         </RowList>
       ) : (
         <Empty>There is no earlier review to compare with. The next two tabs have every row.</Empty>

@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { displayNameOf, type Identity } from '../../../iap/identity'
+import { displayNameOf, labelOf, type Identity } from '../../../iap/identity'
 import { invalidRequest } from '../../../refusal'
 import type { EventFilter } from '../../../store/audit/event-filter'
 import type { StoredEvent } from '../../../store/audit/event-queries'
@@ -32,6 +32,13 @@ export interface StoryResponse extends GrantStory {
 
 export interface SuggestedPerson extends Pick<Identity, 'subject' | 'name'> {
   displayName: string
+  label: string
+}
+
+export interface SuggestionsResponse {
+  people: SuggestedPerson[]
+  /** The emails or account IDs that have a grant, and with which nobody has signed in. */
+  grantHolders: string[]
 }
 
 export async function listEvents(filter: EventFilter, paging: Paging): Promise<EventsResponse> {
@@ -73,17 +80,22 @@ export async function readStory(request: Request): Promise<StoryResponse> {
 }
 
 /** Lists people for the person filter. An auditor sees their names here, and nothing else about them. */
-export async function suggestPeople(request: Request): Promise<SuggestedPerson[]> {
+export async function suggestPeople(request: Request): Promise<SuggestionsResponse> {
   const { q } = parseQuery(
     request,
     z.strictObject({ q: z.string('Enter part of a name or an email.').trim() }),
   )
-  const { items } = await getStore().listPeople(q, { limit: MAX_SUGGESTIONS })
-  return items.map(({ subject, identity }) => ({
-    subject,
-    displayName: displayNameOf(identity),
-    name: identity.name,
-  }))
+  const people = await getStore().listPeople(q, { limit: MAX_SUGGESTIONS })
+  const grants = await getStore().listGrants({ search: q, isUnclaimed: true, limit: MAX_SUGGESTIONS })
+  return {
+    people: people.items.map(({ subject, identity }) => ({
+      subject,
+      displayName: displayNameOf(identity),
+      label: labelOf(identity),
+      name: identity.name,
+    })),
+    grantHolders: [...new Set(grants.items.map(({ holder }) => holder))],
+  }
 }
 
 function peopleInEvents(events: readonly StoredEvent[]): string[] {

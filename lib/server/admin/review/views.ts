@@ -46,7 +46,7 @@ export interface ReviewView {
   reviews?: Slice<CompletedReview> & { all: CompletedReview[] }
   /** How the grants in `lists` have ended since the open review was started. */
   endings?: ReadonlyMap<string, GrantEnding>
-  /** The names for the people and grantors in `lists` whom a row has by their subject. */
+  /** The names of the people, grantors and signers whom the view has by their subject. */
   names?: DisplayNames
 }
 
@@ -92,7 +92,7 @@ export function readView(viewQuery: ViewQuery, reader: string): Promise<ReviewVi
       await forEachInTurns(rows, ({ person }) => (view.ownCount += Number(person === reader)))
       await addEndings(view)
     }
-    if (store) view.names = await findDisplayNames(peopleInLists(view))
+    if (store) view.names = await findDisplayNames([...peopleInLists(view), ...peopleInReviews(view)])
     return view
   })
 }
@@ -146,6 +146,11 @@ function peopleInLists({ lists }: ReviewView): string[] {
   return Object.values(lists)
     .flatMap(({ items }) => items)
     .flatMap(({ row: { person, grants = [] } }) => [person, ...grants.map(({ grantedBy }) => grantedBy)])
+}
+
+function peopleInReviews({ open, completed, since, reviews }: ReviewView): string[] {
+  const signers = [completed, since, ...(reviews?.items ?? [])].flatMap((review) => review?.completedBy ?? [])
+  return open ? [open.startedBy, ...signers] : signers
 }
 
 function rankLeaver({ flags }: ReviewRow): number | null {

@@ -3,5 +3,5 @@ import { suggestPeople } from '@/lib/server/admin/audit/audit-trail'
 
 export const GET = route(async (request) => {
   await requireRole('auditor')
-  return Response.json({ people: await suggestPeople(request) })
+  return Response.json(await suggestPeople(request))
 })
