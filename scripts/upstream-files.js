@@ -1,5 +1,5 @@
 /**
- * The files that releases change. Only these are held to this project's style. docs/upgrading.md lists them too.
+ * The files that releases change. Only these are held to this project's style.
  * @type {string[]}
  */
 export const UPSTREAM_FILES = [
