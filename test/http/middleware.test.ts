@@ -97,6 +97,7 @@ describe('with a token', () => {
       roles: ['admin', 'auditor', 'viewer'],
       claims: JSON.parse(Buffer.from(token.split('.')[1], 'base64url')),
       expiresAt: new Date(json.claims.exp * 1000).toISOString(),
+      now: expect.stringMatching(/^\d{4}-.*Z$/),
     })
     expect(body + (await app.request('/', { token })).body).not.toContain(token.split('.')[2])
   })
