@@ -70,17 +70,8 @@ export interface RoleDecision {
  */
 export function decide(policy: Policy, person: Person): RoleDecision[] {
   const inputs = createValueLookups(person.identity, person.groups)
-  if (policy.exclusive.length === 0 || !person.absentGroups) {
-    const decisions = decideRoles(policy, inputs, person.grants, NO_CONFLICTS)
-    if (policy.exclusive.length === 0 || !holdsRivals(policy, decisions)) return decisions
-  }
-  return decideRoles(policy, inputs, person.grants, findConflictsOf(policy, person))
-}
-
-function holdsRivals({ roles }: Policy, decisions: readonly RoleDecision[]): boolean {
-  const heldRoles = roles.filter(({ rivals }, index) => rivals.length > 0 && decisions[index]?.held)
-  const names = new Set(heldRoles.map(({ name }) => name))
-  return heldRoles.some(({ rivals }) => rivals.some((rival) => names.has(rival)))
+  const conflicts = policy.exclusive.length > 0 ? findConflictsOf(policy, person) : NO_CONFLICTS
+  return decideRoles(policy, inputs, person.grants, conflicts)
 }
 
 export function findConflictsOf(policy: Policy, person: Person): Conflicts {

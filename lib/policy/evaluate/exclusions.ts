@@ -38,15 +38,17 @@ export function findConflicts(
 ): Conflicts {
   const byRules = claimOf(null)
   const taken = { certain: new Set(byRules.certain), possible: new Set(byRules.possible) }
-  const listConflicts = (claim: Claim): Conflict[] =>
-    policy.roles
-      .filter(({ name }) => claim.possible.has(name))
-      .flatMap(({ name: role, rivals }) =>
-        rivals
-          .filter((rival) => taken.possible.has(rival))
-          .map((rival) => ({ role, rival, isCertain: claim.certain.has(role) && taken.certain.has(rival) })),
-      )
-      .sort((a, b) => Number(b.isCertain) - Number(a.isCertain))
+  function listConflicts(claim: Claim): Conflict[] {
+    const conflicts: Conflict[] = []
+    for (const { name: role, rivals } of policy.roles) {
+      if (!claim.possible.has(role)) continue
+      for (const rival of rivals) {
+        if (!taken.possible.has(rival)) continue
+        conflicts.push({ role, rival, isCertain: claim.certain.has(role) && taken.certain.has(rival) })
+      }
+    }
+    return conflicts.sort((a, b) => Number(b.isCertain) - Number(a.isCertain))
+  }
 
   const roles = new Map<string, Conflict>()
   for (const conflict of listConflicts(byRules).reverse()) roles.set(conflict.role, conflict)
