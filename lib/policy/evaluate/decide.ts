@@ -2,7 +2,14 @@ import { verifiedEmailOf, type Identity } from '../../iap/identity'
 import type { Policy, Role } from '../model/policy'
 import type { Condition, ConditionField, Rule } from '../model/rules'
 import { findConflicts, NO_CONFLICTS, type Conflict, type Conflicts } from './exclusions'
-import { findBestMatch, matchRule, createValueLookups, type RuleInputs, type RuleMatch } from './match-rules'
+import {
+  findBestMatch,
+  findMatchingValue,
+  matchRule,
+  createValueLookups,
+  type RuleInputs,
+  type RuleMatch,
+} from './match-rules'
 
 /** One of a person's active grants. */
 export interface HeldGrant {
@@ -77,9 +84,10 @@ export function decide(policy: Policy, person: Person): RoleDecision[] {
 export function findConflictsOf(policy: Policy, person: Person): Conflicts {
   const { identity, groups, absentGroups, grants } = person
   const { allow } = createValueLookups(identity, groups)
-  const isUnknown = (condition: Condition): boolean => isUnknownGroup(condition, person)
-  const isMet = (rule: Rule): boolean => matchRule(rule, allow).unmet.length === 0
-  const mayBeMet = (rule: Rule): boolean => matchRule(rule, allow).unmet.every(isUnknown)
+  const meets = (condition: Condition): boolean => findMatchingValue(condition, allow) !== undefined
+  const mayMeet = (condition: Condition): boolean => meets(condition) || isUnknownGroup(condition, person)
+  const isMet = (rule: Rule): boolean => rule.conditions.every(meets)
+  const mayBeMet = (rule: Rule): boolean => rule.conditions.every(mayMeet)
 
   /** Returns the roles that follow from those that a source gives directly. */
   function follow(isGiven: (role: Role) => boolean, meetsRequirement: (rule: Rule) => boolean): Set<string> {

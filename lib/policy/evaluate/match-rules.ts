@@ -54,10 +54,15 @@ export function createValueLookups(identity: Identity, groups: readonly string[]
   return { allow: createLookup(allow), deny: createLookup(deny) }
 }
 
+/** Returns a value of the person's that meets the condition. */
+export function findMatchingValue(condition: Condition, lookUpValues: ValueLookup): string | undefined {
+  return lookUpValues(condition).find((personValue) => condition.values.has(personValue))
+}
+
 export function matchRule(rule: Rule, lookUpValues: ValueLookup): RuleMatch {
   const match: RuleMatch = { rule, met: [], unmet: [] }
   for (const condition of rule.conditions) {
-    const value = lookUpValues(condition).find((personValue) => condition.values.has(personValue))
+    const value = findMatchingValue(condition, lookUpValues)
     if (value !== undefined) match.met.push({ kind: condition.kind, attribute: condition.attribute, value })
     else match.unmet.push(condition)
   }
