@@ -73,6 +73,8 @@ export function approvableRoles(policy: Policy, person: Person): string[] {
 
 /** Returns the just-in-time grant that gives the person the role, unless they hold the role without one. */
 export function findJustInTimeGrant(policy: Policy, person: Person, role: string): HeldGrant | undefined {
+  // Every page asks this, and most people have no such grant, so their roles need not be decided again.
+  if (!person.grants.some(({ isBorrowed }) => isBorrowed)) return undefined
   return longestLastingGrant(grantsReliedOn(policy, person, [role]).filter(({ isBorrowed }) => isBorrowed))
 }
 

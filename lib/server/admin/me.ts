@@ -36,7 +36,6 @@ export function toMeResponse({ identity, roles, claims, areGrantsUnknown, person
 }
 
 export function findAdminExpiry(person: Access['person']): string | null {
-  if (person.grants.length === 0) return null
   return findJustInTimeGrant(getRuntime().policy, person, 'admin')?.expiresAt ?? null
 }
 
