@@ -77,13 +77,12 @@ export interface RoleDecision {
  */
 export function decide(policy: Policy, person: Person): RoleDecision[] {
   const inputs = createValueLookups(person.identity, person.groups)
-  const conflicts = policy.exclusive.length > 0 ? findConflictsOf(policy, person) : NO_CONFLICTS
+  const conflicts = policy.exclusive.length > 0 ? findConflictsOf(policy, person, inputs) : NO_CONFLICTS
   return decideRoles(policy, inputs, person.grants, conflicts)
 }
 
-export function findConflictsOf(policy: Policy, person: Person): Conflicts {
-  const { identity, groups, absentGroups, grants } = person
-  const { allow } = createValueLookups(identity, groups)
+export function findConflictsOf(policy: Policy, person: Person, { allow }: RuleInputs): Conflicts {
+  const { absentGroups, grants } = person
   const meets = (condition: Condition): boolean => findMatchingValue(condition, allow) !== undefined
   const mayMeet = (condition: Condition): boolean => meets(condition) || isUnknownGroup(condition, person)
   const isMet = (rule: Rule): boolean => rule.conditions.every(meets)
